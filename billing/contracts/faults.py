@@ -1,0 +1,32 @@
+"""What makes a contract's details inconsistent. The import and the admin both ask."""
+
+from collections.abc import Iterator
+
+from django.utils.translation import gettext as _
+
+from billing.contracts.models import SUPPLY_POINT_DIGITS, Contract
+from tariffs.models import Fuel, Plan
+
+
+def contract_faults(contract: Contract, plan: Plan | None) -> Iterator[tuple[str, str]]:
+    """Each fault's field and cause."""
+    start, end, opening = contract.start_date, contract.end_date, contract.opening_date
+    # Gas is supplied on its end date, and electricity is not.
+    if end and (end < start or (end == start and contract.fuel == Fuel.ELECTRICITY)):
+        yield "end_date", _("使用開始日（%(day)s）より後の日付にしてください。") % {"day": start}
+    if opening and not (start < opening and (not end or opening < end)):
+        yield "opening_date", _("使用開始日より後、解約日より前の日付にしてください。")
+    digits, point = SUPPLY_POINT_DIGITS[contract.fuel], contract.supply_point
+    if point and not (len(point) == digits and point.isascii() and point.isdigit()):
+        cause = _("供給地点特定番号は %(digits)s 桁の数字です。先頭の 0 が消えていないか確認してください。")
+        yield "supply_point", cause % {"digits": digits}
+    if contract.smart_meter and contract.fuel != Fuel.ELECTRICITY:
+        yield "smart_meter", _("スマートメーターは電気の契約にだけ指定できます。")
+    if plan and contract.payment_method and contract.payment_method not in plan.payment_methods:
+        cause = _("%(plan)s で選べる支払方法は %(methods)s です。")
+        yield "payment_method", cause % {"plan": plan.code, "methods": ", ".join(plan.payment_methods)}
+
+
+def overlap(one: Contract, other: Contract) -> bool:
+    """Whether two contracts run at the same time. One may start on the day that the other ends."""
+    return all(not a.end_date or b.start_date < a.end_date for a, b in ((one, other), (other, one)))

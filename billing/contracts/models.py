@@ -1,0 +1,210 @@
+import re
+from typing import Any
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.utils import timezone
+
+from core.db.fields import CodeField, ExactDecimalField, validate_code
+from core.tables.cells import CellError, plain
+from tariffs.models import Fuel, PaymentMethod, Plan, SizeUnit
+from tariffs.rating import Size
+from tariffs.sizes import fit_size
+
+SUPPLY_POINT_DIGITS: dict[str, int] = {Fuel.ELECTRICITY: 22, Fuel.GAS: 17}
+
+_DAY_OF_MONTH = [MinValueValidator(1), MaxValueValidator(31)]
+_TO_KATAKANA = {code: code + 0x60 for code in range(ord("ぁ"), ord("ゖ") + 1)}
+
+
+def search_key(text: str) -> str:
+    """Text as it is matched: no widths, spaces or case, and hiragana as katakana."""
+    return "".join(plain(text).split()).casefold().translate(_TO_KATAKANA)[:300]
+
+
+def address_key(address: str) -> str:
+    return re.sub(r"(?<=\d)ー(?=\d)", "-", search_key(address))
+
+
+class Customer(models.Model):
+    number = CodeField("お客さま番号", max_length=30, unique=True, validators=[validate_code])
+    name = models.CharField("氏名・名称", max_length=100)
+    name_kana = models.CharField("フリガナ", max_length=100, blank=True)
+    email = models.EmailField("お知らせを送るメールアドレス", blank=True)
+    language = models.CharField("お知らせの言語", max_length=5, choices=settings.LANGUAGES, default="ja")
+    name_key = CodeField(max_length=300, editable=False, db_index=True)
+    kana_key = CodeField(max_length=300, editable=False, db_index=True)
+
+    class Meta:
+        verbose_name = verbose_name_plural = "お客さま"
+
+    def __str__(self) -> str:
+        return f"{self.number} {self.name}"
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self.fill_keys()
+        super().save(*args, **kwargs)
+
+    def fill_keys(self) -> None:
+        self.name_key, self.kana_key = search_key(self.name), search_key(self.name_kana)
+
+
+class Premises(models.Model):
+    """One customer's place of supply (需要場所). Gas and electricity are paired through it."""
+
+    customer = models.ForeignKey(
+        Customer, models.PROTECT, related_name="premises", verbose_name="お客さま", db_index=False
+    )
+    postal_code = models.CharField("郵便番号", max_length=8, blank=True)
+    address = models.CharField("住所", max_length=200)
+    address_key = CodeField(max_length=300, editable=False)
+
+    class Meta:
+        verbose_name = verbose_name_plural = "ご使用場所"
+        constraints = [models.UniqueConstraint(fields=["customer", "address_key"], name="one_address_once")]
+
+    def __str__(self) -> str:
+        return self.address
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self.fill_keys()
+        super().save(*args, **kwargs)
+
+    def fill_keys(self) -> None:
+        self.address_key = address_key(self.address)
+
+    def clean(self) -> None:
+        twins = Premises.objects.filter(customer=self.customer_id or 0, address_key=address_key(self.address))
+        if twins.exclude(pk=self.pk).exists():
+            raise ValidationError({"address": "このお客さまには、同じ住所がすでに登録されています。"})
+
+
+class BulkOperator(models.Model):
+    """Sells a building's electricity and pays its residents' gas bills (おまとめサービス)."""
+
+    name = models.CharField("名称", max_length=100, unique=True)
+
+    class Meta:
+        verbose_name = verbose_name_plural = "一括受電事業者"
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Contract(models.Model):
+    number = CodeField("契約番号", max_length=30, unique=True, validators=[validate_code])
+    bare_number = CodeField(max_length=30, editable=False, db_index=True)  # as a spreadsheet leaves it
+    premises = models.ForeignKey(
+        Premises, models.PROTECT, related_name="contracts", verbose_name="ご使用場所"
+    )
+    fuel = models.CharField("種別", max_length=11, choices=Fuel)
+    supply_point = CodeField("供給地点特定番号", max_length=22, blank=True, db_index=True)
+    start_date = models.DateField("使用開始日")
+    end_date = models.DateField("解約日", null=True, blank=True)
+    opening_date = models.DateField(
+        "引継ぎ時の最終検針日",
+        null=True,
+        blank=True,
+        help_text="別のシステムから引き継いだ契約で、そこで請求済みの最後の定例検針日です。",
+    )
+    reading_day = models.PositiveSmallIntegerField("基準検針日", validators=_DAY_OF_MONTH)
+    smart_meter = models.BooleanField("スマートメーター", default=False)
+    payment_method = models.CharField("支払方法", max_length=5, choices=PaymentMethod, blank=True)
+    bulk_operator = models.ForeignKey(
+        BulkOperator, models.PROTECT, null=True, blank=True, verbose_name="一括受電事業者"
+    )
+    bulk_end_date = models.DateField("一括受電の電気の終了日", null=True, blank=True)
+    two_year_since = models.DateField("2年契約割引の加入日", null=True, blank=True)
+    paper_usage_notice = models.BooleanField("使用量のお知らせを郵送", default=False)
+    paper_debit_notice = models.BooleanField("口座振替結果のお知らせを郵送", default=False)
+
+    class Meta:
+        verbose_name = verbose_name_plural = "契約"
+        constraints = [
+            models.CheckConstraint(
+                condition=models.Q(end_date=None) | models.Q(end_date__gte=models.F("start_date")),
+                name="contract_ends_after_start",
+                violation_error_message="解約日は使用開始日より前にできません。",
+            ),
+            models.CheckConstraint(condition=models.Q(reading_day__range=(1, 31)), name="reading_day_exists"),
+        ]
+
+    def __str__(self) -> str:
+        return self.number
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self.fill_keys()
+        super().save(*args, **kwargs)
+
+    def fill_keys(self) -> None:
+        self.bare_number = self.number.lstrip("0")
+
+    @property
+    def customer(self) -> Customer:
+        return self.premises.customer
+
+    def plan_on(self, day: Any) -> "ContractPlan":
+        """The plan and size on that day; before the start, the first. Uses prefetched `plans`."""
+        plans = list(self.plans.all())
+        return next((row for row in reversed(plans) if row.effective_date <= day), plans[0])
+
+
+class ContractPlan(models.Model):
+    """A contract's plan and size from a day of supply on. The earliest row applies from the start."""
+
+    contract = models.ForeignKey(
+        Contract, models.CASCADE, related_name="plans", verbose_name="契約", db_index=False
+    )
+    effective_date = models.DateField("適用開始日")
+    plan = models.ForeignKey(Plan, models.PROTECT, related_name="+", verbose_name="料金プラン")
+    size_value = ExactDecimalField("大きさ", max_digits=9, decimal_places=3, null=True, blank=True)
+    size_unit = models.CharField("単位", max_length=3, choices=SizeUnit, blank=True)
+    suspended = models.BooleanField("供給停止中", default=False)
+
+    class Meta:
+        verbose_name = verbose_name_plural = "プランの履歴"
+        ordering = ["effective_date"]
+        constraints = [models.UniqueConstraint(fields=["contract", "effective_date"], name="one_plan_a_day")]
+
+    def __str__(self) -> str:
+        return f"{self.plan} {self.size or ''}".strip()
+
+    @property
+    def size(self) -> Size | None:
+        return None if self.size_value is None else Size(self.size_value, self.size_unit)
+
+    @size.setter
+    def size(self, size: Size | None) -> None:
+        self.size_value, self.size_unit = (size.value, size.unit) if size else (None, "")
+
+    def clean(self) -> None:
+        if not self.plan_id:
+            return
+        if self.contract.fuel and self.plan.fuel != self.contract.fuel:
+            raise ValidationError({"plan": f"{self.contract.get_fuel_display()}のプランを選んでください。"})
+        try:
+            self.size = fit_size(self.plan, self.size)
+        except CellError as error:
+            raise ValidationError({"size_value": str(error)}) from None
+
+
+class Access(models.Model):
+    """Lets a login see a contract, until it is withdrawn."""
+
+    user = models.ForeignKey("core.User", models.PROTECT, verbose_name="ログインアカウント")
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="access", verbose_name="契約")
+    granted_at = models.DateTimeField("許可した日時", default=timezone.now, editable=False)
+    withdrawn_at = models.DateTimeField("取り消した日時", null=True, editable=False)
+
+    class Meta:
+        verbose_name = verbose_name_plural = "閲覧の許可"
+        constraints = [
+            models.UniqueConstraint(
+                fields=["user", "contract"], condition=models.Q(withdrawn_at=None), name="access_granted_once"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.user} → {self.contract}"

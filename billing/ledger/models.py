@@ -1,0 +1,88 @@
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from billing.contracts.models import Contract
+from core import formats
+from core.db.fields import CodeField
+from core.db.guards import Guard, append_only
+
+BILL_NUMBER_LENGTH = 60
+
+
+class LedgerEntry(models.Model):
+    """One movement of a contract's balance. A positive amount is owed by the customer."""
+
+    class Kind(models.TextChoices):
+        OPENING = "opening", _("繰越残高")
+        CHARGE = "charge", _("ご請求")
+        CORRECTION = "correction", _("訂正")
+        CANCELLATION = "cancellation", _("取消")
+
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="entries", verbose_name="契約")
+    kind = models.CharField("種類", max_length=12, choices=Kind)
+    amount = models.BigIntegerField("金額（円）")
+    entry_date = models.DateField("計上日")
+    bill_number = CodeField("請求番号", max_length=BILL_NUMBER_LENGTH, blank=True)
+    revision = models.PositiveSmallIntegerField("版", null=True)  # of the statement that caused it
+    note = models.TextField("摘要", blank=True)
+    recorded_at = models.DateTimeField("登録日時", default=timezone.now)
+
+    guards = (append_only("a ledger entry"),)
+
+    class Meta:
+        verbose_name = verbose_name_plural = "元帳"
+        constraints = [
+            models.UniqueConstraint(
+                fields=["bill_number", "revision"],
+                condition=models.Q(revision__isnull=False),
+                name="one_entry_a_statement",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()} {formats.yen(self.amount)}"
+
+
+class PendingItem(models.Model):
+    """Money that is not usage. It waits until one bill claims it, and stays with that bill's revisions."""
+
+    class Kind(models.TextChoices):
+        CONSTRUCTION = "construction", _("工事費")
+        METER_TEST = "meter_test", _("メーター検査料")
+        PENALTY = "penalty", _("違約金")
+        SETTLEMENT = "settlement", _("精算金")
+        GOODWILL = "goodwill", _("お詫びの値引き")
+        OTHER = "other", _("その他")
+        INTEREST = "interest", _("延滞利息")
+        LATE_CHARGE = "late_charge", _("遅収加算額")
+        REPAID_DISCOUNT = "repaid_discount", _("2年契約割引の精算")
+
+    LATE_KINDS = (Kind.INTEREST, Kind.LATE_CHARGE)
+
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="items", verbose_name="契約")
+    kind = models.CharField("種類", max_length=15, choices=Kind)
+    amount = models.BigIntegerField("金額（円・税込）", help_text="値引きは負の数で入力します。")
+    taxable = models.BooleanField("消費税の対象", default=True)
+    description = models.CharField("明細に載せる説明", max_length=200, blank=True)
+    workings = models.JSONField(default=dict, editable=False)
+    reason = models.TextField("理由")
+    created_at = models.DateTimeField("登録日時", default=timezone.now, editable=False)
+    bill_number = CodeField("請求番号", max_length=BILL_NUMBER_LENGTH, blank=True, editable=False)
+
+    guards = (
+        Guard("kept", "a billed item can never be deleted", ("DELETE",), "OLD.bill_number <> ''"),
+        Guard(
+            "fixed",
+            "a billed item can never be changed",
+            ("UPDATE",),
+            "OLD.bill_number <> '' AND (NEW.amount <> OLD.amount OR NEW.taxable <> OLD.taxable"
+            " OR NEW.kind <> OLD.kind OR NEW.contract_id <> OLD.contract_id)",
+        ),
+    )
+
+    class Meta:
+        verbose_name = verbose_name_plural = "一時的な請求・値引き"
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()} {formats.yen(self.amount)}"

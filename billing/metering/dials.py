@@ -1,0 +1,143 @@
+"""Meters with their readings, loaded in bulk, and the usage between two dates."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.db.models import Q
+from django.utils.translation import gettext as _
+from msgspec import Struct
+
+from billing.metering.models import Meter, Reading
+from core.db.bulk import among
+from tariffs.ratebook import UnbillableError
+from tariffs.rating.rounding import round_to
+from tariffs.rating.tariff import GAS
+
+
+class Read(NamedTuple):
+    id: int | None  # None until it is stored
+    value: Decimal
+    month: date | None = None
+    estimated: bool = False
+
+
+class MeterUse(Struct, frozen=True, omit_defaults=True):
+    """One meter's share of a period, as a statement stores it."""
+
+    number: str
+    previous: Decimal
+    current: Decimal
+    usage: Decimal
+    multiplier: Decimal = Decimal(1)
+    rolled_over: bool = False
+    installed_date: date | None = None  # only if it lies inside the period
+    removed_date: date | None = None
+
+
+@dataclass(slots=True)
+class Dial:
+    id: int
+    number: str
+    digits: int
+    multiplier: Decimal
+    installed_date: date | None
+    opening_value: Decimal
+    removed_date: date | None
+    removed_value: Decimal | None
+    reads: dict[date, Read] = field(default_factory=dict)
+
+    def in_place(self, day: date) -> bool:
+        """Whether it is on the wall at the end of that day."""
+        return (self.installed_date or day) <= day < (self.removed_date or date.max)
+
+    def value_on(self, day: date) -> Decimal | None:
+        if self.removed_date and (
+            day > self.removed_date or (day == self.removed_date and day not in self.reads)
+        ):
+            return self.removed_value
+        if self.installed_date and (
+            day < self.installed_date or (day == self.installed_date and day not in self.reads)
+        ):
+            return self.opening_value
+        return self.reads[day].value if day in self.reads else None
+
+
+def load_dials(
+    contract_ids: Collection[int], since: date = date.min, *, in_full: Collection[int] = ()
+) -> dict[int, list[Dial]]:
+    """Each contract's meters with their readings from `since` on; for those `in_full`, with all."""
+    dials: dict[int, list[Dial]] = {contract_id: [] for contract_id in contract_ids}
+    by_id = {}
+    chosen = among("contract_id", contract_ids)
+    for contract_id, *values in Meter.objects.filter(chosen).values_list("contract_id", *Dial.__slots__[:-1]):
+        if contract_id in dials:
+            dial = by_id[values[0]] = Dial(*values)
+            dials[contract_id].append(dial)
+    for several in dials.values():
+        if len(several) > 1:
+            several.sort(key=lambda dial: (dial.installed_date or date.min, dial.id))
+    readings = Reading.objects.current().values_list("meter_id", "date", *Read._fields)
+    for wanted in (chosen & Q(date__gte=since), among("contract_id", in_full) & Q(date__lt=since)):
+        for meter_id, day, *values in readings.filter(wanted):
+            if meter_id in by_id:
+                by_id[meter_id].reads[day] = Read(*values)
+    return dials
+
+
+def measure(
+    dials: Sequence[Dial], fuel: str, from_date: date, to_date: date, *, opening: bool, strict: bool = True
+) -> tuple[int, list[MeterUse]]:
+    """The usage between two dates, and each meter's share. With `opening`, it counts from the first dial.
+
+    Unless `strict`, a meter that cannot be read is left out rather than holding the bill.
+    """
+    uses = []
+    for dial in dials:
+        previous = dial.opening_value if opening else dial.value_on(from_date)
+        current = dial.value_on(to_date)
+        absent = (dial.installed_date or from_date) >= to_date > from_date or (
+            dial.removed_date and dial.removed_date <= from_date
+        )
+        if absent and previous == current:
+            continue
+        try:
+            if previous is None or current is None:
+                raise missing_reading(from_date if previous is None else to_date, dial.number)
+            uses.append(_use(dial, fuel, previous, current, from_date, to_date))
+        except UnbillableError:
+            if strict:
+                raise
+    total = sum(use.usage for use in uses)
+    return int(total) if fuel == GAS else round_to(1, total), uses
+
+
+def missing_reading(day: date, meter_number: str) -> UnbillableError:
+    message = _("%(day)s の検針値がありません（メーター %(meter)s）。検針値を登録するか、推定してください。")
+    return UnbillableError("missing_reading", message % {"day": day, "meter": meter_number})
+
+
+def _use(
+    dial: Dial, fuel: str, previous: Decimal, current: Decimal, from_date: date, to_date: date
+) -> MeterUse:
+    turned = Decimal(int(current) - int(previous)) if fuel == GAS else current - previous
+    rolled_over = turned < 0
+    if rolled_over:
+        full = 10**dial.digits
+        if previous * 10 < full * 9 or current * 10 >= full:
+            raise UnbillableError(
+                "reading_dropped",
+                _(
+                    "%(day)s の指針 %(current)s が前回の %(previous)s より小さくなっています（メーター %(meter)s）。検針値を訂正するか、メーター交換を登録してください。"
+                )
+                % {"day": to_date, "current": current, "previous": previous, "meter": dial.number},
+            )
+        turned += full
+    installed, removed = (
+        day if day and from_date <= day <= to_date else None
+        for day in (dial.installed_date, dial.removed_date)
+    )
+    usage = turned * dial.multiplier
+    return MeterUse(dial.number, previous, current, usage, dial.multiplier, rolled_over, installed, removed)

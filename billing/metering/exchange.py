@@ -1,0 +1,45 @@
+"""Taking a meter off a contract, and putting one on."""
+
+from datetime import date
+from decimal import Decimal
+
+from django.db import transaction
+
+from billing.contracts import changes
+from billing.metering.models import Meter, Reading
+from core import audit
+
+
+@transaction.atomic
+def remove_meter(meter: Meter, *, day: date, value: Decimal, actor: audit.Actor, reason: str = "") -> None:
+    first = min(day, meter.removed_date or day)
+    meter.removed_date, meter.removed_value = day, value
+    _save(meter, first, "メーターの取外し", actor, reason)
+
+
+@transaction.atomic
+def install_meter(meter: Meter, *, day: date, value: Decimal, actor: audit.Actor, reason: str = "") -> None:
+    first = min(day, meter.installed_date or day)
+    meter.installed_date, meter.opening_value = day, value
+    _save(meter, first, "メーターの取付け", actor, reason)
+
+
+def _save(meter: Meter, first: date, action: str, actor: audit.Actor, reason: str) -> None:
+    before = audit.snapshot(Meter.objects.get(pk=meter.pk)) if meter.pk else {}
+    meter.save()
+    audit.record(actor, action, meter, audit.differences(before, audit.snapshot(meter)), reason)
+    changes.change(changes.METERING, meter.contract_id, action, first).save()
+    rehome_readings(meter.contract_id)
+
+
+def rehome_readings(contract_id: int) -> None:
+    """Readings that arrived before the news of an exchange were taken from the new meter: move them."""
+    meters = list(Meter.objects.filter(contract=contract_id).order_by("removed_date"))
+    for old in meters:
+        successors = [
+            m for m in meters if m != old and old.removed_date and m.installed_date == old.removed_date
+        ]
+        if len(successors) == 1:
+            own = Reading.objects.current().filter(contract=contract_id, meter=successors[0])
+            stray = Reading.objects.filter(contract=contract_id, meter=old, date__gt=old.removed_date)
+            stray.exclude(date__in=own.values("date")).update(meter=successors[0])

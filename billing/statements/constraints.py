@@ -1,0 +1,36 @@
+from typing import Any
+
+from django.db.models import BaseConstraint
+
+
+class NoOverlapInForce(BaseConstraint):
+    """PostgreSQL's exclusion constraint on bills. On SQLite a guard of the model does the same work.
+
+    Contract and day are folded into one number line, which needs no extension and keeps the index small.
+    Migrations refer to this class, so a different constraint needs a new one.
+    """
+
+    def constraint_sql(self, model: Any, schema_editor: Any) -> Any:
+        if schema_editor.connection.vendor != "postgresql":
+            return None
+        start, end = (
+            f"contract_id * 1000000 + ({day} - DATE '1900-01-01')" for day in ("start_date", "end_date")
+        )
+        return (
+            f"CONSTRAINT {self.name} EXCLUDE USING gist (int8range({start}, {end}) WITH &&)"
+            " WHERE (in_force AND start_date IS NOT NULL)"
+        )
+
+    def create_sql(self, model: Any, schema_editor: Any) -> Any:
+        sql = self.constraint_sql(model, schema_editor)
+        return sql and f"ALTER TABLE {model._meta.db_table} ADD {sql}"
+
+    def remove_sql(self, model: Any, schema_editor: Any) -> Any:
+        sql = self.constraint_sql(model, schema_editor)
+        return sql and f"ALTER TABLE {model._meta.db_table} DROP CONSTRAINT {self.name}"
+
+    def validate(self, *args: Any, **kwargs: Any) -> None:
+        """No form edits a bill, so only the database checks."""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, NoOverlapInForce) and other.name == self.name

@@ -1,0 +1,31 @@
+"""Keeping the list of holds in step with what a run found."""
+
+from collections.abc import Collection, Mapping
+from datetime import date
+from typing import NamedTuple
+
+from django.utils import timezone
+
+from billing.statements.models import Hold
+from core.db.bulk import among, insert_rows
+
+
+class Held(NamedTuple):
+    month: date
+    reading_date: date
+    reason: str
+    detail: str
+
+
+def record_holds(examined: Collection[int], found: Mapping[int, Held], month: date) -> None:
+    """Open what is new and close what is gone. A run for an earlier month says nothing of later holds."""
+    examined, new, gone = set(examined), dict(found), []
+    open_holds = Hold.objects.filter(among("contract_id", examined), closed_at=None)
+    for pk, contract_id, *values in open_holds.values_list("pk", "contract_id", *Held._fields):
+        held = Held(*values)
+        if found.get(contract_id) == held:
+            del new[contract_id]
+        elif contract_id in found or (contract_id in examined and held.month <= month):
+            gone.append(pk)
+    Hold.objects.filter(pk__in=gone).update(closed_at=timezone.now())
+    insert_rows(Hold, ("contract", *Held._fields), [(pk, *held) for pk, held in new.items()])

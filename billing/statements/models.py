@@ -1,0 +1,173 @@
+from datetime import date
+from functools import cached_property
+
+from django.db import models
+from django.utils import timezone
+
+from billing.contracts.models import Contract
+from billing.ledger.models import BILL_NUMBER_LENGTH
+from billing.statements import document
+from billing.statements.constraints import NoOverlapInForce
+from core.dates import Period
+from core.db.fields import CodeField, MonthField
+from core.db.guards import Guard, append_only
+
+
+def bill_number(contract_number: str, reading_date: date) -> str:
+    """Numbers are derived, so there is no counter to lock and no second number for one period."""
+    return f"{contract_number}-{reading_date.isoformat().replace('-', '')}"
+
+
+class Basis(models.Model):
+    """A copy of the issuer, rates and prices behind a statement. Statements with the same ones share it."""
+
+    digest = CodeField(max_length=32, primary_key=True)
+    content = models.TextField()  # JSON of a `document.Basis`
+
+    guards = (append_only("the basis of a statement"),)
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return self.digest
+
+
+class Bill(models.Model):
+    """A billed period, which points to its latest statement. Payments attach here, not to a revision."""
+
+    number = CodeField("請求番号", max_length=BILL_NUMBER_LENGTH, primary_key=True)
+    contract = models.ForeignKey(
+        Contract, models.PROTECT, related_name="bills", verbose_name="契約", db_index=False
+    )
+    statement = models.ForeignKey(
+        "Statement", models.PROTECT, related_name="+", verbose_name="最新の明細", db_index=False
+    )
+    in_force = models.BooleanField("有効", default=True)
+    month = MonthField("請求月")
+    reading_date = models.DateField("検針日")  # for a bill without a period, the day of issue
+    start_date = models.DateField("期間の初日", null=True)
+    end_date = models.DateField("期間の末日の翌日", null=True)
+    usage = models.BigIntegerField("使用量", null=True)
+    carried_discount = models.PositiveIntegerField("翌月へ繰り越す割引", default=0)
+    review = models.CharField("再計算が必要な理由", max_length=300, blank=True)
+
+    guards = (
+        Guard("kept", "a bill can never be deleted", ("DELETE",)),
+        Guard(
+            "overlap",
+            "a day of a contract cannot be on two statements in force",
+            ("INSERT", "UPDATE"),
+            "NEW.in_force AND EXISTS (SELECT 1 FROM statements_bill b WHERE b.contract_id = NEW.contract_id"
+            " AND b.in_force AND b.number <> NEW.number"
+            " AND b.start_date < NEW.end_date AND NEW.start_date < b.end_date)",
+            sqlite_only=True,
+        ),
+    )
+
+    class Meta:
+        verbose_name = verbose_name_plural = "請求"
+        constraints = [
+            models.CheckConstraint(
+                condition=models.Q(start_date=None, end_date=None)
+                | models.Q(
+                    start_date__isnull=False, end_date__isnull=False, start_date__lt=models.F("end_date")
+                ),
+                name="bill_has_days_or_no_period",
+            ),
+            NoOverlapInForce(name="no_day_billed_twice"),
+        ]
+        indexes = [
+            models.Index(fields=["contract", "reading_date"], name="bill_by_contract"),
+            models.Index(fields=["month"], name="bill_by_month"),
+            models.Index(fields=["contract"], condition=models.Q(in_force=False), name="bill_cancelled"),
+            models.Index(fields=["month"], condition=~models.Q(review=""), name="bill_to_review"),
+        ]
+
+    def __str__(self) -> str:
+        return self.number
+
+    @property
+    def period(self) -> Period | None:
+        return Period(self.start_date, self.end_date) if self.start_date and self.end_date else None
+
+
+class Statement(models.Model):
+    """One revision of a bill, exactly as issued."""
+
+    number = CodeField("明細番号", max_length=BILL_NUMBER_LENGTH + 6, primary_key=True)
+    bill = models.ForeignKey(
+        Bill, models.PROTECT, related_name="revisions", verbose_name="請求", db_index=False
+    )
+    revision = models.PositiveSmallIntegerField("版")
+    previous = models.ForeignKey(
+        "self", models.PROTECT, null=True, related_name="+", verbose_name="前の版", db_index=False
+    )
+    cancels = models.BooleanField("取消", default=False)
+    month = MonthField("請求月")
+    total = models.BigIntegerField("請求額（円）")
+    tax = models.BigIntegerField("うち消費税（円）")
+    late_charge = models.BigIntegerField("うち延滞利息・遅収加算額（円）", default=0)
+    due_date = models.DateField("支払期日", null=True)
+    increase_due_date = models.DateField("増えた額の支払期日", null=True)
+    issued_date = models.DateField("発行日")
+    author = models.CharField("発行者", max_length=300)
+    reason = models.TextField("訂正・取消の理由", blank=True)
+    basis = models.ForeignKey(Basis, models.PROTECT, related_name="+", db_index=False)
+    inputs = models.TextField()  # JSON of a `document.Inputs`
+    result = models.TextField()  # JSON of a `Rating`: the lines, their workings and the taxes
+
+    guards = (append_only("an issued statement"),)
+
+    class Meta:
+        verbose_name = verbose_name_plural = "明細"
+        constraints = [
+            models.UniqueConstraint(fields=["bill", "revision"], name="one_revision_once"),
+            models.CheckConstraint(
+                condition=models.Q(revision=1, previous=None)
+                | (models.Q(revision__gt=1, previous__isnull=False) & ~models.Q(reason="")),
+                name="revision_has_previous_and_reason",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.number
+
+    @cached_property
+    def document(self) -> document.Document:
+        return document.read(self.basis.content, self.inputs, self.result)
+
+
+class Hold(models.Model):
+    """Why a contract could not be billed. The run that gets past it closes it."""
+
+    class Reason(models.TextChoices):
+        MISSING_READING = "missing_reading", "検針値がない"
+        READING_DROPPED = "reading_dropped", "指針が前回より小さい"
+        HIGH_USAGE = "high_usage", "使用量が多すぎる"
+        LONG_PERIOD = "long_period", "期間が長すぎる"
+        MISSING_PRICE = "missing_price", "輸入価格がない"
+        MISSING_SURCHARGE = "missing_surcharge", "再エネ賦課金がない"
+        DRAFT_SUBSIDY = "draft_subsidy", "国の支援が未確定"
+        MISSING_TARIFF = "missing_tariff", "料金表がない"
+        NEEDS_RECALCULATION = "needs_recalculation", "先に再計算が必要"
+        ERROR = "error", "想定外のエラー"
+
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="holds", verbose_name="契約")
+    month = MonthField("請求月")
+    reading_date = models.DateField("検針日")
+    reason = models.CharField("理由", max_length=20, choices=Reason)
+    detail = models.TextField("内容と対処")
+    opened_at = models.DateTimeField("保留した日時", default=timezone.now)
+    closed_at = models.DateTimeField("解消した日時", null=True)
+
+    class Meta:
+        verbose_name = verbose_name_plural = "保留"
+        constraints = [
+            models.UniqueConstraint(
+                fields=["contract"], condition=models.Q(closed_at=None), name="one_open_hold"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.contract} {self.get_reason_display()}"

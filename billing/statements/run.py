@@ -1,0 +1,152 @@
+"""The bill run: find each complete, unbilled period of a chunk of contracts and issue its statement."""
+
+import logging
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from django.conf import settings
+from django.utils import translation
+from django.utils.translation import gettext as _
+
+from billing.statements import selection
+from billing.statements.accounts import Account, Billed, load_accounts, lock_contracts, still_open
+from billing.statements.compose import Draft, compose, compose_items, missed_reading_date
+from billing.statements.holds import Held, record_holds
+from billing.statements.issue import Issue, issue, latest_revisions
+from billing.statements.models import Hold
+from billing.statements.plausibility import implausible
+from billing.statements.spans import Span, spans
+from core.audit import Actor
+from core.dates import add_months, month_of
+from core.jobs import control
+from core.jobs.work import Outcome
+from core.models import Job
+from tariffs.ratebook import RateBook, UnbillableError
+
+logger = logging.getLogger(__name__)
+
+KIND = "bill"
+NOTES_A_CHUNK = 100
+_REISSUED = "取消後の再発行"
+
+
+def start_run(
+    *,
+    month: date,
+    today: date,
+    actor: Actor,
+    dry_run: bool = False,
+    reading_day: int | None = None,
+    plan: str = "",
+    contracts: Sequence[str] = (),
+) -> Job:
+    """Queue a run over the periods of `month` and earlier, and return without waiting for it."""
+    params = {
+        "month": month.isoformat(),
+        "today": today.isoformat(),
+        "dry_run": dry_run,
+        "reading_day": reading_day,
+        "plan": plan,
+        "contracts": list(contracts),
+    }
+    title = f"{month.year}年{month.month}月分の請求" + ("（試算）" if dry_run else "")
+    chunks = list(selection.chunks(selection.select(params)))
+    return control.start(kind=KIND, title=title, params=params, chunks=chunks, actor=actor)
+
+
+@translation.override(settings.LANGUAGE_CODE)  # holds are for staff, whoever started the run
+def bill_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
+    month, today = date.fromisoformat(job.params["month"]), date.fromisoformat(job.params["today"])
+    since = add_months(month, -1)
+    book = selection.rate_book(job)
+    contracts = selection.in_chunk(job, chunk)
+    ids = lock_contracts(still_open(contracts, since))
+    accounts = {account.id: account for account in load_accounts(ids, book, since)}
+
+    drafts: list[Draft] = []
+    holds: dict[int, Held] = {}
+    for account in accounts.values():
+        if held := _draft_account(account, book, month, today, drafts):
+            holds[account.id] = held
+    for contract_id, (draft, error) in (too_high := implausible(drafts)).items():
+        holds[contract_id] = Held(draft.month, draft.reading_date, str(error.reason), str(error))
+    if too_high:
+        drafts = [
+            d for d in drafts if d.account.id not in too_high or d.reading_date < holds[d.account.id][1]
+        ]
+
+    if not job.params["dry_run"]:
+        # A period whose bill was cancelled goes on from that bill's last revision.
+        cancelled = [b.statement_id for account in accounts.values() for b in account.bills if not b.in_force]
+        previous = latest_revisions(cancelled)
+        issues = [
+            Issue(d, previous[d.number], _REISSUED) if d.number in previous else Issue(d) for d in drafts
+        ]
+        issue(issues, today=today, author=job.actor)
+        record_holds(ids, holds, month)
+
+    outcome = Outcome()
+    outcome.counts.update(f"held:{held.reason}" for held in holds.values())
+    outcome.counts.update(
+        issued=len(drafts),
+        amount=sum([draft.document.rating.total for draft in drafts]),
+        held=len(holds),
+        skipped=contracts.count() - len(holds.keys() | {draft.account.id for draft in drafts}),
+    )
+    for contract_id, held in list(holds.items())[:NOTES_A_CHUNK]:
+        outcome.notes.append([accounts[contract_id].number, held.reason, held.detail])
+    return outcome
+
+
+def _draft_account(
+    account: Account, book: RateBook, month: date, today: date, drafts: list[Draft]
+) -> Held | None:
+    """Add the account's drafts, in order, up to the first period that must be held."""
+    billed = [bill for bill in account.bills if bill.in_force and bill.start_date]
+    items = [item for item in account.items if not item.bill_number]
+    carried = account.anchor.carried_discount if account.anchor else 0
+    at = (month, today)
+    try:
+        for span in spans(account):
+            missed = missed_reading_date(account, span)
+            at = (month_of(missed), missed) if missed else (span.month, span.to_date)
+            if covering := _covering(billed, span):
+                carried = covering.carried_discount
+                continue
+            if at[0] > month or not (span.read or span.to_date <= today):
+                return None
+            if span.month > month and account.rulings.get(span.to_date):
+                return None
+            _check_follows(billed, span)
+            drafts.append(draft := compose(account, span, book, carried=carried, items=items))
+            carried, items = draft.document.rating.carried_discount, []
+        # No period is awaited, so the contract is over and billed to its end.
+        if items and billed and billed[-1].month <= month:
+            drafts.append(compose_items(account, items, book, month, today))
+    except UnbillableError as error:
+        return Held(*at, str(error.reason), str(error))
+    except Exception as error:
+        # One contract's odd data must not stop the thousand beside it.
+        logger.exception("cannot bill contract %s", account.id)
+        detail = _("想定外のエラー（%(error)s）です。契約のプランとメーターの登録を確認してください。")
+        return Held(*at, Hold.Reason.ERROR.value, detail % {"error": type(error).__name__})
+    return None
+
+
+def _covering(billed: Sequence[Billed], span: Span) -> Billed | None:
+    """The bill that has this period's last day."""
+    last = span.period.last
+    for bill in reversed(billed):
+        if bill.start_date <= last < bill.end_date:  # type: ignore[operator]
+            return bill
+    return None
+
+
+def _check_follows(billed: Sequence[Billed], span: Span) -> None:
+    for bill in billed:
+        if bill.start_date < span.period.end and span.period.start < bill.end_date:  # type: ignore[operator]
+            message = _(
+                "検針日か契約の日付が変わり、発行済みの請求 %(bill)s と期間が重なります。先に再計算してください。"
+            )
+            raise UnbillableError(Hold.Reason.NEEDS_RECALCULATION, message % {"bill": bill.number})

@@ -1,0 +1,52 @@
+"""Which contracts a job covers, and what its chunks share."""
+
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
+from typing import Any
+
+from django.conf import settings
+from django.db.models import Exists, Max, OuterRef, QuerySet
+
+from billing.contracts.models import Contract, ContractPlan
+from core import approval
+from core.db.bulk import id_ranges
+from core.db.locks import lock
+from core.models import Change, Job
+from tariffs import topics
+from tariffs.ratebook import RateBook
+
+
+def select(params: Mapping[str, Any]) -> QuerySet[Contract]:
+    """`params` may narrow by `reading_day`, `plan` (a code) and `contracts` (numbers)."""
+    contracts = Contract.objects.all()
+    if params.get("reading_day"):
+        contracts = contracts.filter(reading_day=params["reading_day"])
+    if params.get("plan"):
+        plans = ContractPlan.objects.filter(contract=OuterRef("pk"), plan__code=params["plan"])
+        contracts = contracts.filter(Exists(plans))
+    if params.get("contracts"):
+        contracts = contracts.filter(number__in=params["contracts"])
+    return contracts
+
+
+def chunks(contracts: QuerySet[Contract]) -> Iterator[dict[str, int]]:
+    return ({"first": first, "last": last} for first, last in id_ranges(contracts, settings.CHUNK_SIZE))
+
+
+def in_chunk(job: Job, chunk: Mapping[str, int]) -> QuerySet[Contract]:
+    return select(job.params).filter(pk__range=(chunk["first"], chunk["last"]))
+
+
+def rate_book(job: Job) -> RateBook:
+    """Loaded once a job in each process, and again if something is published meanwhile.
+
+    Nothing can be published from now until the transaction ends.
+    """
+    lock(approval.PUBLISHING, shared=True)
+    latest = Change.objects.filter(topic__in=topics.ALL).aggregate(latest=Max("pk"))["latest"]
+    return _rate_book((job.pk, job.started_at, latest))
+
+
+@lru_cache(maxsize=2)
+def _rate_book(key: object) -> RateBook:
+    return RateBook()

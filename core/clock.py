@@ -1,0 +1,12 @@
+"""The one place that reads the date. Views, commands and tasks call it and pass the result in."""
+
+from datetime import date
+from zoneinfo import ZoneInfo
+
+from django.utils import timezone
+
+JAPAN = ZoneInfo("Asia/Tokyo")
+
+
+def today() -> date:
+    return timezone.localdate(timezone=JAPAN)

@@ -1,0 +1,45 @@
+"""Numbers and dates as people read them, in the active language."""
+
+from datetime import date
+from decimal import Decimal
+
+from django.utils.dateformat import format as format_date
+from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
+
+from core.dates import Period
+
+Number = Decimal | int | str
+
+
+def number(value: Number, places: int = 0) -> str:
+    """With thousands separators and at least `places` decimals. No digit is ever dropped."""
+    exact = Decimal(value)
+    needed = -int(exact.normalize().as_tuple().exponent)
+    return ("−" if exact < 0 else "") + f"{abs(exact):,.{max(places, needed)}f}"
+
+
+def yen(value: Number, places: int = 0) -> str:
+    exact = Decimal(value)
+    return ("−" if exact < 0 else "") + _("%(amount)s円") % {"amount": number(abs(exact), places)}
+
+
+def sen(value: Number) -> str:
+    """An amount of yen shown to the sen."""
+    return yen(value, 2)
+
+
+def day(value: date) -> str:
+    return format_date(value, pgettext("date format", "Y年n月j日"))
+
+
+def month(value: date) -> str:
+    return format_date(value, pgettext("month format", "Y年n月"))
+
+
+def billing_month(value: date) -> str:
+    return _("%(month)s分") % {"month": month(value)}
+
+
+def period(value: Period) -> str:
+    return _("%(first)s〜%(last)s") % {"first": day(value.start), "last": day(value.last)}

@@ -1,0 +1,1 @@
+"""Jobs: work cut into chunks, any of which may run twice, late, or beside itself."""

@@ -1,0 +1,98 @@
+"""Doing one chunk, in a Celery worker or in any other process."""
+
+import logging
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import timedelta
+from typing import Any
+
+from django.db import DatabaseError, InterfaceError, connection, transaction
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.utils import timezone
+
+from core.models import Chunk, Job
+
+logger = logging.getLogger(__name__)
+
+# A working process also holds the chunk's row lock, so the lease need only outlast a brief stall.
+LEASE = timedelta(seconds=10)
+MAX_ATTEMPTS = 5
+
+
+@dataclass
+class Outcome:
+    counts: Counter[str] = field(default_factory=Counter)
+    notes: list[Any] = field(default_factory=list)
+
+
+Handler = Callable[[Job, dict[str, Any]], Outcome]
+_handlers: dict[str, Handler] = {}
+
+
+def register(kind: str, handler: Handler) -> None:
+    """Name the function that does a chunk of this kind of job. It is called inside a transaction."""
+    _handlers[kind] = handler
+
+
+def available() -> QuerySet[Chunk]:
+    """The chunks of running jobs that are not done and that nobody has leased."""
+    return Chunk.objects.filter(
+        Q(leased_until=None) | Q(leased_until__lt=timezone.now()),
+        state=Chunk.State.OPEN,
+        job__state=Job.State.RUNNING,
+    ).order_by("pk")
+
+
+def work(chunk_id: int) -> bool:
+    """Do the chunk unless it is done or someone else has it. Returns whether this call did it."""
+    if (chunk := _lease(chunk_id)) is None:
+        return False
+    still_ours = Chunk.objects.filter(pk=chunk.pk, attempts=chunk.attempts, state=Chunk.State.OPEN)
+    try:
+        with transaction.atomic():
+            if not still_ours.select_for_update().exists():
+                return False
+            outcome = _handlers[chunk.job.kind](chunk.job, chunk.params)
+            still_ours.update(
+                state=Chunk.State.DONE,
+                finished_at=timezone.now(),
+                counts=outcome.counts,
+                notes=outcome.notes,
+                error="",
+            )
+    except Exception as error:
+        logger.exception("chunk %s of job %s failed", chunk.pk, chunk.job_id)
+        if isinstance(error, DatabaseError | InterfaceError) and not connection.in_atomic_block:
+            connection.close()
+        still_ours.update(leased_until=None, error=f"{type(error).__name__}: {error}")
+        return False
+    settle(chunk.job_id)
+    return True
+
+
+def settle(job_id: int) -> None:
+    """Close the job if no chunk of it is open."""
+    chunks = Chunk.objects.filter(job=OuterRef("pk"))
+    ended = Job.objects.filter(
+        ~Exists(chunks.filter(state=Chunk.State.OPEN)), pk=job_id, state=Job.State.RUNNING
+    )
+    if ended.exists():
+        failed = Chunk.objects.filter(job=job_id, state=Chunk.State.FAILED).exists()
+        ended.update(state=Job.State.FAILED if failed else Job.State.DONE, finished_at=timezone.now())
+
+
+@transaction.atomic
+def _lease(chunk_id: int) -> Chunk | None:
+    unlocked = available().select_for_update(skip_locked=True, of=["self"])
+    if (chunk := unlocked.select_related("job").filter(pk=chunk_id).first()) is None:
+        return None
+    if chunk.attempts >= MAX_ATTEMPTS:
+        chunk.state = Chunk.State.FAILED
+        chunk.save(update_fields=["state"])
+        transaction.on_commit(lambda: settle(chunk.job_id))
+        return None
+    chunk.attempts += 1
+    chunk.leased_until = timezone.now() + LEASE
+    chunk.save(update_fields=["attempts", "leased_until"])
+    return chunk

@@ -1,0 +1,8 @@
+from core.models.audit import AuditEntry
+from core.models.change import Change
+from core.models.job import Chunk, Job
+from core.models.outbox import OutboxMessage
+from core.models.publishable import Publishable, Status
+from core.models.user import User
+
+__all__ = ["AuditEntry", "Change", "Chunk", "Job", "OutboxMessage", "Publishable", "Status", "User"]

@@ -1,0 +1,99 @@
+"""Queueing mail and delivering it. A message's template is `mail/<name>.txt`, whose first line is the subject."""
+
+import hashlib
+import logging
+import smtplib
+from collections.abc import Iterable
+from datetime import timedelta
+from typing import Any, NamedTuple
+from urllib.parse import urlsplit
+
+import msgspec
+from django.conf import settings
+from django.core import mail
+from django.db import transaction
+from django.template.loader import render_to_string
+from django.utils import timezone, translation
+
+from core.db.bulk import insert_rows
+from core.models import OutboxMessage
+
+logger = logging.getLogger(__name__)
+
+_BATCH = 50
+_LEASE = timedelta(minutes=30)
+
+
+class Notice(NamedTuple):
+    key: str  # names the event; queueing one key twice is an error
+    recipient: str  # may be empty, and then the row only records that nobody could be told
+    language: str
+    context: dict[str, Any]
+
+
+def queue(template: str, notices: Iterable[Notice]) -> None:
+    """Call it in the transaction of the event, so that the two stand or fall together."""
+    encode = msgspec.json.encode
+    queued, no_address = OutboxMessage.State.QUEUED.value, OutboxMessage.State.NO_ADDRESS.value
+    rows = [
+        (key, recipient, language, encode(context).decode(), queued if recipient else no_address)
+        for key, recipient, language, context in notices
+    ]
+    insert_rows(OutboxMessage, ("key", "recipient", "language", "context", "state"), rows, template=template)
+
+
+def deliver(*, limit: int = 5000) -> int:
+    """Send up to `limit` of the messages that are due, and return how many went."""
+    sent = 0
+    for _ in range(0, limit, _BATCH):
+        if not (messages := _lease()):
+            break
+        try:
+            with mail.get_connection() as connection:
+                while messages:
+                    sent += _send(messages[0], connection)
+                    messages.pop(0)
+        except OSError as error:
+            # The server is at fault, not the message: wait longer each time, up to an hour.
+            logger.warning("mail server unavailable: %s", type(error).__name__)
+            for message in messages:
+                wait = timedelta(minutes=min(2**message.attempts, 60))
+                _note(message, next_try_at=timezone.now() + wait, error=str(error))
+            break
+    return sent
+
+
+def _lease() -> list[OutboxMessage]:
+    now = timezone.now()
+    due = OutboxMessage.objects.filter(state=OutboxMessage.State.QUEUED, next_try_at__lte=now)
+    if not due.exists():  # an idle poll takes no write lock
+        return []
+    with transaction.atomic():
+        messages = list(due.select_for_update(skip_locked=True).order_by("next_try_at")[:_BATCH])
+        OutboxMessage.objects.filter(pk__in=[m.pk for m in messages]).update(next_try_at=now + _LEASE)
+    return messages
+
+
+def _send(message: OutboxMessage, connection: object) -> bool:
+    with translation.override(message.language):
+        context = {**message.context, "site_url": settings.SITE_URL, "site_name": settings.SITE_NAME}
+        subject, _, body = render_to_string(f"mail/{message.template}.txt", context).strip().partition("\n")
+    # A repeat after a crash carries the same id, so that mail programs can drop it.
+    digest = hashlib.sha256(message.key.encode()).hexdigest()[:32]
+    headers = {"Message-ID": f"<{digest}@{urlsplit(settings.SITE_URL).hostname}>"}
+    email = mail.EmailMessage(subject, body.strip() + "\n", to=[message.recipient], headers=headers)
+    email.connection = connection
+    try:
+        email.send()
+    except (smtplib.SMTPRecipientsRefused, ValueError) as error:
+        if any(code < 500 for code, _ in getattr(error, "recipients", {}).values()):
+            _note(message, next_try_at=timezone.now() + _LEASE, error=str(error))
+        else:
+            _note(message, state=OutboxMessage.State.REJECTED, error=str(error))
+        return False
+    _note(message, state=OutboxMessage.State.SENT, sent_at=timezone.now(), error="")
+    return True
+
+
+def _note(message: OutboxMessage, **outcome: object) -> None:
+    OutboxMessage.objects.filter(pk=message.pk).update(attempts=message.attempts + 1, **outcome)

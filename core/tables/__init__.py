@@ -1,0 +1,1 @@
+"""Tables in files: the one reader behind every import, and the one writer behind every export."""

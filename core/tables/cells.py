@@ -1,0 +1,150 @@
+"""Parsers for text, codes and numbers as Japanese offices type them. None of them guesses."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Mapping
+from decimal import Decimal
+from typing import TypeVar
+
+from django.core.exceptions import ValidationError
+from django.core.validators import validate_email
+from django.utils.translation import gettext as _
+
+from core.db.fields import CODE_PATTERN
+
+T = TypeVar("T")
+
+_LOOKALIKES = str.maketrans("‐‑‒–—―−", "-------", "\u200b\u200e\u200f\ufeff")
+_SCIENTIFIC = re.compile(r"\d(\.\d+E[+-]?|E[+-])\d+", re.IGNORECASE)
+_AS_TEXT = re.compile(r"""'(.*)|="(.*)\"""")
+_CODE = re.compile(CODE_PATTERN)
+_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ufffd]")
+_NUMBER = re.compile(
+    r"(?P<sign>[-+▲△])?\s*[¥\\]?\s*(?P<digits>([1-9]\d{0,2}([, ]\d{3})+|\d+)(\.\d*)?|\.\d+)\s*(円|m3|kwh)?",
+    re.IGNORECASE | re.ASCII,
+)
+
+
+class CellError(ValueError):
+    """A cell cannot be read. The message is the cause."""
+
+
+def plain(cell: str) -> str:
+    """The cell with full-width characters and look-alike dashes made plain."""
+    return cell if cell.isascii() else unicodedata.normalize("NFKC", cell).translate(_LOOKALIKES).strip()
+
+
+def fold(cell: str) -> str:
+    """A name reduced to what tells it apart: no case, width, spaces or punctuation."""
+    return re.sub(r"[\s_.・*※:?#()\[\]-]", "", plain(cell)).casefold()
+
+
+def text(limit: int) -> Callable[[str], str]:
+    """Text kept as typed, since normalising would alter the kanji of some names."""
+
+    def parse(cell: str) -> str:
+        if _CONTROL.search(cell):
+            raise CellError(_("制御文字か、文字化けした文字が含まれています。"))
+        if len(cell) > limit:
+            raise CellError(_("%(limit)s 文字以内にしてください。") % {"limit": limit})
+        return re.sub(r"\s*[\r\n\t]\s*", " ", cell)
+
+    return parse
+
+
+def identifier(cell: str) -> str:
+    """A number that names something, without the marks that keep it text in a spreadsheet."""
+    value = text(30)(plain(cell))
+    if marked := _AS_TEXT.fullmatch(value):
+        value = marked[1] or marked[2] or value
+    _refuse_scientific(value)
+    return value
+
+
+def code(cell: str) -> str:
+    if not _CODE.fullmatch(value := identifier(cell)):
+        raise CellError(_("使える文字は英数字と「-」「_」「.」です。"))
+    return value
+
+
+def digits(cell: str) -> str:
+    """A long number that may be written in groups."""
+    _refuse_scientific(plain(cell))
+    value = identifier(re.sub(r"[ ー-]", "", plain(cell)) or cell)
+    if not (value.isascii() and value.isdigit()):
+        raise CellError(_("数字で書いてください。"))
+    return value
+
+
+def _refuse_scientific(value: str) -> None:
+    if _SCIENTIFIC.fullmatch(value):
+        raise CellError(
+            _(
+                "指数表記（scientific notation）になり、桁が失われています。列を文字列にして入力し直してください。"
+            )
+        )
+
+
+def decimal(low: int | Decimal, high: int, places: int) -> Callable[[str], Decimal]:
+    def parse(cell: str) -> Decimal:
+        value = plain(cell)
+        if not (match := _NUMBER.fullmatch(value)):
+            _refuse_scientific(value)
+            raise CellError(_("数値として読めません。"))
+        number = Decimal(match["digits"].replace(",", "").replace(" ", ""))
+        if match["sign"] not in (None, "+"):
+            number = -number
+        if number < 0 <= low:
+            raise CellError(_("負の値は使えません。"))
+        if not low <= number <= high:
+            raise CellError(
+                _("%(low)s から %(high)s の範囲にしてください。") % {"low": low, "high": f"{high:,}"}
+            )
+        if number != round(number, places):
+            cause = (
+                _("小数は %(places)s 桁までです。") % {"places": places}
+                if places
+                else _("整数にしてください。")
+            )
+            raise CellError(cause)
+        return number
+
+    return parse
+
+
+def integer(low: int, high: int, suffix: str = "") -> Callable[[str], int]:
+    parse = decimal(low, high, 0)
+    return lambda cell: int(parse(cell.removesuffix(suffix)))
+
+
+def choice(options: Mapping[T, Iterable[str]]) -> Callable[[str], T]:
+    """One of `options`, by any of its names. The first name of each is the one suggested."""
+    by_name = {fold(name): value for value, names in options.items() for name in names}
+    listed = ", ".join(next(iter(names)) for names in options.values())
+
+    def parse(cell: str) -> T:
+        if (name := fold(cell)) not in by_name:
+            raise CellError(_("次のいずれかにしてください: %(options)s") % {"options": listed})
+        return by_name[name]
+
+    return parse
+
+
+YES = ("yes", "y", "true", "1", "はい", "あり", "有", "有り", "○", "〇")
+NO = ("no", "n", "false", "0", "いいえ", "なし", "無", "無し", "×")
+boolean = choice({True: YES, False: NO})
+
+
+def email(cell: str) -> str:
+    value = text(254)(plain(cell))
+    try:
+        validate_email(value)
+    except ValidationError:
+        raise CellError(_("メールアドレスの形になっていません。")) from None
+    return value
+
+
+def postal_code(cell: str) -> str:
+    if not (match := re.fullmatch(r"〒?\s*(\d{3})[ ー-]?(\d{4})", plain(cell), re.ASCII)):
+        raise CellError(_("郵便番号は 7 桁です。先頭の 0 が消えていないか確認してください。"))
+    return f"{match[1]}-{match[2]}"

@@ -1,0 +1,96 @@
+"""What every import shares: batches, all or nothing, dry runs, corrections and the audit entry."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Callable, Sequence
+from itertools import islice
+from typing import IO, ClassVar
+
+from django.db import models, transaction
+from django.utils.translation import gettext as _
+
+from core import audit
+from core.db.locks import lock
+from core.tables.reader import Column, Problem, Row, read_table
+
+BATCH = 2000
+
+
+class Seen:
+    """The stored rows that this file has already spoken of, at one bit each so that memory stays flat."""
+
+    def __init__(self, model: type[models.Model]) -> None:
+        self._last_before = model._default_manager.aggregate(last=models.Max("pk"))["last"] or 0
+        self._bits = bytearray(self._last_before // 8 + 1)
+
+    def is_new(self, pk: int | None) -> bool:
+        return pk is None or pk > self._last_before
+
+    def __contains__(self, pk: int | None) -> bool:
+        return pk is None or self.is_new(pk) or bool(self._bits[pk // 8] & 1 << pk % 8)
+
+    def add(self, pk: int | None) -> None:
+        if pk is not None and not self.is_new(pk):
+            self._bits[pk // 8] |= 1 << pk % 8
+
+
+class Importer:
+    """Stores one kind of table. A subclass names its columns and stores batches of parsed rows."""
+
+    title: ClassVar[str]
+
+    def __init__(self, *, actor: audit.Actor, correct: bool = False, reason: str = "") -> None:
+        self.actor, self.correct, self.reason = actor, correct, reason
+        self.counts: Counter[str] = Counter(added=0, updated=0, unchanged=0, refused=0)
+
+    def columns(self) -> Sequence[Column]:
+        raise NotImplementedError
+
+    def store(self, rows: list[Row]) -> None:
+        """Write and count the rows that are sound, and call `refuse` on the others."""
+        raise NotImplementedError
+
+    def may_replace(self, row: Row, column: str, stored: object, *, from_this_file: bool = False) -> bool:
+        """Whether the row may contradict a stored value. If it may not, the row is refused."""
+        if from_this_file:
+            cause = _("同じファイルの別の行（%(stored)s）と食い違います。")
+        elif self.correct:
+            return True
+        else:
+            cause = _("登録済みの値（%(stored)s）と食い違います。訂正するには --correct を付けてください。")
+        row.refuse(column, cause % {"stored": stored})
+        return False
+
+    @transaction.atomic
+    def run(
+        self,
+        file: IO[bytes],
+        *,
+        name: str,
+        on_problem: Callable[[Problem], object],
+        dry_run: bool = False,
+        skip_bad_rows: bool = False,
+    ) -> bool:
+        """Import the file and fill `counts`. Returns whether its rows were kept."""
+        lock("importing")
+        rows = read_table(file, self.columns())
+        while batch := list(islice(rows, BATCH)):
+            self.store([row for row in batch if not row.problems])
+            for row in batch:
+                self.counts["refused"] += bool(row.problems)
+                for problem in row.problems:
+                    on_problem(problem)
+        if dry_run or (self.counts["refused"] and not skip_bad_rows):
+            transaction.set_rollback(True)
+            return False
+        if self.counts["added"] or self.counts["updated"]:
+            file.seek(0)
+            summary = {
+                "追加": self.counts["added"],
+                "更新": self.counts["updated"],
+                "除外": self.counts["refused"],
+                "SHA-256": hashlib.file_digest(file, "sha256").hexdigest(),  # type: ignore[arg-type]
+            }
+            changes = {label: ("", value) for label, value in summary.items()}
+            audit.record(self.actor, f"{self.title}の取込", name, changes, self.reason)
+        return True

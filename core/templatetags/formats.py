@@ -1,0 +1,13 @@
+from datetime import date
+
+from django import template
+
+from core import formats
+
+register = template.Library()
+
+for _name in ("number", "yen", "sen", "day", "month", "billing_month", "period"):
+    register.filter(_name, getattr(formats, _name))
+
+# Mail contexts are stored as JSON, in which a date is text.
+register.filter("as_date", lambda text: date.fromisoformat(text))

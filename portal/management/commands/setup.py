@@ -1,0 +1,20 @@
+from typing import Any
+
+from django.core.management import call_command
+from django.utils.translation import gettext as _
+
+from core.commands import KenshinCommand
+from tariffs.catalog.load import load_catalog
+
+
+class Command(KenshinCommand):
+    help = "Migrate the database and load the sample catalogue. Safe to repeat."
+    needs_setup = False
+
+    def handle(self, **options: Any) -> None:
+        call_command("migrate", verbosity=0, interactive=False)
+        added = load_catalog(actor=self.actor)
+        self.say(
+            _("データベースを準備しました。サンプルの料金データを %(count)s 件追加しました。")
+            % {"count": added}
+        )

@@ -1,0 +1,1 @@
+"""The sample catalogue: plans, tax rates, subsidies and surcharges as data files, each with its source."""

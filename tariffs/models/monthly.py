@@ -1,0 +1,133 @@
+"""Figures that come from outside and apply across plans."""
+
+from django.core.exceptions import ValidationError
+from django.db import models
+
+from core import formats
+from core.db.fields import MonthField
+from core.models import Change, Publishable
+from tariffs import topics
+from tariffs.models.version import OPTIONAL, amount, bounded
+
+LOWEST_PRICE, HIGHEST_PRICE = 1000, 9_999_999
+
+
+class Monthly(Publishable):
+    """Applies to the billing months from `first_month` through `last_month`."""
+
+    first_month = MonthField("最初の請求月")
+    last_month = MonthField("最後の請求月")
+
+    class Meta(Publishable.Meta):
+        abstract = True
+        constraints = [
+            *Publishable.Meta.constraints,
+            models.CheckConstraint(
+                condition=models.Q(first_month__lte=models.F("last_month")), name="%(class)s_months_in_order"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        months = dict.fromkeys(map(formats.month, (self.first_month, self.last_month)))
+        return f"{self._meta.verbose_name} {'〜'.join(months)}分"
+
+    def clean(self) -> None:
+        if self.first_month and self.last_month and self.last_month < self.first_month:
+            raise ValidationError({"last_month": "最初の請求月より前にはできません。"})
+
+    def rivals(self) -> models.QuerySet:
+        return type(self).objects.filter(first_month__lte=self.last_month, last_month__gte=self.first_month)
+
+    def announce(self) -> None:
+        for row in filter(None, (self, self.supersedes)):
+            Change.objects.create(
+                topic=topics.MONTHS,
+                first_date=row.first_month,
+                last_date=row.last_month,
+                description=f"「{self}」の公開",
+            )
+
+
+class ImportPrice(Publishable):
+    """The three-month average import prices that a billing month uses."""
+
+    month = MonthField("請求月", help_text="5 か月前から 3 か月前までの平均価格を使う月です。")
+    lng = bounded("LNG（円/t）", LOWEST_PRICE, HIGHEST_PRICE)
+    lpg = bounded("LPG（円/t）", LOWEST_PRICE, HIGHEST_PRICE, **OPTIONAL)
+    crude = bounded("原油（円/kl）", LOWEST_PRICE, HIGHEST_PRICE, **OPTIONAL)
+    coal = bounded("石炭（円/t）", LOWEST_PRICE, HIGHEST_PRICE, **OPTIONAL)
+
+    class Meta(Publishable.Meta):
+        verbose_name = verbose_name_plural = "輸入価格"
+        constraints = [
+            *Publishable.Meta.constraints,
+            models.UniqueConstraint(
+                fields=["month"],
+                condition=models.Q(status="published", supersedes=None),
+                name="one_first_price_a_month",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"輸入価格 {formats.month(self.month)}分"
+
+    def rivals(self) -> models.QuerySet:
+        return ImportPrice.objects.filter(month=self.month)
+
+    def faults(self) -> list[str]:
+        if self.supersedes and self.supersedes.month != self.month:
+            return ["訂正の対象と同じ請求月にしてください。"]
+        return []
+
+    def announce(self) -> None:
+        Change.objects.create(
+            topic=topics.MONTHS, first_date=self.month, last_date=self.month, description=f"「{self}」の公開"
+        )
+
+
+class Subsidy(Monthly):
+    """Government price relief. While one is undecided, its months' bills are held."""
+
+    per_kwh = amount("電気（円/kWh）")
+    per_m3 = amount("ガス（円/m³）")
+
+    class Meta(Monthly.Meta):
+        verbose_name = verbose_name_plural = "国の支援による値引き"
+
+
+class Surcharge(Monthly):
+    per_kwh = amount("単価（円/kWh）")
+
+    class Meta(Monthly.Meta):
+        verbose_name = verbose_name_plural = "再エネ賦課金"
+
+
+class TaxRate(Publishable):
+    effective_date = models.DateField("施行日")
+    percent = bounded("税率（%）", 0, 100)
+    transition_last_date = models.DateField(
+        "経過措置の最終日",
+        help_text="施行日より前から続く契約は、この日までの検針に旧税率を使います。",
+        **OPTIONAL,
+    )
+
+    class Meta(Publishable.Meta):
+        verbose_name = verbose_name_plural = "消費税率"
+
+    def __str__(self) -> str:
+        return f"消費税率 {self.percent}%（{formats.day(self.effective_date)}から）"
+
+    def clean(self) -> None:
+        if (
+            self.transition_last_date
+            and self.effective_date
+            and self.transition_last_date < self.effective_date
+        ):
+            raise ValidationError({"transition_last_date": "施行日より前にはできません。"})
+
+    def rivals(self) -> models.QuerySet:
+        return TaxRate.objects.filter(effective_date=self.effective_date)
+
+    def announce(self) -> None:
+        first = min(row.effective_date for row in (self, self.supersedes) if row)
+        Change.objects.create(topic=topics.TAX, first_date=first, description=f"「{self}」の公開")

@@ -1,0 +1,127 @@
+import re
+from functools import cached_property
+
+from django.core.exceptions import ValidationError
+from django.core.validators import RegexValidator
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from core.db.fields import CodeField, validate_code
+from tariffs.rating import inputs, tariff
+
+
+class Fuel(models.TextChoices):
+    GAS = tariff.GAS, _("ガス")
+    ELECTRICITY = tariff.ELECTRICITY, _("電気")
+
+
+class SizeKind(models.TextChoices):
+    NONE = "", "なし"
+    AMPERE = inputs.AMPERE, "契約電流（A）"
+    KVA = inputs.KVA, "契約容量（kVA）"
+    CAPACITY = "capacity", "契約使用可能量（定格 kW または m³）"
+
+
+class SizeUnit(models.TextChoices):
+    AMPERE = inputs.AMPERE, "A"
+    KVA = inputs.KVA, "kVA"
+    KILOWATT = inputs.KILOWATT, "kW"
+    CUBIC_METRE = inputs.CUBIC_METRE, "m³"
+
+
+class PaymentMethod(models.TextChoices):
+    DEBIT = "debit", _("口座振替")
+    CARD = "card", _("クレジットカード")
+    SMS = "sms", _("SMS決済")
+    SLIP = "slip", _("振込用紙")
+    BULK = "bulk", _("おまとめ")
+
+
+class Retailer(models.Model):
+    """The issuer of statements. Each statement keeps a copy of these details."""
+
+    code = CodeField("コード", max_length=30, unique=True, validators=[validate_code])
+    name = models.CharField("事業者名", max_length=100)
+    invoice_number = models.CharField(
+        "適格請求書発行事業者の登録番号",
+        max_length=14,
+        blank=True,
+        validators=[RegexValidator(r"\AT[0-9]{13}\Z", "T に続けて 13 桁の数字を入力してください。")],
+    )
+    gas_registration = models.CharField("ガス小売事業者登録番号", max_length=20, blank=True)
+    electricity_registration = models.CharField("小売電気事業者登録番号", max_length=20, blank=True)
+    representative = models.CharField("代表者", max_length=100, blank=True)
+    postal_code = models.CharField("郵便番号", max_length=8, blank=True)
+    address = models.CharField("所在地", max_length=200, blank=True)
+    phone = models.CharField("お問い合わせ電話番号", max_length=30, blank=True)
+    hours = models.CharField("受付時間", max_length=100, blank=True)
+    emergency_phone = models.CharField("ガス漏れ等の緊急連絡先", max_length=30, blank=True)
+    website = models.CharField("ウェブサイト", max_length=200, blank=True)
+    service_area = models.CharField("販売地域", max_length=200, blank=True)
+
+    class Meta:
+        verbose_name = verbose_name_plural = "小売事業者"
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Plan(models.Model):
+    """What a customer signs up for. Its rates are in its versions."""
+
+    retailer = models.ForeignKey(Retailer, models.PROTECT, related_name="plans", verbose_name="小売事業者")
+    code = CodeField("コード", max_length=40, unique=True, validators=[validate_code])
+    name = models.CharField("プラン名", max_length=100, unique=True)
+    name_en = models.CharField("プラン名（英語）", max_length=100, blank=True)
+    fuel = models.CharField("種別", max_length=11, choices=Fuel)
+    size_kind = models.CharField("契約の大きさ", max_length=8, choices=SizeKind, blank=True)
+    sizes = models.CharField(
+        "選べる大きさ",
+        max_length=200,
+        blank=True,
+        help_text="A・kVA のプランで入力します。例: 10,15,20,30 または 6-49",
+    )
+    month_by_reading_date = models.BooleanField(
+        "請求月を常に検針日の月にする",
+        default=False,
+        help_text="外すと、解約時の料金は直前の定例検針の翌月分になります。",
+    )
+    earns_set_discount = models.BooleanField("ガスのセット契約割引の対象になる電気プラン", default=False)
+    solo_plan = models.ForeignKey(
+        "self", models.PROTECT, null=True, blank=True, related_name="+", verbose_name="ガス解約後の移行先"
+    )
+    allows_debit = models.BooleanField("口座振替", default=True)
+    allows_card = models.BooleanField("クレジットカード", default=True)
+    allows_sms = models.BooleanField("SMS決済", default=False)
+    allows_slip = models.BooleanField("振込用紙", default=True)
+    allows_bulk = models.BooleanField("おまとめ", default=False)
+
+    class Meta:
+        verbose_name = verbose_name_plural = "料金プラン"
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def clean(self) -> None:
+        electric = self.size_kind in (SizeKind.AMPERE, SizeKind.KVA)
+        if self.fuel and self.size_kind and electric != (self.fuel == Fuel.ELECTRICITY):
+            raise ValidationError({"size_kind": "この種別のプランでは選べません。"})
+        if electric and not (
+            re.fullmatch(r"[1-9]\d{0,3}(-\d{1,4})?(, ?[1-9]\d{0,3}(-\d{1,4})?)*", self.sizes, re.ASCII)
+            and self.listed_sizes
+        ):
+            raise ValidationError({"sizes": "10,15,20 や 6-49 の形で、半角で入力してください。"})
+        if self.solo_plan and (self.solo_plan.fuel, self.solo_plan.size_kind) != (self.fuel, self.size_kind):
+            raise ValidationError({"solo_plan": "種別と契約の大きさが同じプランを選んでください。"})
+        if not self.payment_methods:
+            raise ValidationError({"allows_debit": "支払方法を 1 つ以上選んでください。"})
+
+    @cached_property
+    def listed_sizes(self) -> list[int]:
+        spans = [item.split("-") for item in self.sizes.split(",") if item]
+        return [size for span in spans for size in range(int(span[0]), int(span[-1]) + 1)]
+
+    @cached_property
+    def payment_methods(self) -> list[PaymentMethod]:
+        return [method for method in PaymentMethod if getattr(self, f"allows_{method}")]

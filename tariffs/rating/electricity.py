@@ -1,0 +1,89 @@
+"""Electricity: marginal blocks, adjustments, the minimum, the two-year discount and the surcharge."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from core.dates import add_months, months_between
+from tariffs.rating.adjustments import electricity_adjustments, subsidy
+from tariffs.rating.inputs import Facts, Kind, Part, Prices
+from tariffs.rating.periods import share_usage
+from tariffs.rating.rounding import cut_to_sen, cut_to_yen, round_to
+from tariffs.rating.sheet import Sheet
+from tariffs.rating.tariff import Tariff
+
+
+def charge(sheet: Sheet, parts: Sequence[Part], facts: Facts, prices: Prices) -> int:
+    """Adds the lines, and returns the discount that is left for the next statement."""
+    cycle = cycle_days(facts)
+    for sheet.part, (part, usage) in enumerate(zip(parts, share_usage(facts.usage, parts), strict=True)):
+        _charge_part(sheet, part, usage, cycle, prices, unused=part.suspended or not facts.usage)
+    whole = sheet.cut_to_yen()
+
+    tariff = parts[-1].tariff
+    earned = 0
+    if facts.two_year_since and tariff.two_year_discount:
+        years = whole_years(facts.two_year_since, facts.to_date)
+        earned = tariff.two_year_discount * (years - whole_years(facts.two_year_since, facts.from_date))
+    available = earned + facts.carried_discount
+    taken = min(available, max(whole, 0))
+    if available:
+        sheet.add("two_year_discount", -taken, earned=earned, left=available - taken)
+
+    if prices.surcharge is None:
+        raise ValueError("electricity needs the surcharge")
+    sheet.add(
+        "surcharge", cut_to_yen(facts.usage * prices.surcharge), usage=facts.usage, unit=prices.surcharge
+    )
+    return available - taken
+
+
+def cycle_days(facts: Facts) -> int:
+    """The days that count as a whole month for this period."""
+    if facts.kind is Kind.REGULAR:
+        return (facts.to_date - facts.from_date).days
+    if facts.kind is Kind.FIRST:
+        return (facts.to_date - add_months(facts.to_date, -1)).days
+    return (add_months(facts.from_date, 1) - facts.from_date).days
+
+
+def whole_years(since: date, day: date) -> int:
+    """How many anniversaries of `since` fall on or before `day`."""
+    years = months_between(since, day) // 12
+    return max(0, years - (add_months(since, 12 * years) > day))
+
+
+def _charge_part(sheet: Sheet, part: Part, usage: int, cycle: int, prices: Prices, *, unused: bool) -> None:
+    tariff, days, before = part.tariff, part.period.days, sheet.total
+    if tariff.basic_charge is None:
+        raise ValueError(f"{tariff.label} has no basic charge")
+    proration: dict[str, Any] = {} if days == cycle else {"days": days, "of_days": cycle}
+
+    monthly = tariff.basic_charge * (part.size.value if part.size else 1) / tariff.basic_per
+    if unused:
+        monthly = monthly * tariff.zero_use_percent / 100
+    basic = cut_to_sen(monthly * days / cycle) if proration else monthly
+    sheet.add("electricity_basic", basic, monthly=monthly, unused=unused, **proration)
+
+    _charge_blocks(sheet, tariff, usage, days, cycle)
+    if usage:
+        sheet.adjust(usage, electricity_adjustments(tariff, prices), subsidy(tariff, prices))
+    if tariff.minimum_charge:
+        minimum = cut_to_sen(tariff.minimum_charge * days / cycle)
+        if (so_far := sheet.total - before) < minimum:
+            sheet.add("minimum", minimum - so_far, minimum=minimum, before=so_far, **proration)
+
+
+def _charge_blocks(sheet: Sheet, tariff: Tariff, usage: int, days: int, cycle: int) -> None:
+    listed_floor = floor = 0
+    for index, block in enumerate(tariff.blocks):
+        ceiling = usage
+        if block.up_to is not None:
+            width, listed_floor = block.up_to - listed_floor, block.up_to
+            ceiling = floor + (width if days == cycle else round_to(1, Decimal(width * days) / cycle))
+        if (inside := min(usage, ceiling) - floor) > 0:
+            limits = {"above": floor} if block.up_to is None else {"above": floor, "up_to": ceiling}
+            price = block.unit_price
+            sheet.add("block", inside * price, usage=inside, unit=price, block=index, **limits)
+        floor = ceiling

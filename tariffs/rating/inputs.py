@@ -1,0 +1,86 @@
+"""What `rate` needs beside the tariff. Statements store these, so a new field needs a default."""
+
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+
+from msgspec import Struct
+
+from core.dates import Period
+from tariffs.rating.tariff import Tariff
+
+AMPERE, KVA, KILOWATT, CUBIC_METRE = "A", "kVA", "kW", "m3"
+
+
+class Kind(StrEnum):
+    REGULAR = "regular"
+    FIRST = "first"  # begins on the contract's start date
+    FINAL = "final"  # ends on its end date
+    ONLY = "only"  # both
+
+    @classmethod
+    def of(cls, *, starts: bool, ends: bool) -> "Kind":
+        return (cls.ONLY if ends else cls.FIRST) if starts else (cls.FINAL if ends else cls.REGULAR)
+
+
+STARTING = frozenset({Kind.FIRST, Kind.ONLY})
+ENDING = frozenset({Kind.FINAL, Kind.ONLY})
+
+
+class Size(Struct, frozen=True, array_like=True):
+    value: Decimal
+    unit: str
+
+    def __str__(self) -> str:
+        return f"{self.value.normalize():f}{self.unit.replace('3', '³')}"
+
+
+class Prices(Struct, frozen=True, omit_defaults=True, cache_hash=True):
+    """One billing month's import prices (yen per tonne, crude per kl), subsidy and surcharge."""
+
+    crude: int | None = None
+    lng: int | None = None
+    lpg: int | None = None
+    coal: int | None = None
+    subsidy: Decimal = Decimal(0)  # per m³ or per kWh
+    surcharge: Decimal | None = None  # 再エネ賦課金
+
+
+class Part(Struct, frozen=True):
+    """Days of a period that share one tariff version and size.
+
+    The parts at one tax rate cover the period once. Where a tax change shares a period between two rates,
+    it is covered once at each, and `share` is the fraction billed at this one.
+    """
+
+    period: Period
+    tariff: Tariff
+    size: Size | None = None
+    suspended: bool = False
+    usage: Decimal | None = None  # from 30-minute values; without it, usage is shared out by days
+    share: tuple[int, int] = (1, 1)
+
+
+class Item(Struct, frozen=True, omit_defaults=True):
+    """Money that is not usage, which the statement carries as it is."""
+
+    kind: str
+    amount: int
+    description: str = ""
+    taxable: bool = True
+    workings: dict[str, int | str] = {}
+
+
+class Facts(Struct, frozen=True, omit_defaults=True):
+    kind: Kind
+    from_date: date
+    to_date: date
+    usage: int
+    meters: int = 1
+    long_by_retailer: bool = False
+    electricity: Size | None = None  # of the set plan that is paired with this gas
+    bulk_electricity: bool = False  # the home has the building operator's electricity
+    two_year_since: date | None = None
+    carried_discount: int = 0
+    paper: tuple[str, ...] = ()  # of slip, usage_notice and debit_notice
+    items: tuple[Item, ...] = ()
