@@ -1,13 +1,19 @@
 """From draft to published."""
 
+from typing import TypeVar
+
+from django.conf import settings
 from django.db import transaction
+from django.db.models import Max, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from core import audit
 from core.db.locks import lock
 from core.errors import RefusalError
-from core.models import Publishable, Status
+from core.models import AuditEntry, Publishable, Status, User
+
+P = TypeVar("P", bound=Publishable)
 
 # Publishing takes this alone. Work that must see one state of the published rows shares it.
 PUBLISHING = "publishing"
@@ -24,9 +30,67 @@ def obstacles(row: Publishable) -> list[str]:
     return found
 
 
+def history(row: Publishable) -> QuerySet[AuditEntry]:
+    return AuditEntry.objects.filter(subject_type=row._meta.label_lower, subject_id=str(row.pk))
+
+
+def edition(row: Publishable) -> int:
+    """A number that moves whenever someone edits the draft."""
+    return history(row).filter(action__in=audit.EDITS).aggregate(last=Max("pk"))["last"] or 0
+
+
+def needs_someone_else(row: Publishable, user: User | None) -> bool:
+    """Whether this person had a hand in the draft, and so may not approve it."""
+    if user is None or not settings.SECOND_APPROVER:
+        return False
+    return row.author_id == user.pk or history(row).filter(action__in=audit.EDITS, user=user).exists()
+
+
 @transaction.atomic
-def publish(row: Publishable, *, actor: audit.Actor, reason: str = "") -> None:
+def copy_to_draft(row: P, *, actor: audit.Actor, correction: bool = False) -> P:
+    """A new draft with the row's content. A correction supersedes the row once it is published."""
+    fresh = {
+        field.attname: field.get_default() for field in Publishable._meta.fields if field.name != "source"
+    }
+    kept = {field.attname: getattr(row, field.attname) for field in row._meta.concrete_fields}
+    fresh = {name: value for name, value in fresh.items() if name in kept}
+    draft = type(row)(**{**kept, **fresh, "id": None, "supersedes_id": row.pk if correction else None})
+    draft.author = actor.user
+    draft.save()
+    for name in row.ROWS:
+        related = getattr(row, name)
+        for child in related.all():
+            child.pk = None
+            setattr(child, related.field.name, draft)
+            child.save()
+    audit.record(actor, audit.ADDED, draft, {"コピー元": ("", str(row))})
+    return draft
+
+
+@transaction.atomic
+def submit(row: Publishable, *, actor: audit.Actor, reason: str = "") -> None:
     _reload_undecided(row)
+    if found := obstacles(row):
+        raise RefusalError(" ".join(found))
+    _move(row, Status.SUBMITTED, actor, "承認の依頼", reason)
+
+
+@transaction.atomic
+def send_back(row: Publishable, *, actor: audit.Actor, reason: str = "") -> None:
+    _reload_undecided(row)
+    _move(row, Status.DRAFT, actor, "差戻し", reason)
+
+
+@transaction.atomic
+def publish(
+    row: Publishable, *, actor: audit.Actor, reason: str = "", seen_edition: int | None = None
+) -> None:
+    """`seen_edition` is what the approver looked at; if the draft has moved on since, it is refused."""
+    _reload_undecided(row)
+    if needs_someone_else(row, actor.user):
+        raise RefusalError(_("作成・編集した本人は承認できません。別の承認者に依頼してください。"))
+    if seen_edition not in (None, edition(row)):
+        raise RefusalError(_("確認している間に内容が変更されました。もう一度確認してください。"))
     if found := obstacles(row):
         raise RefusalError(" ".join(found))
     row.approver, row.published_at = actor.user, timezone.now()

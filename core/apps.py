@@ -4,8 +4,15 @@ from typing import Any
 from django.apps import AppConfig
 from django.db import connections
 from django.db.models.signals import post_migrate, pre_migrate
+from django.urls import register_converter
+from django.urls.converters import StringConverter
 
 from core.db import guards
+from core.db.fields import CODE_PATTERN
+
+
+class CodeConverter(StringConverter):
+    regex = CODE_PATTERN
 
 
 class CoreConfig(AppConfig):
@@ -13,6 +20,10 @@ class CoreConfig(AppConfig):
     verbose_name = "システム"
 
     def ready(self) -> None:
+        from core import chores, outbox
+
+        register_converter(CodeConverter, "code")
+        chores.often.append(outbox.deliver)
         pre_migrate.connect(_lift_guards, sender=self)
         post_migrate.connect(_install_guards, sender=self)
 

@@ -8,6 +8,8 @@ from django.db import models
 
 from core.models import AuditEntry, User
 
+ADDED, CHANGED, DELETED = EDITS = ("追加", "変更", "削除")
+
 Changes = Mapping[str, tuple[Any, Any]]
 
 
@@ -47,6 +49,8 @@ def snapshot(row: models.Model) -> dict[str, str]:
             if isinstance(value, bool):
                 value = "はい" if value else "いいえ"
             values[str(field.verbose_name)] = "" if value is None else str(value)
+    for many in row._meta.many_to_many:
+        values[str(many.verbose_name)] = ", ".join(sorted(map(str, getattr(row, many.name).all())))
     return values
 
 

@@ -24,6 +24,10 @@ def yen(value: Number, places: int = 0) -> str:
     return ("−" if exact < 0 else "") + _("%(amount)s円") % {"amount": number(abs(exact), places)}
 
 
+def signed_yen(value: Number, places: int = 0) -> str:
+    return ("+" if Decimal(value) > 0 else "") + yen(value, places)
+
+
 def sen(value: Number) -> str:
     """An amount of yen shown to the sen."""
     return yen(value, 2)

@@ -3,6 +3,7 @@
 import hashlib
 import logging
 import smtplib
+import time
 from collections.abc import Iterable
 from datetime import timedelta
 from typing import Any, NamedTuple
@@ -42,12 +43,10 @@ def queue(template: str, notices: Iterable[Notice]) -> None:
     insert_rows(OutboxMessage, ("key", "recipient", "language", "context", "state"), rows, template=template)
 
 
-def deliver(*, limit: int = 5000) -> int:
-    """Send up to `limit` of the messages that are due, and return how many went."""
-    sent = 0
-    for _ in range(0, limit, _BATCH):
-        if not (messages := _lease()):
-            break
+def deliver(*, seconds: float = 20) -> int:
+    """Send the messages that are due, for about that long at most, and return how many went."""
+    sent, deadline = 0, time.monotonic() + seconds
+    while time.monotonic() < deadline and (messages := _lease()):
         try:
             with mail.get_connection() as connection:
                 while messages:

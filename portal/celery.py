@@ -4,12 +4,11 @@ from celery import Celery
 from django.conf import settings
 from django.utils.translation import gettext as _
 
-from core import outbox
+from core import chores
 from core.errors import RefusalError
 from core.jobs import broker, control, work
 
 app = Celery("kenshin", broker=settings.REDIS_URL)
-app.set_default()
 app.conf.update(
     task_ignore_result=True,
     worker_prefetch_multiplier=1,
@@ -30,7 +29,7 @@ def work_chunk(chunk_id: int) -> None:
 @app.task(name="kenshin.tick")
 def tick() -> None:
     control.revive()
-    outbox.deliver()
+    chores.run(chores.often)
 
 
 def require_redis() -> None:

@@ -79,6 +79,11 @@ TEMPLATES = [
                 "django.contrib.messages.context_processors.messages",
                 "portal.context.site",
             ],
+            "builtins": [
+                "django.templatetags.i18n",
+                "core.templatetags.formats",
+                "tariffs.templatetags.plans",
+            ],
         },
     },
 ]
@@ -119,6 +124,7 @@ CACHES = {
     if REDIS_URL
     else {"BACKEND": "django.core.cache.backends.filebased.FileBasedCache", "LOCATION": DATA_DIR / "cache"}
 }
+CELERY_APP = "portal.celery.app"
 CHUNK_SIZE = env.int("KENSHIN_CHUNK_SIZE", default=1000)
 
 # Address and transport security
@@ -126,7 +132,7 @@ CHUNK_SIZE = env.int("KENSHIN_CHUNK_SIZE", default=1000)
 SITE_URL = (os.environ.get("KENSHIN_SITE_URL") or "http://127.0.0.1:8000").rstrip("/")
 if urlsplit(SITE_URL).scheme not in ("https", "http"):
     raise ImproperlyConfigured("KENSHIN_SITE_URL must start with https://")
-SITE_NAME = os.environ.get("KENSHIN_SITE_NAME") or "Kenshin"
+SITE_NAME = "見本エナジー" if DEMO else os.environ.get("KENSHIN_SITE_NAME") or "Kenshin"
 _host = urlsplit(SITE_URL).hostname or ""
 ALLOWED_HOSTS = [_host, "127.0.0.1", "localhost", "[::1]"]
 CSRF_TRUSTED_ORIGINS = [SITE_URL]
@@ -161,6 +167,9 @@ ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*", "password2*"]
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None
 ACCOUNT_EMAIL_VERIFICATION = "none"
 ACCOUNT_EMAIL_SUBJECT_PREFIX = f"[{SITE_NAME}] "
+
+# Tariffs, prices and disclosures are published by someone who did not write them.
+SECOND_APPROVER = env.bool("KENSHIN_SECOND_APPROVER", default=True)
 
 # Mail
 

@@ -1,5 +1,42 @@
+"""The admin site: the console's home page, its own pages, and the order of its menu."""
+
+from typing import Any
+
+from django.conf import settings
 from django.contrib import admin
+from django.http import HttpRequest
+
+_APPS = (
+    "statements",
+    "contracts",
+    "metering",
+    "payments",
+    "ledger",
+    "operations",
+    "tariffs",
+    "disclosures",
+    "core",
+)
 
 
 class StaffSite(admin.AdminSite):
-    pass
+    site_header = site_title = f"{settings.SITE_NAME} 管理画面"
+    index_title = "ホーム"
+    index_template = "admin/kenshin/home.html"
+
+    def get_urls(self) -> list[Any]:
+        from core.admin.pages import routes  # it needs this site to exist
+
+        return [*routes, *super().get_urls()]
+
+    def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:
+        listed = super().get_app_list(request, app_label)
+        order = list(self._registry)
+        for app in listed:
+            app["models"].sort(key=lambda entry: order.index(entry["model"]))
+        return sorted(listed, key=lambda app: (*_APPS, app["app_label"]).index(app["app_label"]))
+
+    def index(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        from billing.operations.admin.home import home_context  # it needs this site to exist
+
+        return super().index(request, home_context(request))

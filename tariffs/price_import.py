@@ -14,7 +14,7 @@ from tariffs.rating.tariff import FUELS
 
 
 def price_columns(*, lng_required: bool) -> list[Column]:
-    price = cells.integer(LOWEST_PRICE, HIGHEST_PRICE)
+    price = cells.decimal(LOWEST_PRICE, HIGHEST_PRICE, 3)
     return [
         Column("lng", price, ("LNG", "LNG価格", "LNG平均価格", "液化天然ガス"), required=lng_required),
         Column("lpg", price, ("LPG", "LPG価格", "LPG平均価格", "液化石油ガス", "プロパン"), required=False),
@@ -60,7 +60,7 @@ class PriceImporter(Importer):
             self._seen.add(month)
             if new != old:
                 price = ImportPrice.objects.create(
-                    month=month, supersedes=stored, author=self.actor.user, **new
+                    month=month, supersedes=stored, author=self.actor.user, source=self.reason, **new
                 )
                 approval.publish(price, actor=self.actor, reason=self.reason)
             self.counts["unchanged" if new == old else "updated" if stored else "added"] += 1

@@ -61,7 +61,7 @@ def quote(
     kind: Kind = Kind.REGULAR,
     size: Size | None = None,
     electricity: Size | str | None = None,
-    prices: Mapping[str, int] | None = None,
+    prices: Mapping[str, Decimal] | None = None,
 ) -> Quote:
     """The contract is taken to run since `from_date`, with no options or fees.
 

@@ -55,6 +55,7 @@ class RateBook:
         self._undecided_subsidies = [row for row in Subsidy.objects.undecided() if row != draft]
         self._surcharges = self._current(Surcharge)
         self._prices: dict[tuple[date, tuple[Tariff, ...]], Prices] = {}
+        self.memo: dict[Any, Any] = {}  # for callers, to keep what they derive from this book
 
     def _current(self, model: type[P], *related: str) -> list[P]:
         rows = list(model.objects.current().prefetch_related(*related))
@@ -64,6 +65,13 @@ class RateBook:
 
     def tax_percent(self, day: date) -> int:
         return self._tax_shares(day, day, day)[0][0]
+
+    def tax_era(self, day: date) -> date | None:
+        """When the tax rate of that day began. Contracts that start in one era get the same parts."""
+        for rate in self._tax_rates:
+            if rate.effective_date <= day:
+                return rate.effective_date
+        return None
 
     def tariff(self, plan: Plan, day: date, month: date | None = None) -> Tariff:
         """The plan's tariff on that day; with `month`, that of the season."""
@@ -143,7 +151,7 @@ class RateBook:
         return _covering(self._surcharges, month)
 
     def prices(
-        self, month: date, tariffs: tuple[Tariff, ...], given: Mapping[str, int] | None = None
+        self, month: date, tariffs: tuple[Tariff, ...], given: Mapping[str, Decimal] | None = None
     ) -> Prices:
         """The month's figures that these tariffs need. `given` import prices replace the stored ones."""
         if given:
@@ -152,7 +160,7 @@ class RateBook:
             self._prices[month, tariffs] = self._look_up(month, tariffs, {})
         return self._prices[month, tariffs]
 
-    def _look_up(self, month: date, tariffs: tuple[Tariff, ...], given: Mapping[str, int]) -> Prices:
+    def _look_up(self, month: date, tariffs: tuple[Tariff, ...], given: Mapping[str, Decimal]) -> Prices:
         named = {"month": f"{month:%Y-%m}"}
         electric = tariffs[0].fuel == Fuel.ELECTRICITY
         subsidy, surcharge = Decimal(0), None
@@ -180,7 +188,11 @@ class RateBook:
         return Prices(**values, subsidy=subsidy, surcharge=surcharge)
 
     def inputs(
-        self, supplies: Sequence[Supply], facts: Facts, month: date, given: Mapping[str, int] | None = None
+        self,
+        supplies: Sequence[Supply],
+        facts: Facts,
+        month: date,
+        given: Mapping[str, Decimal] | None = None,
     ) -> tuple[list[Part], Prices]:
         """The parts and prices to give `rate`. Raises `UnbillableError` if something is lacking."""
         parts = self.parts(supplies, facts, month)

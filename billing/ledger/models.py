@@ -58,6 +58,7 @@ class PendingItem(models.Model):
         LATE_CHARGE = "late_charge", _("遅収加算額")
         REPAID_DISCOUNT = "repaid_discount", _("2年契約割引の精算")
 
+    BY_HAND = (Kind.CONSTRUCTION, Kind.METER_TEST, Kind.PENALTY, Kind.SETTLEMENT, Kind.GOODWILL, Kind.OTHER)
     LATE_KINDS = (Kind.INTEREST, Kind.LATE_CHARGE)
 
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="items", verbose_name="契約")

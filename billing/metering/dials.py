@@ -31,7 +31,7 @@ class MeterUse(Struct, frozen=True, omit_defaults=True):
     previous: Decimal
     current: Decimal
     usage: Decimal
-    multiplier: Decimal = Decimal(1)
+    multiplier: Decimal | None = None  # None for 1
     rolled_over: bool = False
     installed_date: date | None = None  # only if it lies inside the period
     removed_date: date | None = None
@@ -110,7 +110,7 @@ def measure(
         except UnbillableError:
             if strict:
                 raise
-    total = sum(use.usage for use in uses)
+    total = sum([use.usage for use in uses])
     return int(total) if fuel == GAS else round_to(1, total), uses
 
 
@@ -135,9 +135,14 @@ def _use(
                 % {"day": to_date, "current": current, "previous": previous, "meter": dial.number},
             )
         turned += full
-    installed, removed = (
-        day if day and from_date <= day <= to_date else None
-        for day in (dial.installed_date, dial.removed_date)
+    installed, removed = dial.installed_date, dial.removed_date
+    return MeterUse(
+        dial.number,
+        previous,
+        current,
+        turned * dial.multiplier,
+        None if dial.multiplier == 1 else dial.multiplier,
+        rolled_over,
+        installed if installed and from_date <= installed else None,
+        removed if removed and removed <= to_date else None,
     )
-    usage = turned * dial.multiplier
-    return MeterUse(dial.number, previous, current, usage, dial.multiplier, rolled_over, installed, removed)

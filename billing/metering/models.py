@@ -130,3 +130,7 @@ class Ruling(models.Model):
 
     def __str__(self) -> str:
         return f"{self.contract} {formats.day(self.date)}"
+
+    @property
+    def allows_long(self) -> bool:
+        return self.long_accepted or self.long_by_retailer

@@ -80,13 +80,6 @@ _COLUMNS = (
 )
 
 
-def lock_contracts(contracts: QuerySet[Contract]) -> list[int]:
-    """Whoever bills, corrects or settles a contract holds this lock. Sorted order prevents deadlock."""
-    return list(
-        contracts.order_by("pk").select_for_update(no_key=True, of=["self"]).values_list("pk", flat=True)
-    )
-
-
 def still_open(contracts: QuerySet[Contract], since: date) -> QuerySet[Contract]:
     """Leaves out contracts whose final bill was issued before `since`, and that have nothing left to bill."""
     bills = Bill.objects.filter(contract=OuterRef("pk"))
@@ -99,8 +92,13 @@ def still_open(contracts: QuerySet[Contract], since: date) -> QuerySet[Contract]
     )
 
 
-def load_accounts(ids: Collection[int], book: RateBook, since: date = date.min) -> list[Account]:
-    """History before `since` is left out where an unbroken run of later bills makes it needless."""
+def load_accounts(
+    ids: Collection[int], book: RateBook, since: date = date.min, *, anchor_before: date = date.max
+) -> list[Account]:
+    """History before `since` is left out where an unbroken run of later bills makes it needless.
+
+    That run must begin with a bill of a month earlier than `anchor_before`.
+    """
     wanted = set(ids)
     rows = Contract.objects.filter(among("pk", ids)).order_by("pk").values_list(*_COLUMNS)
     accounts = {row[0]: Account(*row) for row in rows if row[0] in wanted}
@@ -110,7 +108,7 @@ def load_accounts(ids: Collection[int], book: RateBook, since: date = date.min) 
     for contract_id, *values in bills.filter(chosen, reading_date__gte=since):
         if account := accounts.get(contract_id):
             account.bills.append(billed := Billed(*values))
-            if account.anchor is None and billed.start_date:
+            if account.anchor is None and billed.start_date and billed.month < anchor_before:
                 account.anchor = billed
     cancelled = set(Bill.objects.filter(chosen, in_force=False).values_list("contract_id", flat=True))
     in_full = {pk for pk, account in accounts.items() if not account.anchor or pk in cancelled}

@@ -6,7 +6,10 @@ class StatementsConfig(AppConfig):
     verbose_name = "請求"
 
     def ready(self) -> None:
-        from billing.statements import run
+        from billing.statements import flags, recalculate, run
+        from core import chores
         from core.jobs import work
 
         work.register(run.KIND, run.bill_chunk)
+        work.register(recalculate.KIND, recalculate.recalculate_chunk)
+        chores.often.append(flags.flag_changes)

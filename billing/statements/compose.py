@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from datetime import date
-from functools import lru_cache
 from typing import NamedTuple
 
 import msgspec
@@ -11,18 +10,16 @@ from django.utils.translation import gettext as _
 from billing.ledger.models import PendingItem
 from billing.metering.dials import measure, missing_reading
 from billing.statements.accounts import Account, supply_on
-from billing.statements.document import Addressee, Basis, Document, Inputs, Issuer, store_parts
+from billing.statements.document import Addressee, Basis, Document, Inputs, Issuer, StoredPart, store_parts
 from billing.statements.models import Hold, bill_number
-from billing.statements.spans import Span
-from core.dates import add_months, day_in_month, months_between
-from tariffs.models import PaymentMethod
+from billing.statements.spans import Span, awaited_date
 from tariffs.ratebook import RateBook, UnbillableError, check_length
-from tariffs.rating import Facts, Item, Prices, Size, rate, rate_items
+from tariffs.rating import Facts, Item, Part, Prices, Size, rate, rate_items
 from tariffs.rating.periods import due_date
 from tariffs.rating.tariff import ELECTRICITY
 
-# A period that skips a billing month and is longer than this has missed a reading.
-_MISSED_AFTER_DAYS = 45
+
+_TERMS_REMEMBERED = 50_000
 
 
 class Draft(NamedTuple):
@@ -45,20 +42,12 @@ def compose(
     paper: tuple[str, ...] | None = None,
 ) -> Draft:
     """Raises `UnbillableError` if something is lacking. `paper` keeps an earlier revision's paper fees."""
-    if not span.read:
-        raise missing_reading(
-            span.to_date, ", ".join(d.number for d in account.dials if d.in_place(span.to_date))
-        )
+    if awaited := awaited_date(account, span):
+        raise _missing(account, span, awaited)
     ruling = account.rulings.get(span.to_date)
     agreed = ruling.agreed_usage if ruling else None
-    long_allowed = bool(ruling and (ruling.long_accepted or ruling.long_by_retailer))
-    if not long_allowed:
-        _check_no_reading_missed(account, span)
     usage, meters = measure(
         account.dials, account.fuel, span.from_date, span.to_date, opening=span.opening, strict=agreed is None
-    )
-    estimated = any(
-        dial.reads[span.to_date].estimated for dial in account.dials if span.to_date in dial.reads
     )
     facts = Facts(
         span.kind,
@@ -72,20 +61,38 @@ def compose(
         two_year_since=account.two_year_since,
         carried_discount=carried,
         paper=_paper(account) if paper is None else paper,
-        items=as_items(items),
+        items=as_items(items) if items else (),
     )
-    parts, prices = book.inputs(account.supplies, facts, span.month)
-    tariff = parts[-1].tariff
-    if not long_allowed:
-        check_length(tariff, facts)
-    usage_basis = "agreed" if agreed is not None else "estimated" if estimated else ""
-    document = Document(
-        Basis(_issuer(book, account, span.period.last), tuple([part.tariff for part in parts]), prices),
-        Inputs(_addressee(account), facts, store_parts(parts), tuple(meters), usage_basis),
-        rate(parts, facts, prices),
-    )
+    terms = _terms(book, account, span, facts)
+    if not (ruling and ruling.allows_long):
+        check_length(terms.parts[-1].tariff, facts)
+    usage_basis = "agreed" if agreed is not None else _usage_basis(account, span)
+    inputs = Inputs(_addressee(account), facts, terms.stored_parts, tuple(meters), usage_basis)
+    document = Document(terms.basis, inputs, rate(terms.parts, facts, terms.basis.prices))
     number = bill_number(account.number, span.to_date)
-    return Draft(account, number, span.month, span.to_date, due_date(tariff, span.to_date), document, items)
+    return Draft(account, number, span.month, span.to_date, terms.due_date, document, items)
+
+
+class _Terms(NamedTuple):
+    """What a period is rated under."""
+
+    parts: list[Part]
+    stored_parts: tuple[StoredPart, ...]
+    basis: Basis
+    due_date: date | None
+
+
+def _terms(book: RateBook, account: Account, span: Span, facts: Facts) -> _Terms:
+    """Contracts with one plan, size and calendar share their terms, so the book remembers them."""
+    first = account.supplies[0]
+    key = (first.plan.pk, first.size, first.suspended, book.tax_era(first.since), span, *account.supplies[1:])
+    if (terms := book.memo.get(key)) is None:
+        parts, prices = book.inputs(account.supplies, facts, span.month)
+        basis = Basis(_issuer(book, account, span.period.last), tuple(part.tariff for part in parts), prices)
+        terms = _Terms(parts, store_parts(parts), basis, due_date(parts[-1].tariff, span.to_date))
+        if len(book.memo) < _TERMS_REMEMBERED:
+            book.memo[key] = terms
+    return terms
 
 
 def compose_items(
@@ -107,25 +114,20 @@ def as_items(items: Sequence[PendingItem]) -> tuple[Item, ...]:
     return tuple([Item(i.kind, i.amount, i.description, i.taxable, i.workings) for i in items])
 
 
-def missed_reading_date(account: Account, span: Span) -> date | None:
-    """The day on which a reading should have cut this period, if one was missed."""
-    if (span.to_date - span.from_date).days <= _MISSED_AFTER_DAYS:
-        return None
-    if months_between(span.previous_month, span.month) < 2:
-        return None
-    day = day_in_month(add_months(span.previous_month, 1), account.reading_day)
-    return day if span.from_date < day < span.to_date else None
+def _missing(account: Account, span: Span, day: date) -> UnbillableError:
+    if not span.read:
+        return missing_reading(day, ", ".join(dial.number for dial in account.dials if dial.in_place(day)))
+    message = _(
+        "%(day)s ごろの検針値がなく、期間が %(days)s 日になっています。検針値を登録するか、推定するか、1 回で請求することを確認してください。"
+    )
+    return UnbillableError(Hold.Reason.MISSING_READING, message % {"day": day, "days": span.period.days})
 
 
-def _check_no_reading_missed(account: Account, span: Span) -> None:
-    if day := missed_reading_date(account, span):
-        raise UnbillableError(
-            Hold.Reason.MISSING_READING,
-            _(
-                "%(day)s ごろの検針値がなく、期間が %(days)s 日になっています。検針値を登録するか、推定するか、1 回で請求することを確認してください。"
-            )
-            % {"day": day, "days": span.period.days},
-        )
+def _usage_basis(account: Account, span: Span) -> str:
+    for dial in account.dials:
+        if (read := dial.reads.get(span.to_date)) and read.estimated:
+            return "estimated"
+    return ""
 
 
 def _meter_count(account: Account, span: Span) -> int:
@@ -146,12 +148,12 @@ def _paired_size(account: Account, day: date) -> Size | None:
 
 
 def _paper(account: Account) -> tuple[str, ...]:
-    chosen = (
-        account.payment_method == PaymentMethod.SLIP and "slip",
-        account.paper_usage_notice and "usage_notice",
-        account.paper_debit_notice and account.payment_method == PaymentMethod.DEBIT and "debit_notice",
-    )
-    return tuple(filter(None, chosen))
+    chosen: tuple[str, ...] = ("slip",) if account.payment_method == "slip" else ()
+    if account.paper_usage_notice:
+        chosen += ("usage_notice",)
+    if account.paper_debit_notice and account.payment_method == "debit":
+        chosen += ("debit_notice",)
+    return chosen
 
 
 def _addressee(account: Account) -> Addressee:
@@ -167,9 +169,4 @@ def _addressee(account: Account) -> Addressee:
 
 
 def _issuer(book: RateBook, account: Account, day: date) -> Issuer:
-    return _issuer_of_plan(book, supply_on(account.supplies, day).plan.pk)
-
-
-@lru_cache(maxsize=64)
-def _issuer_of_plan(book: RateBook, plan_id: int) -> Issuer:
-    return msgspec.convert(book.plans[plan_id].retailer, Issuer, from_attributes=True)
+    return msgspec.convert(supply_on(account.supplies, day).plan.retailer, Issuer, from_attributes=True)

@@ -27,7 +27,7 @@ class Issuer(Struct, frozen=True, omit_defaults=True):
     emergency_phone: str = ""
 
 
-class Basis(Struct, frozen=True):
+class Basis(Struct, frozen=True, cache_hash=True):
     issuer: Issuer
     tariffs: tuple[Tariff, ...]  # one for each part
     prices: Prices

@@ -38,9 +38,12 @@ class Issue(NamedTuple):
     cancels: bool = False
 
 
-def latest_revisions(statement_numbers: Sequence[str]) -> dict[str, Previous]:
-    rows = Statement.objects.filter(pk__in=statement_numbers).values_list("bill_id", *Previous._fields)
-    return {bill: Previous(*values) for bill, *values in rows}
+def first_issues(drafts: Sequence[Draft], reason: str = "取消後の再発行") -> list[Issue]:
+    """For periods with no bill in force. One whose bill was cancelled goes on from its last revision."""
+    cancelled = [b.statement_id for d in drafts for b in d.account.bills if b.number == d.number]
+    rows = Statement.objects.filter(pk__in=cancelled).values_list("bill_id", *Previous._fields)
+    previous = {bill: Previous(*values) for bill, *values in rows}
+    return [Issue(d, previous[d.number], reason) if d.number in previous else Issue(d) for d in drafts]
 
 
 def issue(issues: Sequence[Issue], *, today: date, author: str) -> None:

@@ -67,6 +67,12 @@ class Bill(models.Model):
 
     class Meta:
         verbose_name = verbose_name_plural = "請求"
+        default_permissions = ("view",)
+        permissions = [
+            ("run_bills", "請求を実行できる"),
+            ("recalculate_bills", "再計算できる"),
+            ("cancel_bills", "請求を取り消せる"),
+        ]
         constraints = [
             models.CheckConstraint(
                 condition=models.Q(start_date=None, end_date=None)
@@ -171,3 +177,26 @@ class Hold(models.Model):
 
     def __str__(self) -> str:
         return f"{self.contract} {self.get_reason_display()}"
+
+
+class Difference(models.Model):
+    """What a recalculation found for one period, or why it could not recalculate a contract."""
+
+    job = models.ForeignKey("core.Job", models.CASCADE, related_name="differences", db_index=False)
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="+", db_index=False)
+    bill_number = CodeField(max_length=BILL_NUMBER_LENGTH, blank=True)
+    period_end = models.DateField(null=True)  # the last day, included
+    old_total = models.BigIntegerField(null=True)  # None for a period that had no bill
+    new_total = models.BigIntegerField(null=True)  # None for a bill that is cancelled
+    problem = models.TextField(blank=True)
+
+    class Meta:
+        default_permissions = ()
+        indexes = [models.Index(fields=["job", "contract", "period_end"], name="difference_by_job")]
+
+    def __str__(self) -> str:
+        return self.bill_number
+
+    @property
+    def change(self) -> int:
+        return (self.new_total or 0) - (self.old_total or 0)

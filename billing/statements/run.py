@@ -9,16 +9,18 @@ from django.conf import settings
 from django.utils import translation
 from django.utils.translation import gettext as _
 
+from billing.contracts.locks import lock_contracts
 from billing.statements import selection
-from billing.statements.accounts import Account, Billed, load_accounts, lock_contracts, still_open
-from billing.statements.compose import Draft, compose, compose_items, missed_reading_date
+from billing.statements.accounts import Account, Billed, load_accounts, still_open
+from billing.statements.compose import Draft, compose, compose_items
+from billing.statements.flags import flag_changes
 from billing.statements.holds import Held, record_holds
-from billing.statements.issue import Issue, issue, latest_revisions
+from billing.statements.issue import first_issues, issue
 from billing.statements.models import Hold
 from billing.statements.plausibility import implausible
-from billing.statements.spans import Span, spans
+from billing.statements.spans import Span, awaited_date, spans
 from core.audit import Actor
-from core.dates import add_months, month_of
+from core.dates import add_months
 from core.jobs import control
 from core.jobs.work import Outcome
 from core.models import Job
@@ -28,7 +30,6 @@ logger = logging.getLogger(__name__)
 
 KIND = "bill"
 NOTES_A_CHUNK = 100
-_REISSUED = "取消後の再発行"
 
 
 def start_run(
@@ -42,6 +43,8 @@ def start_run(
     contracts: Sequence[str] = (),
 ) -> Job:
     """Queue a run over the periods of `month` and earlier, and return without waiting for it."""
+    selection.require_contracts(contracts)
+    flag_changes()  # or the bills of this run would be flagged for changes that they already include
     params = {
         "month": month.isoformat(),
         "today": today.isoformat(),
@@ -77,13 +80,7 @@ def bill_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
         ]
 
     if not job.params["dry_run"]:
-        # A period whose bill was cancelled goes on from that bill's last revision.
-        cancelled = [b.statement_id for account in accounts.values() for b in account.bills if not b.in_force]
-        previous = latest_revisions(cancelled)
-        issues = [
-            Issue(d, previous[d.number], _REISSUED) if d.number in previous else Issue(d) for d in drafts
-        ]
-        issue(issues, today=today, author=job.actor)
+        issue(first_issues(drafts), today=today, author=job.actor)
         record_holds(ids, holds, month)
 
     outcome = Outcome()
@@ -109,14 +106,12 @@ def _draft_account(
     at = (month, today)
     try:
         for span in spans(account):
-            missed = missed_reading_date(account, span)
-            at = (month_of(missed), missed) if missed else (span.month, span.to_date)
-            if covering := _covering(billed, span):
+            if billed and (covering := _covering(billed, span)):
                 carried = covering.carried_discount
                 continue
+            missed = span.missed_month and awaited_date(account, span)
+            at = (span.missed_month or month, missed) if missed else (span.month, span.to_date)
             if at[0] > month or not (span.read or span.to_date <= today):
-                return None
-            if span.month > month and account.rulings.get(span.to_date):
                 return None
             _check_follows(billed, span)
             drafts.append(draft := compose(account, span, book, carried=carried, items=items))

@@ -1,16 +1,18 @@
 """Which contracts a job covers, and what its chunks share."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import lru_cache
 from typing import Any
 
 from django.conf import settings
 from django.db.models import Exists, Max, OuterRef, QuerySet
+from django.utils.translation import gettext as _
 
 from billing.contracts.models import Contract, ContractPlan
 from core import approval
 from core.db.bulk import id_ranges
 from core.db.locks import lock
+from core.errors import RefusalError
 from core.models import Change, Job
 from tariffs import topics
 from tariffs.ratebook import RateBook
@@ -29,8 +31,17 @@ def select(params: Mapping[str, Any]) -> QuerySet[Contract]:
     return contracts
 
 
-def chunks(contracts: QuerySet[Contract]) -> Iterator[dict[str, int]]:
-    return ({"first": first, "last": last} for first, last in id_ranges(contracts, settings.CHUNK_SIZE))
+def require_contracts(numbers: Collection[str]) -> None:
+    if unknown := set(numbers) - set(
+        Contract.objects.filter(number__in=numbers).values_list("number", flat=True)
+    ):
+        raise RefusalError(_("契約 %(numbers)s はありません。") % {"numbers": ", ".join(sorted(unknown))})
+
+
+def chunks(contracts: QuerySet[Contract], size: int | None = None) -> Iterator[dict[str, int]]:
+    return (
+        {"first": first, "last": last} for first, last in id_ranges(contracts, size or settings.CHUNK_SIZE)
+    )
 
 
 def in_chunk(job: Job, chunk: Mapping[str, int]) -> QuerySet[Contract]:

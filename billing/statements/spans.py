@@ -2,12 +2,16 @@
 
 from collections.abc import Iterator
 from datetime import date
+from functools import lru_cache
 from typing import NamedTuple
 
 from billing.statements.accounts import Account, supply_on
-from core.dates import Period, add_months, day_in_month, month_of
+from core.dates import Period, add_months, day_in_month, month_of, months_between
 from tariffs.rating import Kind
 from tariffs.rating.periods import billing_month, covered_days
+
+# A period that skips a billing month and is longer than this has missed a reading.
+_MISSED_AFTER_DAYS = 45
 
 
 class Span(NamedTuple):
@@ -17,46 +21,82 @@ class Span(NamedTuple):
     from_date: date
     to_date: date
     month: date
-    previous_month: date  # the billing month of the reading on `from_date`
     period: Period
     opening: bool  # it counts from the contract's opening reading
-    read: bool = True  # False for the reading that is awaited
+    read: bool  # False if the reading at its end is still awaited
+    missed_month: date | None  # a billing month that has no reading of its own
 
 
 def spans(account: Account) -> Iterator[Span]:
     """The periods since the loaded history begins, then the one still awaited unless the contract is over."""
-    named = {day: read.month for dial in account.dials for day, read in dial.reads.items() if read.month}
-    days = {day for dial in account.dials for day in dial.reads}
+    days: dict[date, date | None] = {}  # with the billing month that a reading names
     end = account.end_date
-    if end and any(dial.removed_date == end for dial in account.dials):
-        days.add(end)
+    for dial in account.dials:
+        for day, read in dial.reads.items():
+            days[day] = read.month or days.get(day)
+        if end and dial.removed_date == end:
+            days.setdefault(end)
     if account.anchor:
         from_date, previous, opening = account.anchor.reading_date, account.anchor.month, False
     else:
         from_date, opening = account.opening_date or account.start_date, True
         previous = month_of(from_date)
 
-    def span(to_date: date, *, read: bool) -> Span:
-        kind = Kind.of(starts=opening and not account.opening_date, ends=to_date == end)
-        month = billing_month(
-            kind,
-            to_date,
-            previous=previous,
-            named=named.get(to_date),
-            by_reading_date=supply_on(account.supplies, to_date).plan.month_by_reading_date,
-        )
-        period = covered_days(account.fuel, kind, from_date, to_date)
-        return Span(kind, from_date, to_date, month, previous, period, opening, read)
+    def span(to_date: date, read: bool) -> Span:
+        starts = opening and not account.opening_date
+        by_date = supply_on(account.supplies, to_date).plan.month_by_reading_date
+        ends, named = to_date == end, days.get(to_date)
+        return _span(account.fuel, starts, ends, from_date, to_date, previous, named, by_date, opening, read)
 
     for to_date in sorted(days):
         # A gas contract may start and end on one day.
         if (from_date < to_date or (opening and from_date == to_date == end)) and to_date <= (end or to_date):
-            yield (last := span(to_date, read=True))
+            yield (last := span(to_date, True))
             from_date, previous, opening = to_date, last.month, False
     if opening or not end or from_date < end:
-        awaited = day_in_month(previous, account.reading_day)
-        if not (opening and not account.opening_date and awaited > from_date):
-            awaited = day_in_month(add_months(previous, 1), account.reading_day)
-        while awaited <= from_date:
-            awaited = day_in_month(add_months(awaited, 1), account.reading_day)
-        yield span(min(awaited, end or awaited), read=False)
+        awaited = _next_reading_date(
+            from_date, previous, account.reading_day, opening and not account.opening_date
+        )
+        yield span(min(awaited, end or awaited), False)
+
+
+# Contracts read on the same days share their calendar, so these two are worked out once for them all.
+@lru_cache(maxsize=8192)
+def _span(
+    fuel: str,
+    starts: bool,
+    ends: bool,
+    from_date: date,
+    to_date: date,
+    previous: date,
+    named: date | None,
+    by_date: bool,
+    opening: bool,
+    read: bool,
+) -> Span:
+    kind = Kind.of(starts=starts, ends=ends)
+    month = billing_month(kind, to_date, previous=previous, named=named, by_reading_date=by_date)
+    period = covered_days(fuel, kind, from_date, to_date)
+    missed = period.days > _MISSED_AFTER_DAYS and months_between(previous, month) > 1
+    return Span(
+        kind, from_date, to_date, month, period, opening, read, add_months(previous, 1) if missed else None
+    )
+
+
+@lru_cache(maxsize=8192)
+def _next_reading_date(after: date, previous: date, reading_day: int, is_first: bool) -> date:
+    month = previous if is_first else add_months(previous, 1)
+    while (day := day_in_month(month, reading_day)) <= after:
+        month = add_months(month, 1)
+    return day
+
+
+def awaited_date(account: Account, span: Span) -> date | None:
+    """The day of the reading that this period lacks, at its end or inside it."""
+    if not span.read:
+        return span.to_date
+    if span.missed_month:
+        day, ruling = day_in_month(span.missed_month, account.reading_day), account.rulings.get(span.to_date)
+        if span.from_date < day < span.to_date and not (ruling and ruling.allows_long):
+            return day
+    return None

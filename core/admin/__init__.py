@@ -1,0 +1,1 @@
+from core.admin import system  # noqa: F401  # registers the models

@@ -29,11 +29,17 @@ class Progress:
 
 @transaction.atomic
 def start(
-    *, kind: str, title: str, params: dict[str, Any], chunks: Iterable[dict[str, Any]], actor: audit.Actor
+    *,
+    kind: str,
+    title: str,
+    params: dict[str, Any],
+    chunks: Iterable[dict[str, Any]],
+    actor: audit.Actor,
+    reason: str = "",
 ) -> Job:
     job = Job.objects.create(kind=kind, title=title, params=params, actor=actor.label, user=actor.user)
     made = Chunk.objects.bulk_create(Chunk(job=job, params=chunk) for chunk in chunks)
-    audit.record(actor, "実行", job)
+    audit.record(actor, "実行", job, reason=reason)
     work.settle(job.pk)
     transaction.on_commit(lambda: broker.dispatch(chunk.pk for chunk in made))
     return job
@@ -94,3 +100,24 @@ def revive() -> None:
     for job in running.exclude(chunks__finished_at__gte=since):
         work.settle(job.pk)
         broker.dispatch(work.available().filter(job=job).values_list("pk", flat=True))
+
+
+@transaction.atomic
+def cancel(job: Job, *, actor: audit.Actor) -> None:
+    """Chunks that are under way finish; no more begin."""
+    running = Job.objects.filter(pk=job.pk, state=Job.State.RUNNING)
+    if running.update(state=Job.State.CANCELLED, finished_at=timezone.now()):
+        audit.record(actor, "中止", job)
+
+
+@transaction.atomic
+def resume(job: Job, *, actor: audit.Actor) -> None:
+    stopped = Job.objects.filter(pk=job.pk, state__in=[Job.State.CANCELLED, Job.State.FAILED])
+    if stopped.update(state=Job.State.RUNNING, finished_at=None):
+        job.chunks.filter(state=Chunk.State.FAILED).update(
+            state=Chunk.State.OPEN, attempts=0, leased_until=None
+        )
+        audit.record(actor, "再開", job)
+        work.settle(job.pk)
+        waiting = list(work.available().filter(job=job).values_list("pk", flat=True))
+        transaction.on_commit(lambda: broker.dispatch(waiting))

@@ -1,8 +1,10 @@
 """Doing one chunk, in a Celery worker or in any other process."""
 
+import gc
 import logging
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Any
@@ -50,7 +52,7 @@ def work(chunk_id: int) -> bool:
         return False
     still_ours = Chunk.objects.filter(pk=chunk.pk, attempts=chunk.attempts, state=Chunk.State.OPEN)
     try:
-        with transaction.atomic():
+        with _no_cycle_collection(), transaction.atomic():
             if not still_ours.select_for_update().exists():
                 return False
             outcome = _handlers[chunk.job.kind](chunk.job, chunk.params)
@@ -80,6 +82,16 @@ def settle(job_id: int) -> None:
     if ended.exists():
         failed = Chunk.objects.filter(job=job_id, state=Chunk.State.FAILED).exists()
         ended.update(state=Job.State.FAILED if failed else Job.State.DONE, finished_at=timezone.now())
+
+
+@contextmanager
+def _no_cycle_collection() -> Iterator[None]:
+    """A chunk makes many objects and frees them all at its end, so searching them meanwhile is waste."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 @transaction.atomic

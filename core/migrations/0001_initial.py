@@ -1,6 +1,7 @@
 import core.db.fields
 import datetime
 import django.core.serializers.json
+import django.core.validators
 import django.db.models.deletion
 import django.utils.timezone
 from django.conf import settings
@@ -34,7 +35,15 @@ class Migration(migrations.Migration):
                         verbose_name="superuser status",
                     ),
                 ),
-                ("email", models.EmailField(max_length=254, unique=True, verbose_name="メールアドレス")),
+                (
+                    "email",
+                    core.db.fields.CodeField(
+                        max_length=254,
+                        unique=True,
+                        validators=[django.core.validators.EmailValidator()],
+                        verbose_name="メールアドレス",
+                    ),
+                ),
                 ("name", models.CharField(blank=True, max_length=100, verbose_name="表示名")),
                 ("is_active", models.BooleanField(default=True, verbose_name="有効")),
                 ("is_staff", models.BooleanField(default=False, verbose_name="管理画面を使える")),
@@ -150,8 +159,8 @@ class Migration(migrations.Migration):
                 ),
             ],
             options={
-                "verbose_name": "ジョブ",
-                "verbose_name_plural": "ジョブ",
+                "verbose_name": "実行の履歴",
+                "verbose_name_plural": "実行の履歴",
             },
         ),
         migrations.CreateModel(
@@ -253,11 +262,11 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("recorded_at", models.DateTimeField(default=django.utils.timezone.now, verbose_name="日時")),
-                ("actor", models.CharField(max_length=300, verbose_name="操作者")),
+                ("actor", core.db.fields.CodeField(db_index=True, max_length=300, verbose_name="操作者")),
                 ("action", models.CharField(max_length=100, verbose_name="操作")),
                 ("subject_type", models.CharField(blank=True, max_length=100, verbose_name="対象の種類")),
                 ("subject_id", models.CharField(blank=True, max_length=100, verbose_name="対象のID")),
-                ("subject", models.CharField(max_length=300, verbose_name="対象")),
+                ("subject", core.db.fields.CodeField(db_index=True, max_length=300, verbose_name="対象")),
                 (
                     "changes",
                     models.JSONField(

@@ -2,6 +2,7 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.utils import timezone
 
+from core.db.fields import CodeField
 from core.db.guards import append_only
 
 
@@ -9,12 +10,12 @@ class AuditEntry(models.Model):
     """Who changed what, when, from what, and why."""
 
     recorded_at = models.DateTimeField("日時", default=timezone.now)
-    actor = models.CharField("操作者", max_length=300)
+    actor = CodeField("操作者", max_length=300, db_index=True)
     user = models.ForeignKey("core.User", models.PROTECT, null=True, verbose_name="アカウント")
     action = models.CharField("操作", max_length=100)
     subject_type = models.CharField("対象の種類", max_length=100, blank=True)
     subject_id = models.CharField("対象のID", max_length=100, blank=True)
-    subject = models.CharField("対象", max_length=300)
+    subject = CodeField("対象", max_length=300, db_index=True)
     changes = models.JSONField("変更内容", default=dict, encoder=DjangoJSONEncoder)  # {label: [old, new]}
     reason = models.TextField("理由", blank=True)
 

@@ -21,7 +21,7 @@ class Job(models.Model):
     finished_at = models.DateTimeField("終了日時", null=True)
 
     class Meta:
-        verbose_name = verbose_name_plural = "ジョブ"
+        verbose_name = verbose_name_plural = "実行の履歴"
 
     def __str__(self) -> str:
         return self.title

@@ -50,6 +50,8 @@ class Publishable(models.Model):
 
     objects: ClassVar[Any] = PublishableQuerySet.as_manager()
 
+    ROWS: ClassVar[tuple[str, ...]] = ()  # the related rows that are part of it
+
     guards = (
         Guard("frozen", "a published row can never be changed or deleted", when="OLD.status = 'published'"),
     )
@@ -63,6 +65,10 @@ class Publishable(models.Model):
                 name="%(class)s_superseded_once",
             )
         ]
+
+    @property
+    def is_undecided(self) -> bool:
+        return self.status in (Status.DRAFT, Status.SUBMITTED)
 
     def rivals(self) -> models.QuerySet:
         """The rows that claim the same dates, and so cannot be current beside this one."""

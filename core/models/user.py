@@ -1,8 +1,11 @@
 from typing import Any, ClassVar
 
 from django.contrib.auth.models import AbstractBaseUser, BaseUserManager, PermissionsMixin
+from django.core.validators import validate_email
 from django.db import models
 from django.utils import timezone
+
+from core.db.fields import CodeField
 
 
 class UserManager(BaseUserManager["User"]):
@@ -22,7 +25,7 @@ class UserManager(BaseUserManager["User"]):
 class User(AbstractBaseUser, PermissionsMixin):
     """A login, of a customer or of staff."""
 
-    email = models.EmailField("メールアドレス", unique=True)
+    email = CodeField("メールアドレス", max_length=254, unique=True, validators=[validate_email])
     name = models.CharField("表示名", max_length=100, blank=True)
     is_active = models.BooleanField("有効", default=True)
     is_staff = models.BooleanField("管理画面を使える", default=False)

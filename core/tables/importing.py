@@ -2,16 +2,17 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import islice
-from typing import IO, ClassVar
+from typing import IO, Any, ClassVar
 
 from django.db import models, transaction
 from django.utils.translation import gettext as _
 
 from core import audit
 from core.db.locks import lock
-from core.tables.reader import Column, Problem, Row, read_table
+from core.errors import RefusalError
+from core.tables.reader import Column, Problem, Row, read_table, typed_row
 
 BATCH = 2000
 
@@ -57,9 +58,21 @@ class Importer:
         elif self.correct:
             return True
         else:
-            cause = _("登録済みの値（%(stored)s）と食い違います。訂正するには --correct を付けてください。")
+            cause = _(
+                "登録済みの値（%(stored)s）と食い違います。訂正として取り込むには --correct を指定します。"
+            )
         row.refuse(column, cause % {"stored": stored})
         return False
+
+    @transaction.atomic
+    def enter(self, *typed: Mapping[str, Any]) -> None:
+        """Store rows that staff typed, under the same checks as a file. Refuses with the first problem."""
+        lock("importing")
+        self.columns()
+        self.store(rows := [typed_row(values) for values in typed])
+        for row in rows:
+            if row.problems:
+                raise RefusalError(row.problems[0].cause)
 
     @transaction.atomic
     def run(

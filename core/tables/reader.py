@@ -63,6 +63,17 @@ class Row:
         self.problems.append(Problem(self.number, heading, self.text(name), str(cause)))
 
 
+def typed_row(values: Mapping[str, Any]) -> Row:
+    """A row from values that a form has already parsed, so that typing and importing share their checks."""
+    row = Row(
+        1,
+        ["" if value is None else str(value) for value in values.values()],
+        {name: (i, name) for i, name in enumerate(values)},
+    )
+    row.values = {name: value for name, value in values.items() if value != ""}
+    return row
+
+
 def read_table(file: IO[bytes], columns: Sequence[Column]) -> Iterator[Row]:
     """The rows under the header. A fault of the whole file is refused; a row carries its own."""
     sheet, header_row, header = _find_header(source.sheets(file), columns)

@@ -26,19 +26,20 @@ def load_catalog(*, actor: Actor) -> int:
     lock(approval.PUBLISHING)
     before = CatalogEntry.objects.count()
     for key, row, confirmed in _figures():
-        if _is_new(key) and not row.rivals().exists():
+        if is_new(key) and not row.rivals().exists():
             row.save()
             if confirmed:
                 approval.publish(row, actor=actor)
     for path in sorted(FOLDER.glob("*.toml")):
         data = tomllib.loads(path.read_text("utf-8"), parse_float=Decimal)
         for plan in data["plans"]:
-            if _is_new(f"plan:{plan['code']}") and not Plan.objects.filter(code=plan["code"]).exists():
+            if is_new(f"plan:{plan['code']}") and not Plan.objects.filter(code=plan["code"]).exists():
                 _add_plan(plan, data, actor)
     return CatalogEntry.objects.count() - before
 
 
-def _is_new(key: str) -> bool:
+def is_new(key: str) -> bool:
+    """True the first time that this installation is asked about the key."""
     return CatalogEntry.objects.get_or_create(key=key)[1]
 
 

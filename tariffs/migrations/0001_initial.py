@@ -93,6 +93,89 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="TradeStatistic",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("month", core.db.fields.MonthField(unique=True, verbose_name="統計の月")),
+                (
+                    "lng_quantity",
+                    models.PositiveBigIntegerField(
+                        validators=[django.core.validators.MinValueValidator(1)], verbose_name="LNG 数量（t）"
+                    ),
+                ),
+                (
+                    "lng_value",
+                    models.PositiveBigIntegerField(
+                        validators=[django.core.validators.MinValueValidator(1)],
+                        verbose_name="LNG 価額（千円）",
+                    ),
+                ),
+                (
+                    "lpg_quantity",
+                    models.PositiveBigIntegerField(
+                        blank=True,
+                        null=True,
+                        validators=[django.core.validators.MinValueValidator(1)],
+                        verbose_name="LPG 数量（t）",
+                    ),
+                ),
+                (
+                    "lpg_value",
+                    models.PositiveBigIntegerField(
+                        blank=True,
+                        null=True,
+                        validators=[django.core.validators.MinValueValidator(1)],
+                        verbose_name="LPG 価額（千円）",
+                    ),
+                ),
+                (
+                    "crude_quantity",
+                    models.PositiveBigIntegerField(
+                        blank=True,
+                        null=True,
+                        validators=[django.core.validators.MinValueValidator(1)],
+                        verbose_name="原油 数量（kl）",
+                    ),
+                ),
+                (
+                    "crude_value",
+                    models.PositiveBigIntegerField(
+                        blank=True,
+                        null=True,
+                        validators=[django.core.validators.MinValueValidator(1)],
+                        verbose_name="原油 価額（千円）",
+                    ),
+                ),
+                (
+                    "coal_quantity",
+                    models.PositiveBigIntegerField(
+                        blank=True,
+                        null=True,
+                        validators=[django.core.validators.MinValueValidator(1)],
+                        verbose_name="石炭 数量（t）",
+                    ),
+                ),
+                (
+                    "coal_value",
+                    models.PositiveBigIntegerField(
+                        blank=True,
+                        null=True,
+                        validators=[django.core.validators.MinValueValidator(1)],
+                        verbose_name="石炭 価額（千円）",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "貿易統計",
+                "verbose_name_plural": "貿易統計",
+            },
+        ),
+        migrations.CreateModel(
             name="Plan",
             fields=[
                 (
@@ -591,6 +674,7 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "料金表の版",
                 "verbose_name_plural": "料金表の版",
+                "permissions": [("approve_rates", "料金表や価格を承認して公開できる")],
                 "abstract": False,
             },
         ),
@@ -1047,7 +1131,9 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "lng",
-                    models.PositiveIntegerField(
+                    core.db.fields.ExactDecimalField(
+                        decimal_places=3,
+                        max_digits=10,
                         validators=[
                             django.core.validators.MinValueValidator(1000),
                             django.core.validators.MaxValueValidator(9999999),
@@ -1057,8 +1143,10 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "lpg",
-                    models.PositiveIntegerField(
+                    core.db.fields.ExactDecimalField(
                         blank=True,
+                        decimal_places=3,
+                        max_digits=10,
                         null=True,
                         validators=[
                             django.core.validators.MinValueValidator(1000),
@@ -1069,8 +1157,10 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "crude",
-                    models.PositiveIntegerField(
+                    core.db.fields.ExactDecimalField(
                         blank=True,
+                        decimal_places=3,
+                        max_digits=10,
                         null=True,
                         validators=[
                             django.core.validators.MinValueValidator(1000),
@@ -1081,8 +1171,10 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "coal",
-                    models.PositiveIntegerField(
+                    core.db.fields.ExactDecimalField(
                         blank=True,
+                        decimal_places=3,
+                        max_digits=10,
                         null=True,
                         validators=[
                             django.core.validators.MinValueValidator(1000),

@@ -1,5 +1,5 @@
 from tariffs.models.catalog import CatalogEntry
-from tariffs.models.monthly import ImportPrice, Subsidy, Surcharge, TaxRate
+from tariffs.models.monthly import ImportPrice, Subsidy, Surcharge, TaxRate, TradeStatistic
 from tariffs.models.plan import Fuel, PaymentMethod, Plan, Retailer, SizeKind, SizeUnit
 from tariffs.models.version import TariffVersion
 from tariffs.models.version_rows import Adjustment, DiscountRow, EnergyBlock, RateTable
@@ -21,4 +21,5 @@ __all__ = [
     "Surcharge",
     "TariffVersion",
     "TaxRate",
+    "TradeStatistic",
 ]

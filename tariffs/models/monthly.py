@@ -1,15 +1,29 @@
 """Figures that come from outside and apply across plans."""
 
+from typing import Any
+
 from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
 from core import formats
-from core.db.fields import MonthField
+from core.db.fields import ExactDecimalField, MonthField
 from core.models import Change, Publishable
 from tariffs import topics
 from tariffs.models.version import OPTIONAL, amount, bounded
+from tariffs.rating.tariff import FUELS
 
 LOWEST_PRICE, HIGHEST_PRICE = 1000, 9_999_999
+
+
+def _price(label: str, **options: Any) -> ExactDecimalField:
+    # With decimals, one worked-out average rounds rightly both to 10 yen for gas and to 1 yen for electricity.
+    validators = [MinValueValidator(LOWEST_PRICE), MaxValueValidator(HIGHEST_PRICE)]
+    return ExactDecimalField(label, max_digits=10, decimal_places=3, validators=validators, **options)
+
+
+def _figure(label: str, **options: Any) -> Any:
+    return models.PositiveBigIntegerField(label, validators=[MinValueValidator(1)], **options)
 
 
 class Monthly(Publishable):
@@ -52,10 +66,10 @@ class ImportPrice(Publishable):
     """The three-month average import prices that a billing month uses."""
 
     month = MonthField("請求月", help_text="5 か月前から 3 か月前までの平均価格を使う月です。")
-    lng = bounded("LNG（円/t）", LOWEST_PRICE, HIGHEST_PRICE)
-    lpg = bounded("LPG（円/t）", LOWEST_PRICE, HIGHEST_PRICE, **OPTIONAL)
-    crude = bounded("原油（円/kl）", LOWEST_PRICE, HIGHEST_PRICE, **OPTIONAL)
-    coal = bounded("石炭（円/t）", LOWEST_PRICE, HIGHEST_PRICE, **OPTIONAL)
+    lng = _price("LNG（円/t）")
+    lpg = _price("LPG（円/t）", **OPTIONAL)
+    crude = _price("原油（円/kl）", **OPTIONAL)
+    coal = _price("石炭（円/t）", **OPTIONAL)
 
     class Meta(Publishable.Meta):
         verbose_name = verbose_name_plural = "輸入価格"
@@ -131,3 +145,32 @@ class TaxRate(Publishable):
     def announce(self) -> None:
         first = min(row.effective_date for row in (self, self.supersedes) if row)
         Change.objects.create(topic=topics.TAX, first_date=first, description=f"「{self}」の公開")
+
+
+class TradeStatistic(models.Model):
+    """One calendar month's imports, from the Ministry of Finance's trade statistics (貿易統計)."""
+
+    month = MonthField("統計の月", unique=True)
+    lng_quantity = _figure("LNG 数量（t）")
+    lng_value = _figure("LNG 価額（千円）")
+    lpg_quantity = _figure("LPG 数量（t）", **OPTIONAL)
+    lpg_value = _figure("LPG 価額（千円）", **OPTIONAL)
+    crude_quantity = _figure("原油 数量（kl）", **OPTIONAL)
+    crude_value = _figure("原油 価額（千円）", **OPTIONAL)
+    coal_quantity = _figure("石炭 数量（t）", **OPTIONAL)
+    coal_value = _figure("石炭 価額（千円）", **OPTIONAL)
+
+    class Meta:
+        verbose_name = verbose_name_plural = "貿易統計"
+
+    def __str__(self) -> str:
+        return f"貿易統計 {formats.month(self.month)}"
+
+    def clean(self) -> None:
+        for fuel in FUELS:
+            quantity, value = getattr(self, f"{fuel}_quantity"), getattr(self, f"{fuel}_value")
+            if bool(quantity) != bool(value):
+                raise ValidationError({f"{fuel}_value": "数量と価額は、両方を入力してください。"})
+            if quantity and not LOWEST_PRICE <= value * 1000 // quantity <= HIGHEST_PRICE:
+                price = f"{value * 1000 // quantity:,}"
+                raise ValidationError({f"{fuel}_value": f"単価が {price} 円になります。価額は千円単位です。"})

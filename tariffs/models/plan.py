@@ -4,6 +4,7 @@ from functools import cached_property
 from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
+from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from core.db.fields import CodeField, validate_code
@@ -116,6 +117,11 @@ class Plan(models.Model):
             raise ValidationError({"solo_plan": "種別と契約の大きさが同じプランを選んでください。"})
         if not self.payment_methods:
             raise ValidationError({"allows_debit": "支払方法を 1 つ以上選んでください。"})
+
+    @property
+    def title(self) -> str:
+        """Its name in the active language."""
+        return self.name_en if get_language() == "en" and self.name_en else self.name
 
     @cached_property
     def listed_sizes(self) -> list[int]:

@@ -106,6 +106,7 @@ class TariffVersion(Publishable):
 
     class Meta(Publishable.Meta):
         verbose_name = verbose_name_plural = "料金表の版"
+        permissions = [("approve_rates", "料金表や価格を承認して公開できる")]
 
     def __str__(self) -> str:
         return f"{self.plan.name} {self.label}"
@@ -133,7 +134,13 @@ class TariffVersion(Publishable):
 
     def announce(self) -> None:
         for version in filter(None, (self, self.supersedes)):
+            later = TariffVersion.objects.current().filter(
+                plan=version.plan_id,
+                tax_percent=version.tax_percent,
+                effective_date__gt=version.effective_date,
+            )
             Change.objects.create(
+                last_date=later.aggregate(next=models.Min("effective_date"))["next"] or date.max,
                 topic=topics.PLAN,
                 subject_id=version.plan_id,
                 first_date=version.effective_date,

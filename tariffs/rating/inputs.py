@@ -38,10 +38,10 @@ class Size(Struct, frozen=True, array_like=True):
 class Prices(Struct, frozen=True, omit_defaults=True, cache_hash=True):
     """One billing month's import prices (yen per tonne, crude per kl), subsidy and surcharge."""
 
-    crude: int | None = None
-    lng: int | None = None
-    lpg: int | None = None
-    coal: int | None = None
+    crude: Decimal | None = None
+    lng: Decimal | None = None
+    lpg: Decimal | None = None
+    coal: Decimal | None = None
     subsidy: Decimal = Decimal(0)  # per m³ or per kWh
     surcharge: Decimal | None = None  # 再エネ賦課金
 

@@ -10,6 +10,7 @@ class Migration(migrations.Migration):
 
     dependencies = [
         ("contracts", "0001_initial"),
+        ("core", "0001_initial"),
     ]
 
     operations = [
@@ -57,6 +58,12 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "請求",
                 "verbose_name_plural": "請求",
+                "permissions": [
+                    ("run_bills", "請求を実行できる"),
+                    ("recalculate_bills", "再計算できる"),
+                    ("cancel_bills", "請求を取り消せる"),
+                ],
+                "default_permissions": ("view",),
             },
         ),
         migrations.CreateModel(
@@ -130,6 +137,44 @@ class Migration(migrations.Migration):
                 to="statements.statement",
                 verbose_name="最新の明細",
             ),
+        ),
+        migrations.CreateModel(
+            name="Difference",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("bill_number", core.db.fields.CodeField(blank=True, max_length=60)),
+                ("period_end", models.DateField(null=True)),
+                ("old_total", models.BigIntegerField(null=True)),
+                ("new_total", models.BigIntegerField(null=True)),
+                ("problem", models.TextField(blank=True)),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="contracts.contract",
+                    ),
+                ),
+                (
+                    "job",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="differences",
+                        to="core.job",
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+                "indexes": [models.Index(fields=["job", "contract", "period_end"], name="difference_by_job")],
+            },
         ),
         migrations.CreateModel(
             name="Hold",

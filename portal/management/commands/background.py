@@ -6,7 +6,7 @@ from typing import Any
 
 from django.db import close_old_connections
 
-from core import outbox
+from core import chores
 from core.commands import KenshinCommand
 from core.jobs import control
 
@@ -22,7 +22,7 @@ class Command(KenshinCommand):
         while os.getppid() == parent:
             try:
                 control.work_off()
-                outbox.deliver(limit=200)
+                chores.run(chores.often)
             except Exception:
                 logger.exception("background work failed, and will be tried again")
             close_old_connections()

@@ -4,6 +4,7 @@ from django.core.management import call_command
 from django.utils.translation import gettext as _
 
 from core.commands import KenshinCommand
+from portal.roles import create_roles
 from tariffs.catalog.load import load_catalog
 
 
@@ -13,6 +14,7 @@ class Command(KenshinCommand):
 
     def handle(self, **options: Any) -> None:
         call_command("migrate", verbosity=0, interactive=False)
+        create_roles()
         added = load_catalog(actor=self.actor)
         self.say(
             _("データベースを準備しました。サンプルの料金データを %(count)s 件追加しました。")

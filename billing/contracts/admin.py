@@ -1,0 +1,112 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+
+from billing.contracts import access
+from billing.contracts.admin_fields import NumberField, OfContractAdmin, contract_field
+from billing.contracts.models import Access, BulkOperator, Contract, Customer, Premises, search_key
+from core.admin.base import AuditedAdmin, ReadOnlyAdmin, column, link, starts_with
+from core.admin.pages import ReasonOnlyForm, act, page
+from core.audit import Actor
+from core.models import User
+
+
+class PremisesInline(admin.TabularInline):
+    model = Premises
+    fields = ("postal_code", "address", "new_contract")
+    readonly_fields = ("new_contract",)
+    can_delete = False
+    extra, min_num = 0, 1
+    new_contract = column(
+        "契約",
+        lambda row: link("contracts_contract_add", "この場所の契約を追加", premises=row.pk) if row.pk else "",
+    )
+
+
+@admin.register(Customer)
+class CustomerAdmin(AuditedAdmin):
+    list_display = ("number", "name", "name_kana", "everything")
+    search_fields = ("number",)
+    search_help_text = "お客さま番号・氏名・フリガナの、先頭の文字で探します。"
+    inlines = (PremisesInline,)
+    everything = column("詳細", lambda row: link("customer_page", "契約と請求を見る", row.pk))
+
+    def search_condition(self, term: str) -> Q:
+        key = search_key(term)
+        return starts_with("number", term) | starts_with("name_key", key) | starts_with("kana_key", key)
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        return ("number",) if obj else ()
+
+    def tools(self, request: HttpRequest, row: Any) -> list[str]:
+        return [link("customer_page", "契約と請求を見る", row.pk)] if row else []
+
+
+@admin.register(BulkOperator)
+class BulkOperatorAdmin(AuditedAdmin):
+    ordering = ("name",)
+
+
+@admin.register(Access)
+class AccessAdmin(OfContractAdmin, ReadOnlyAdmin):
+    list_display = ("user", "contract_number", "granted_at", "withdrawn_at")
+    list_select_related = ("contract", "user")
+    fields = ("user", "contract", "granted_at", "withdrawn_at")
+
+    def tools(self, request: HttpRequest, row: Any) -> list[str]:
+        if not request.user.has_perm("contracts.change_access"):
+            return []
+        if row is None:
+            return [link("grant_access", "閲覧を許可する")]
+        return [] if row.withdrawn_at else [link("withdraw_access", "許可を取り消す", row.pk)]
+
+
+class GrantForm(forms.Form):
+    contract = contract_field()
+    user = NumberField(
+        User, "メールアドレス", key="email", help_text="作成済みのログインアカウントのものです。"
+    )
+
+
+@page("contracts/grant/", "contracts.change_access")
+def grant_access(request: HttpRequest) -> HttpResponse:
+    def grant(actor: Actor, contract: Contract, user: User) -> str:
+        access.grant(user=user, contract=contract, actor=actor)
+        return reverse("admin:contract_page", args=[contract.number])
+
+    return act(
+        request, GrantForm, grant, title="閲覧を許可する", button="許可する", done="閲覧を許可しました。"
+    )
+
+
+@page("contracts/withdraw/<int:pk>/", "contracts.change_access")
+def withdraw_access(request: HttpRequest, pk: int) -> HttpResponse:
+    row = get_object_or_404(Access, pk=pk)
+
+    def withdraw(actor: Actor, reason: str) -> str:
+        access.withdraw(row, actor=actor, reason=reason)
+        return reverse("admin:contract_page", args=[row.contract.number])
+
+    intro = f"{row.user} は、契約 {row.contract} を見られなくなります。"
+    return act(
+        request,
+        ReasonOnlyForm,
+        withdraw,
+        title="閲覧の許可を取り消す",
+        button="取り消す",
+        done="取り消しました。",
+        intro=intro,
+    )
+
+
+@admin.register(Premises)
+class PremisesAdmin(ReadOnlyAdmin):
+    list_display = ("address", "postal_code", "customer")
+    list_select_related = ("customer",)
+    search_fields = ("customer__number",)
+    search_help_text = "お客さま番号の先頭の文字で探します。"

@@ -1,0 +1,15 @@
+"""Whoever bills, corrects or settles a contract holds its lock until the transaction ends."""
+
+from django.db.models import QuerySet
+
+from billing.contracts.models import Contract
+
+
+def lock_contracts(contracts: QuerySet[Contract]) -> list[int]:
+    """Returns their ids. Locking in sorted order prevents deadlock."""
+    locked = contracts.order_by("pk").select_for_update(no_key=True, of=["self"])
+    return list(locked.values_list("pk", flat=True))
+
+
+def lock_contract(pk: int) -> None:
+    lock_contracts(Contract.objects.filter(pk=pk))

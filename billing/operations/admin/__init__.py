@@ -1,0 +1,11 @@
+"""The operator console: admin pages that span several apps. Importing a module registers its pages."""
+
+from billing.operations.admin import (  # noqa: F401
+    contracts,
+    customers,
+    holds,
+    jobs,
+    readings,
+    recalculation,
+    review,
+)

@@ -1,0 +1,131 @@
+"""Editing a contract with its plans and meters."""
+
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+
+from billing.contracts import changes
+from billing.contracts.admin_fields import contract_link
+from billing.contracts.faults import contract_faults, overlap
+from billing.contracts.models import Contract, ContractPlan
+from billing.metering.exchange import rehome_readings
+from billing.metering.models import Meter
+from core.admin.base import AuditedAdmin, ReasonForm, column, link, starts_with
+
+
+class ContractForm(ReasonForm):
+    def _post_clean(self) -> None:
+        super()._post_clean()  # type: ignore[misc]
+        contract = self.instance
+        if self.errors:
+            return
+        for name, cause in contract_faults(contract, None):
+            self.add_error(name, cause)
+        same_point = Contract.objects.filter(supply_point=contract.supply_point).exclude(pk=contract.pk)
+        for other in same_point if contract.supply_point else ():
+            if overlap(contract, other):
+                self.add_error("supply_point", f"同じ供給地点の契約 {other} と期間が重なります。")
+
+
+class PlanFormSet(forms.BaseInlineFormSet):
+    def clean(self) -> None:
+        super().clean()
+        kept = [
+            form.instance for form in self.forms if form.cleaned_data and not form.cleaned_data.get("DELETE")
+        ]
+        if any(self.errors) or not kept or not self.instance.payment_method:
+            return
+        latest = max(kept, key=lambda row: row.effective_date).plan
+        if self.instance.payment_method not in latest.payment_methods:
+            raise forms.ValidationError(
+                f"{latest}では、{self.instance.get_payment_method_display()}を選べません。"
+            )
+
+
+class PlanInline(admin.TabularInline):
+    model, formset = ContractPlan, PlanFormSet
+    extra, min_num = 0, 1
+
+    def get_formset(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> Any:
+        return super().get_formset(request, obj, validate_min=True, **kwargs)
+
+
+class MeterInline(PlanInline):
+    model, formset = Meter, forms.BaseInlineFormSet  # type: ignore[assignment]
+    ordering = ("pk",)
+
+
+@admin.register(Contract)
+class ContractAdmin(AuditedAdmin):
+    form = ContractForm
+    inlines = (PlanInline, MeterInline)
+    list_display = ("page", "name", "fuel", "start_date", "end_date", "reading_day")
+    list_display_links = None
+    list_select_related = ("premises__customer",)
+    search_fields = ("number",)
+    search_help_text = "契約番号か供給地点特定番号の、先頭の文字で探します。"
+    raw_id_fields = ("premises",)
+    fieldsets = (
+        (
+            None,
+            {
+                "fields": (
+                    "number",
+                    "premises",
+                    "fuel",
+                    "supply_point",
+                    "start_date",
+                    "end_date",
+                    "opening_date",
+                )
+            },
+        ),
+        ("検針", {"fields": ("reading_day", "smart_meter")}),
+        ("支払い", {"fields": ("payment_method", "bulk_operator", "bulk_end_date")}),
+        ("オプション", {"fields": ("two_year_since", "paper_usage_notice", "paper_debit_notice")}),
+    )
+    page = column("契約番号", contract_link)
+    name = column("お客さま", lambda row: row.customer.name)
+
+    def search_condition(self, term: str) -> Q:
+        return starts_with("number", term) | starts_with("supply_point", term)
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        return ("number", "premises", "fuel") if obj else ()
+
+    def tools(self, request: HttpRequest, row: Any) -> list[str]:
+        return [link("contract_page", "お客さまの画面", row.number)] if row else []
+
+    def response_post_save_change(self, request: HttpRequest, obj: Any) -> HttpResponse:
+        return redirect("admin:contract_page", obj.number)
+
+    response_post_save_add = response_post_save_change
+
+    def edited(self, row: Any, form: Any, formsets: Any) -> None:
+        rehome_readings(row.pk)
+        days = [] if form.stored else [row.start_date]
+        for name in set(form.changed_data) & {
+            "start_date",
+            "opening_date",
+            "end_date",
+            "bulk_end_date",
+            "two_year_since",
+        }:
+            days += (
+                [date.min]
+                if name in ("start_date", "opening_date")
+                else [getattr(row, name), form.initial.get(name)]
+            )
+        for each in (each for formset in formsets for each in formset.forms if each.has_changed()):
+            names = ["effective_date"] if isinstance(each.instance, ContractPlan) else ["installed_date"]
+            if set(each.changed_data) <= {"removed_date", "removed_value"}:
+                names = ["removed_date"]
+            touched = [values.get(name) for values in (each.initial, each.cleaned_data) for name in names]
+            days += list(filter(None, touched)) or [date.min]
+        if days := list(filter(None, days)):
+            changes.change(changes.CONTRACT, row.pk, "契約内容の変更", min(days)).save()

@@ -1,0 +1,67 @@
+"""The queue of holds, each linked to its remedy."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest
+from django.utils.html import format_html_join
+
+from billing.contracts.admin_fields import OfContractAdmin
+from billing.statements.models import Hold
+from core import formats
+from core.admin.base import ReadOnlyAdmin, column, link
+
+Reason = Hold.Reason
+
+
+def remedies(hold: Hold) -> str:
+    number, month = hold.contract.number, f"{hold.month:%Y-%m}"
+    at = {"contract": number, "date": hold.reading_date.isoformat()}
+    enter = link("enter_reading", "検針値を入力", **at)
+    check = link("readings_at", "検針値を訂正", number, at["date"])
+    links = {
+        Reason.MISSING_READING: [
+            enter,
+            link("metering_ruling_add", "まとめて請求", contract=number, long_accepted=1),
+        ],
+        Reason.READING_DROPPED: [
+            check,
+            link("exchange_meter", "メーター交換", contract=number),
+            link("metering_ruling_add", "使用量を協議", **at),
+        ],
+        Reason.HIGH_USAGE: [check, link("accept_usage", "正しいと確認", hold.pk)],
+        Reason.LONG_PERIOD: [
+            link("enter_reading", "検針値を入力", contract=number),
+            link("metering_ruling_add", "まとめて請求", **at, long_accepted=1),
+        ],
+        Reason.MISSING_PRICE: [link("tariffs_importprice_add", "輸入価格を入力", month=month)],
+        Reason.MISSING_SURCHARGE: [link("tariffs_surcharge_add", "再エネ賦課金を入力", first_month=month)],
+        Reason.DRAFT_SUBSIDY: [link("tariffs_subsidy_changelist", "国の支援を確認")],
+        Reason.MISSING_TARIFF: [link("tariffs_tariffversion_changelist", "料金表を確認")],
+        Reason.NEEDS_RECALCULATION: [link("new_recalculation", "再計算", contracts=number)],
+    }.get(Reason(hold.reason), [link("contracts_contract_change", "契約を確認", hold.contract_id)])
+    again = link("new_run", "この契約を請求", month=month, contracts=number)
+    return format_html_join("", '<span class="remedy">{}</span>', ([each] for each in (*links, again)))
+
+
+class OpenFilter(admin.SimpleListFilter):
+    title, parameter_name = "状態", "closed"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [("1", "解消済み")]
+
+    def choices(self, changelist: Any) -> Any:
+        default, *others = super().choices(changelist)
+        return [{**default, "display": "保留中"}, *others]
+
+    def queryset(self, request: HttpRequest, queryset: Any) -> Any:
+        return queryset.filter(closed_at__isnull=not self.value())
+
+
+@admin.register(Hold)
+class HoldAdmin(OfContractAdmin, ReadOnlyAdmin):
+    list_display = ("contract_number", "billing_month", "reason", "detail", "remedy")
+    list_display_links = None
+    list_filter = (OpenFilter, "reason")
+    billing_month = column("請求月", lambda row: formats.month(row.month))
+    remedy = column("対処", lambda row: "解消済み" if row.closed_at else remedies(row))

@@ -1,0 +1,106 @@
+from datetime import date
+from typing import Any
+
+from django.contrib import admin
+from django.contrib.admin.utils import unquote
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+
+from billing.contracts.admin_fields import OfContractAdmin
+from billing.statements.cancel import cancel_bill
+from billing.statements.models import Bill, Statement
+from billing.statements.presentation import Presented
+from core import clock, formats
+from core.admin.base import ReadOnlyAdmin, column, link, starts_with, yen_column
+from core.admin.pages import ReasonOnlyForm, act, page, show
+from core.audit import Actor
+from core.dates import add_months, month_of
+
+
+class MonthFilter(admin.SimpleListFilter):
+    title, parameter_name = "請求月", "month"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        latest = Bill.objects.order_by("-month").values_list("month", flat=True).first() or month_of(
+            clock.today()
+        )
+        months = [add_months(latest, -back) for back in range(12)]
+        return [(month.isoformat(), formats.month(month)) for month in months]
+
+    def queryset(self, request: HttpRequest, queryset: Any) -> Any:
+        try:
+            return queryset.filter(month=date.fromisoformat(self.value() or ""))
+        except ValueError:
+            return queryset
+
+
+class ReviewFilter(admin.SimpleListFilter):
+    title, parameter_name = "状態", "state"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [("review", "再計算が必要"), ("cancelled", "取消")]
+
+    def queryset(self, request: HttpRequest, queryset: Any) -> Any:
+        return queryset.filter(
+            {"review": ~Q(review=""), "cancelled": Q(in_force=False)}.get(self.value() or "", Q())
+        )
+
+
+@admin.register(Bill)
+class BillAdmin(OfContractAdmin, ReadOnlyAdmin):
+    list_display = ("number", "contract_number", "billing_month", "usage", "total", "revision", "review")
+    list_filter = (ReviewFilter, MonthFilter)
+    list_select_related = ("contract", "statement")
+    billing_month = column("請求月", lambda row: formats.month(row.month))
+    total = yen_column("請求額", lambda row: row.statement.total)
+    revision = column("版", lambda row: row.statement.revision if row.in_force else "取消")
+
+    def search_condition(self, term: str) -> Q:
+        return starts_with("number", term)
+
+    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
+        bill = get_object_or_404(Bill, pk=unquote(object_id))
+        return redirect("admin:statement_page", bill.statement_id)
+
+
+@page("statements/view/<code:number>/", "statements.view_bill")
+def statement_page(request: HttpRequest, number: str) -> HttpResponse:
+    statement = get_object_or_404(Statement.objects.select_related("bill__contract", "basis"), pk=number)
+    bill, shown = statement.bill, Presented(statement.document, statement.month)
+    tools = [link("contract_page", "お客さまの画面", bill.contract.number)]
+    if bill.in_force and request.user.has_perm("statements.recalculate_bills"):
+        month = f"{bill.month:%Y-%m}"
+        tools.append(
+            link("new_recalculation", "再計算", first=month, last=month, contracts=bill.contract.number)
+        )
+    if bill.in_force and request.user.has_perm("statements.cancel_bills"):
+        tools.append(link("cancel_statement", "この請求を取り消す", bill.number))
+    revisions = bill.revisions.defer("inputs", "result").order_by("-revision")
+    return show(
+        request, "statement", shown.title, statement=statement, shown=shown, revisions=revisions, tools=tools
+    )
+
+
+@page("statements/cancel/<code:number>/", "statements.cancel_bills")
+def cancel_statement(request: HttpRequest, number: str) -> HttpResponse:
+    bill = get_object_or_404(Bill, pk=number)
+
+    def cancel(actor: Actor, reason: str) -> str:
+        cancel_bill(bill, today=clock.today(), actor=actor, reason=reason)
+        return reverse("admin:contract_page", args=[bill.contract.number])
+
+    intro = (
+        f"請求 {bill}（{formats.yen(bill.statement.total)}）を取り消し、理由を添えてお客さまに知らせます。"
+        "この期間は未請求に戻ります。検針値や契約を直さなければ、次の請求でもう一度発行されます。"
+    )
+    return act(
+        request,
+        ReasonOnlyForm,
+        cancel,
+        title="請求を取り消す",
+        button="取り消す",
+        done="取り消しました。",
+        intro=intro,
+    )

@@ -1,0 +1,55 @@
+"""Flagging the bills that a change bears on. A flag may prove needless; a recalculation clears it."""
+
+from collections.abc import Collection, Iterator
+from datetime import date
+
+from django.db import transaction
+from django.db.models import Q
+from django.utils import timezone
+
+from billing.contracts import changes
+from billing.contracts.models import Contract, ContractPlan
+from billing.statements.models import Bill
+from core import approval
+from core.dates import DAY
+from core.db.locks import lock
+from core.models import Change
+from tariffs import topics
+from tariffs.models import Fuel, TariffVersion
+
+OF_CONTRACTS = (changes.CONTRACT, changes.METERING)
+ALL = (*OF_CONTRACTS, *topics.ALL)
+
+
+def flag_changes(of: Collection[str] = ALL) -> None:
+    waiting = Change.objects.filter(handled_at=None, topic__in=of).order_by("pk")
+    while waiting.exists():
+        with transaction.atomic():
+            # Waits for chunks under way, so that a bill made from the old facts is here to be flagged.
+            lock(approval.PUBLISHING)
+            batch = list(waiting[:500])
+            for change in batch:
+                for affected in _affected(change):
+                    bills = Bill.objects.filter(affected, in_force=True, review="", start_date__isnull=False)
+                    bills.update(review=change.description)
+            Change.objects.filter(pk__in=[change.pk for change in batch]).update(handled_at=timezone.now())
+
+
+def _affected(change: Change) -> Iterator[Q]:
+    first, last, subject = change.first_date, change.last_date, change.subject_id
+    # A reading closes one period and opens the next, which for gas begins on the following day.
+    touching = Q(reading_date__gte=first, start_date__lte=min(last, date.max - DAY) + DAY)
+    if change.topic == topics.MONTHS:
+        yield Q(month__range=(first, last))
+    elif change.topic == topics.TAX:
+        yield Q(reading_date__gte=first)
+    elif change.topic == topics.PLAN:
+        seasonal = TariffVersion.objects.filter(off_season_plan=subject).values("plan")
+        on_plan = ContractPlan.objects.filter(Q(plan=subject) | Q(plan__in=seasonal)).values("contract")
+        yield Q(contract__in=on_plan, end_date__gt=first, start_date__lt=last)
+    else:
+        yield touching & Q(contract=subject)
+    if change.topic == changes.CONTRACT:
+        homes = Contract.objects.filter(pk=subject or 0, fuel=Fuel.ELECTRICITY).values("premises__customer")
+        paired = Contract.objects.filter(premises__customer__in=homes, fuel=Fuel.GAS)
+        yield Q(contract__in=paired, reading_date__range=(first, last))

@@ -1,0 +1,174 @@
+"""What every admin class builds on: lists that stay fast when huge, and edits that are audited."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property, reduce
+from operator import or_
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.core.paginator import Paginator
+from django.db import models
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.html import format_html
+
+from core import audit, formats
+from core.models import AuditEntry
+from core.tables.cells import plain
+
+COUNT_LIMIT = 1000
+
+
+def starts_with(field: str, prefix: str) -> models.Q:
+    """As a range, because SQLite's LIKE cannot use an index."""
+    return models.Q(**{f"{field}__gte": prefix, f"{field}__lt": prefix + "\U0010ffff"})
+
+
+def link(route: str, text: object, *args: object, **query: object) -> str:
+    return format_html('<a href="{}">{}</a>', reverse(f"admin:{route}", args=args, query=query), text)  # type: ignore[arg-type]
+
+
+def column(label: str, value: Callable[[Any], object]) -> Any:
+    """A read-only column, to assign in an admin class. Only indexed columns sort, so this one does not."""
+    return admin.display(description=label)(lambda _admin, row: value(row))
+
+
+def yen_column(label: str, value: Callable[[Any], int]) -> Any:
+    return column(label, lambda row: format_html('<span class="money">{}</span>', formats.yen(value(row))))
+
+
+class CappedPaginator(Paginator):
+    """Counts only as far as anyone pages. Beyond that, staff search or filter."""
+
+    @cached_property
+    def count(self) -> int:
+        return self.object_list.order_by().values("pk")[:COUNT_LIMIT].count()  # type: ignore[attr-defined]
+
+
+class BaseAdmin(admin.ModelAdmin):
+    paginator = CappedPaginator
+    list_per_page = 50
+    show_full_result_count = False
+    show_facets = admin.ShowFacets.NEVER
+    sortable_by: Sequence[str] = ()
+    actions: Any = None
+    ordering: Any = ("-pk",)
+    change_form_template = "admin/kenshin/change_form.html"
+    change_list_template = "admin/kenshin/change_list.html"
+    object_history_template = "admin/kenshin/history.html"
+
+    def search_condition(self, term: str) -> models.Q:
+        """`search_fields` are matched by prefix."""
+        return reduce(or_, (starts_with(field, term) for field in self.search_fields))
+
+    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
+        term = plain(search_term).strip()
+        return (
+            queryset.filter(self.search_condition(term)) if term and self.search_fields else queryset
+        ), False
+
+    def tools(self, request: HttpRequest, row: Any) -> list[str]:
+        """Links above a row's page, or above the list when `row` is None."""
+        return []
+
+    def render_change_form(
+        self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
+    ) -> Any:
+        context["tools"] = self.tools(request, context["original"]) if context["original"] else []
+        return super().render_change_form(request, context, *args, **kwargs)
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        context = {
+            "title": self.opts.verbose_name,
+            "tools": self.tools(request, None),
+            "count_limit": COUNT_LIMIT,
+        }
+        return super().changelist_view(request, {**context, **(extra_context or {})})
+
+    def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> Any:
+        entries = AuditEntry.objects.filter(subject_type=self.opts.label_lower, subject_id=object_id)
+        return super().history_view(request, object_id, {"entries": entries.order_by("-pk")[:200]})
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+
+class ReadOnlyAdmin(BaseAdmin):
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+
+class ReasonForm(forms.ModelForm):
+    change_reason = forms.CharField(
+        label="変更の理由",
+        required=False,
+        max_length=300,
+        widget=forms.TextInput({"class": "vLargeTextField"}),
+    )
+
+
+class AuditedAdmin(BaseAdmin):
+    """Records each edit, with the old and new value of every field of the row and of its inlines."""
+
+    form: Any = ReasonForm
+    reason_required = True
+    formfield_overrides = {
+        models.TextField: {"widget": forms.Textarea({"rows": 3, "class": "vLargeTextField"})}
+    }
+
+    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
+        fieldsets = [
+            (name, {**options, "fields": [field for field in options["fields"] if field != "change_reason"]})
+            for name, options in self.sections(request, obj)
+        ]
+        if obj and self.has_change_permission(request, obj):
+            fieldsets.append((None, {"fields": ["change_reason"]}))
+        return fieldsets
+
+    def sections(self, request: HttpRequest, row: Any) -> Any:
+        return super().get_fieldsets(request, row)
+
+    def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
+        form = super().get_form(request, obj, change, **kwargs)
+        if obj and self.reason_required and "change_reason" in form.base_fields:
+            form.base_fields["change_reason"] = forms.CharField(
+                label="変更の理由", max_length=300, widget=form.base_fields["change_reason"].widget
+            )
+        return form
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        form.stored = self.model._default_manager.get(pk=obj.pk) if change else None
+        form.before = self._snapshot(request, form.stored) if change else {}
+        super().save_model(request, obj, form, change)
+
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        super().save_related(request, form, formsets, change)
+        row = self.model._default_manager.get(pk=form.instance.pk)
+        if changes := audit.differences(form.before, self._snapshot(request, row)):
+            reason = form.cleaned_data.get("change_reason") or form.cleaned_data.get("reason", "")
+            action = audit.CHANGED if change else audit.ADDED
+            audit.record(audit.Actor.of(request.user), action, row, changes, reason)
+            self.edited(row, form, formsets)
+
+    def edited(self, row: Any, form: Any, formsets: Any) -> None:
+        """Called once an edit that changed something is saved. `form.stored` is the row as it was."""
+
+    def delete_model(self, request: HttpRequest, obj: Any) -> None:
+        changes = audit.differences(self._snapshot(request, obj), {})
+        audit.record(audit.Actor.of(request.user), audit.DELETED, obj, changes)
+        super().delete_model(request, obj)
+
+    def _snapshot(self, request: HttpRequest, row: Any) -> dict[str, str]:
+        values = audit.snapshot(row)
+        for inline in self.get_inlines(request, row):
+            parent = next(f for f in inline.model._meta.concrete_fields if f.related_model is self.model)
+            children = inline.model._default_manager.filter(**{parent.name: row})
+            for number, child in enumerate(children if children.ordered else children.order_by("pk"), 1):
+                prefix = f"{inline.model._meta.verbose_name} {number} "
+                own = audit.snapshot(child).items()
+                values |= {prefix + label: value for label, value in own if label != parent.verbose_name}
+        return values

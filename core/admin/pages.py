@@ -1,0 +1,99 @@
+"""Admin pages that are not a model's list or form."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import URLPattern, path
+
+from core.audit import Actor
+from core.errors import RefusalError
+
+View = Callable[..., HttpResponse]
+
+routes: list[URLPattern] = []  # the admin site serves these
+
+
+def page(route: str, permission: str) -> Callable[[View], View]:
+    """Serve a view under /admin/, by its function's name, to the staff who have the permission."""
+
+    def register(view: View) -> View:
+        @wraps(view)
+        def checked(request: HttpRequest, **kwargs: Any) -> HttpResponse:
+            require(request, permission)
+            return view(request, **kwargs)
+
+        routes.append(path(route, admin.site.admin_view(checked), name=view.__name__))
+        return checked
+
+    return register
+
+
+def require(request: HttpRequest, permission: str) -> None:
+    if not request.user.has_perm(permission):
+        raise PermissionDenied
+
+
+def show(request: HttpRequest, template: str, title: str, **context: Any) -> HttpResponse:
+    return render(
+        request,
+        f"admin/kenshin/{template}.html",
+        {**admin.site.each_context(request), "title": title, **context},
+    )
+
+
+def act(
+    request: HttpRequest,
+    form: type[forms.Form],
+    do: Callable[..., str],
+    *,
+    title: str,
+    button: str,
+    done: str = "",
+    intro: str = "",
+    initial: dict[str, Any] | None = None,
+    template: str = "action",
+    **context: Any,
+) -> HttpResponse:
+    """A form that makes one call. `do` takes the actor and the cleaned fields, and returns where to go next."""
+    posted = request.method == "POST"
+    bound = form(
+        request.POST if posted else None,
+        request.FILES if posted else None,
+        initial={**(initial or {}), **request.GET.dict()},
+        label_suffix="",
+    )
+    if bound.is_valid():
+        try:
+            with transaction.atomic():
+                target = do(actor=Actor.of(request.user), **bound.cleaned_data)
+        except RefusalError as refusal:
+            bound.add_error(None, str(refusal))
+        else:
+            if done:
+                messages.success(request, done)
+            return redirect(target)
+    return show(request, template, title, form=bound, button=button, intro=intro, **context)
+
+
+def reason_field(help_text: str = "", *, required: bool = True) -> forms.CharField:
+    widget = forms.Textarea({"rows": 2})
+    return forms.CharField(
+        label="理由", max_length=300, required=required, help_text=help_text, widget=widget
+    )
+
+
+def date_field(label: str, **options: Any) -> forms.DateField:
+    return forms.DateField(
+        label=label, widget=forms.DateInput({"type": "date"}, format="%Y-%m-%d"), **options
+    )
+
+
+class ReasonOnlyForm(forms.Form):
+    reason = reason_field()

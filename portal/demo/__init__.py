@@ -1,0 +1,1 @@
+"""A fictional retailer, built through the real import and billing code."""

@@ -1,0 +1,113 @@
+"""Building the demo in an empty database."""
+
+import csv
+import io
+from collections.abc import Callable, Iterable
+from datetime import date
+from decimal import Decimal
+
+from django.conf import settings
+from django.contrib.auth.hashers import make_password
+from django.contrib.auth.models import Group
+
+from billing.contracts.access import grant
+from billing.contracts.models import Contract
+from billing.operations.imports.contracts import ContractImporter
+from billing.operations.imports.readings import ReadingImporter
+from billing.statements.run import start_run
+from core import approval
+from core.audit import Actor
+from core.dates import add_months, day_in_month, month_of
+from core.errors import RefusalError
+from core.jobs import control
+from core.models import User
+from core.tables.importing import Importer
+from portal import roles
+from portal.demo import files
+from portal.demo.households import HOUSEHOLDS
+from tariffs.models import Retailer, Subsidy, Surcharge, TariffVersion
+from tariffs.price_import import PriceImporter
+
+ACTOR = Actor("demo")
+MADE_UP = "デモ用の架空の値です。"
+STAFF = {
+    "admin": ("管理者（すべての権限）", None),
+    "editor": (roles.EDITOR, roles.EDITOR),
+    "approver": (roles.APPROVER, roles.APPROVER),
+    "operator": (roles.OPERATOR, roles.OPERATOR),
+    "support": (roles.SUPPORT, roles.SUPPORT),
+}
+
+
+def logins() -> list[tuple[str, str]]:
+    """Each login's address and what it shows."""
+    people = [(home.login, home.about) for home in HOUSEHOLDS] + [
+        (k, about) for k, (about, _) in STAFF.items()
+    ]
+    return [(f"{login}@example.com", about) for login, about in people]
+
+
+def build(*, today: date, password: str, on_month: Callable[[date], object] = lambda month: None) -> None:
+    if not settings.DEMO:
+        raise RefusalError("The demo is built only in its own data folder: run `kenshin demo`.")
+    _invent_retailers()
+    _complete_catalogue(today)
+    _import(PriceImporter, files.prices(today), "prices.csv")
+    _import(ContractImporter, files.contracts(today), "contracts.csv")
+    _import(ReadingImporter, files.readings(today), "readings.csv")
+    _add_logins(password)
+    for month in files.months(today):
+        on_month(month)
+        control.finish(start_run(month=month, today=min(today, day_in_month(month, 22)), actor=ACTOR))
+
+
+def _invent_retailers() -> None:
+    for index, retailer in enumerate(Retailer.objects.order_by("pk")):
+        retailer.name = f"{settings.SITE_NAME}{'空調' if index else ''}株式会社（架空）"
+        retailer.invoice_number = f"T{index:013}"
+        retailer.gas_registration = retailer.electricity_registration = f"X{index:04}"
+        retailer.representative = "代表取締役 見本 太郎"
+        retailer.postal_code, retailer.address = "000-0000", "見本県見本市中央0-0-0"
+        retailer.phone, retailer.hours = "000-0000-0001", "平日 9時〜17時"
+        retailer.emergency_phone, retailer.website = "000-0000-0002", "https://example.com/"
+        retailer.service_area = "見本県"
+        retailer.save()
+
+
+def _complete_catalogue(today: date) -> None:
+    for draft in [*TariffVersion.objects.undecided(), *Subsidy.objects.undecided()]:
+        approval.publish(draft, actor=ACTOR, reason="デモのため、未確認のまま公開しています。")
+    first = add_months(Surcharge.objects.latest("last_month").last_month, 1)
+    if first <= (last := add_months(month_of(today), 12)):
+        later = Surcharge.objects.create(
+            first_month=first, last_month=last, per_kwh=Decimal(4), source=MADE_UP
+        )
+        approval.publish(later, actor=ACTOR)
+
+
+def _import(importer: type[Importer], records: Iterable[files.Record], name: str) -> None:
+    rows = list(records)
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list({column: None for row in rows for column in row}))
+    writer.writeheader()
+    writer.writerows(rows)
+    problems: list[object] = []
+    file = io.BytesIO(text.getvalue().encode())
+    if not importer(actor=ACTOR, reason=MADE_UP).run(file, name=name, on_problem=problems.append):
+        raise RefusalError(f"{name}: {problems[0]}")
+
+
+def _add_logins(password: str) -> None:
+    hashed = make_password(password)  # hashing is slow on purpose, so do it once
+    users = {}
+    for home in HOUSEHOLDS:
+        users[home.login] = User.objects.create(
+            email=f"{home.login}@example.com", name=home.name, password=hashed
+        )
+    for number, _, home, _ in files.deals():
+        grant(user=users[home.login], contract=Contract.objects.get(number=number), actor=ACTOR)
+    for login, (about, group) in STAFF.items():
+        user = User.objects.create(
+            email=f"{login}@example.com", name=about, password=hashed, is_staff=True, is_superuser=not group
+        )
+        user.groups.set(Group.objects.filter(name=group))

@@ -1,0 +1,83 @@
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponse
+
+from core import formats
+from core.admin.base import AuditedAdmin, column, link
+from core.admin.pages import act, page
+from core.admin.publishing import PublishableAdmin, review_url
+from core.audit import Actor
+from core.db.fields import MonthFormField
+from tariffs import trade
+from tariffs.models import ImportPrice, Subsidy, Surcharge, TaxRate, TradeStatistic
+from tariffs.rating.tariff import FUELS
+
+
+def _from_statistics(request: HttpRequest) -> list[str]:
+    allowed = request.user.has_perm("tariffs.add_importprice")
+    return [link("prices_from_trade", "貿易統計から輸入価格を計算")] if allowed else []
+
+
+@admin.register(ImportPrice)
+class ImportPriceAdmin(PublishableAdmin):
+    fields = ("month", "lng", "lpg", "crude", "coal")
+    list_display = ("__str__", "lng", "lpg", "crude", "coal", "state", "review")
+    ordering = ("-month", "-pk")
+
+    def tools(self, request: HttpRequest, row: Any) -> list[str]:
+        return super().tools(request, row) if row else _from_statistics(request)
+
+
+@admin.register(Subsidy)
+class SubsidyAdmin(PublishableAdmin):
+    fields = ("first_month", "last_month", "per_kwh", "per_m3")
+    list_display = ("__str__", "per_kwh", "per_m3", "state", "review")
+    ordering = ("-first_month", "-pk")
+
+
+@admin.register(Surcharge)
+class SurchargeAdmin(PublishableAdmin):
+    fields = ("first_month", "last_month", "per_kwh")
+    list_display = ("__str__", "per_kwh", "state", "review")
+    ordering = ("-first_month", "-pk")
+
+
+@admin.register(TaxRate)
+class TaxRateAdmin(PublishableAdmin):
+    fields = ("effective_date", "percent", "transition_last_date")
+    list_display = ("__str__", "transition_last_date", "state", "review")
+    ordering = ("-effective_date", "-pk")
+
+
+@admin.register(TradeStatistic)
+class TradeStatisticAdmin(AuditedAdmin):
+    fields = (
+        "month",
+        *((f"{fuel}_quantity", f"{fuel}_value") for fuel in sorted(FUELS, key=lambda f: f[0] != "l")),
+    )
+    list_display = ("statistics_month", "lng_quantity", "lng_value", "lpg_quantity", "lpg_value")
+    ordering = ("-month",)
+    statistics_month = column("統計の月", lambda row: formats.month(row.month))
+
+    def tools(self, request: HttpRequest, row: Any) -> list[str]:
+        return _from_statistics(request)
+
+
+class MonthForm(forms.Form):
+    month = MonthFormField(label="請求月")
+
+
+@page("tariffs/prices-from-trade/", "tariffs.add_importprice")
+def prices_from_trade(request: HttpRequest) -> HttpResponse:
+    def draft(actor: Actor, month: date) -> str:
+        return review_url(trade.draft_prices(month, actor=actor))
+
+    intro = (
+        "請求月の 5 か月前から 3 か月前までの価額の合計を、数量の合計で割って、輸入価格の下書きを作ります。"
+    )
+    return act(
+        request, MonthForm, draft, title="貿易統計から輸入価格を計算", button="下書きを作る", intro=intro
+    )

@@ -1,0 +1,46 @@
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest
+
+from core.admin.base import AuditedAdmin, link
+from tariffs.models import Plan, Retailer
+
+
+@admin.register(Retailer)
+class RetailerAdmin(AuditedAdmin):
+    list_display = ("name", "invoice_number", "phone", "emergency_phone")
+    ordering = ("pk",)
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        return ("code",) if obj else ()
+
+
+@admin.register(Plan)
+class PlanAdmin(AuditedAdmin):
+    list_display = ("name", "code", "fuel", "retailer")
+    list_select_related = ("retailer",)
+    ordering = ("pk",)
+    fieldsets = (
+        (None, {"fields": ("retailer", "code", "name", "name_en", "fuel", "size_kind", "sizes")}),
+        ("計算の決まり", {"fields": ("month_by_reading_date", "earns_set_discount", "solo_plan")}),
+        (
+            "選べる支払方法",
+            {"fields": (("allows_debit", "allows_card", "allows_sms", "allows_slip", "allows_bulk"),)},
+        ),
+    )
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        if obj is None:
+            return ()
+        # These decide what a bill comes to, so they are frozen with the first published version.
+        rated = ("retailer", "size_kind", "month_by_reading_date", "earns_set_discount")
+        return ("code", "fuel", *(rated if obj.versions.current().exists() else ()))
+
+    def tools(self, request: HttpRequest, row: Any) -> list[str]:
+        if row is None:
+            return []
+        return [
+            link("tariffs_tariffversion_changelist", "料金表の版", plan__id__exact=row.pk),
+            link("tariffs_tariffversion_add", "料金表を作る", plan=row.pk),
+        ]

@@ -1,0 +1,144 @@
+"""A draft beside what it replaces: every figure, what looks like a slip, and the bill at each usage."""
+
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import msgspec
+
+from core import formats
+from core.dates import Period, add_months
+from core.models import Publishable
+from tariffs.explain import discount_columns
+from tariffs.models import Fuel, ImportPrice, Plan, SizeKind, TariffVersion, TaxRate
+from tariffs.models.monthly import Monthly
+from tariffs.rating import Facts, Kind, Part, Prices, Size, Tariff, rate
+from tariffs.rating.inputs import CUBIC_METRE
+
+LARGE_MOVE = Decimal("0.2")
+# Published tables meet within a yen or so at their boundaries.
+LARGE_JUMP = 5
+
+_NOT_RATES = {"id", "plan", "version", "supersedes", "source", "label", "amounts", "kind"}
+_ONLY_FOR = {
+    Fuel.GAS: ("basic_per_meter", "flow_charge", "calorific_value", "month_days", "short_regular_days",
+               "short_edge_days", "long_days", "set_discount"),
+    Fuel.ELECTRICITY: ("basic_charge", "basic_per", "zero_use_percent", "minimum_charge", "longest_regular_days",
+                       "two_year_discount"),
+}  # fmt: skip
+
+
+class Figure(NamedTuple):
+    label: str
+    old: Any
+    new: Any
+
+    @property
+    def changed(self) -> bool:
+        return self.old != self.new
+
+    @property
+    def move(self) -> Decimal | None:
+        """The change as a fraction of the old figure."""
+        if all(type(value) in (int, Decimal) for value in (self.old, self.new)) and self.old and self.changed:
+            return Decimal(self.new - self.old) / self.old
+        return None
+
+    @property
+    def shown(self) -> list[str]:
+        move = "" if self.move is None else f"{self.move:+.1%}"
+        return [_show(self.old), _show(self.new), move]
+
+
+def fields_of_other_fuel(fuel: str) -> tuple[str, ...]:
+    return next(names for other, names in _ONLY_FOR.items() if other != fuel)
+
+
+def baseline(row: Publishable) -> Any:
+    """The published row that this one replaces or follows."""
+    if row.supersedes:
+        return row.supersedes
+    others = type(row).objects.current().exclude(pk=row.pk)
+    if isinstance(row, TariffVersion):
+        earlier = others.filter(plan=row.plan, effective_date__lte=row.effective_date)
+        return max(earlier, key=lambda v: (v.tax_percent == row.tax_percent, v.effective_date), default=None)
+    when = {ImportPrice: "month", TaxRate: "effective_date"}.get(type(row), "first_month")
+    return others.filter(**{f"{when}__lte": getattr(row, when)}).order_by(when).last()
+
+
+def figures(old: Publishable | None, new: Publishable) -> list[Figure]:
+    before, after = dict(_describe(old)) if old else {}, dict(_describe(new))
+    found = [Figure(label, before.get(label), after.get(label)) for label in {**after, **before}]
+    return [figure for figure in found if (figure.old, figure.new) != (None, None)]
+
+
+def warnings(row: Publishable, compared: list[Figure]) -> Iterator[str]:
+    for figure in compared:
+        if figure.move is not None and abs(figure.move) > LARGE_MOVE:
+            old, new, move = figure.shown
+            yield f"{figure.label}が {old} から {new} へ、20% を超えて動きます（{move}）。"
+    tables = list(row.tables.all()) if isinstance(row, TariffVersion) else []
+    for lower, upper in zip(tables, tables[1:], strict=False):
+        usage = lower.up_to or 0
+        jump = upper.basic_charge - lower.basic_charge + (upper.unit_price - lower.unit_price) * usage
+        if abs(jump) > LARGE_JUMP:
+            yield f"{lower}と{upper}の境目（{usage}m³）で、料金に {formats.sen(abs(jump))}の段差があります。"
+
+
+def _describe(row: Any) -> Iterator[tuple[str, Any]]:
+    if not isinstance(row, TariffVersion):
+        yield from _fields(row, "")
+        return
+    for table in row.tables.all():
+        yield from _fields(table, f"{table} ")
+    for number, block in enumerate(row.blocks.all(), 1):
+        yield from _fields(block, f"電力量料金 第{number}段階 ")
+    columns = discount_columns(row.as_tariff().tables)
+    for discount in row.discount_rows.all():
+        for column, amount in zip(columns, discount.amounts, strict=False):
+            yield f"セット契約割引 {discount} {column}（円）", amount
+    for adjustment in row.adjustments.all():
+        yield from _fields(adjustment, f"{adjustment} ")
+    yield from _fields(row, "", fields_of_other_fuel(row.plan.fuel))
+
+
+def _fields(row: Any, prefix: str, skipped: tuple[str, ...] = ()) -> Iterator[tuple[str, Any]]:
+    for field in row._meta.concrete_fields:
+        if field.editable and field.name not in _NOT_RATES and field.name not in skipped:
+            value = getattr(row, f"get_{field.name}_display")() if field.choices else getattr(row, field.name)
+            if isinstance(value, date):
+                value = (formats.month if isinstance(row, Monthly | ImportPrice) else formats.day)(value)
+            yield f"{prefix}{field.verbose_name}", value
+
+
+def _show(value: Any) -> str:
+    if isinstance(value, bool):
+        return "はい" if value else "いいえ"
+    if isinstance(value, Decimal):
+        return f"{value:,f}"
+    return "—" if value is None else formats.number(value) if isinstance(value, int) else str(value)
+
+
+def typical_size(plan: Plan) -> Size | None:
+    if plan.size_kind == SizeKind.CAPACITY:
+        return Size(Decimal(10), CUBIC_METRE)
+    sizes = plan.listed_sizes if plan.size_kind else []
+    return Size(Decimal(sizes[min(3, len(sizes) - 1)]), plan.size_kind) if sizes else None
+
+
+def usage_scale(tariff: Tariff) -> list[int]:
+    """Round usages that run a little past the last table or block."""
+    limits = [row.up_to for row in (*tariff.tables, *tariff.blocks) if row.up_to]
+    top = max(limits, default=2000 if tariff.flow_charge else 400) * 3 // 2
+    step = next(s * 10**power for power in range(10) for s in (1, 2, 5) if s * 10**power * 16 >= top)
+    return list(range(0, top + step, step))
+
+
+def base_bill(tariff: Tariff, size: Size | None, usage: int) -> int:
+    """A 30-day bill at the tariff's own rates, without the figures that change each month."""
+    start = date(2001, 4, 1)
+    period = Period(start, add_months(start, 1))
+    bare = msgspec.structs.replace(tariff, adjustments=())
+    facts = Facts(Kind.REGULAR, *period, usage, bulk_electricity=True)
+    return rate([Part(period, bare, size)], facts, Prices(surcharge=Decimal(0))).total
