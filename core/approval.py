@@ -49,13 +49,9 @@ def needs_someone_else(row: Publishable, user: User | None) -> bool:
 @transaction.atomic
 def copy_to_draft(row: P, *, actor: audit.Actor, correction: bool = False) -> P:
     """A new draft with the row's content. A correction supersedes the row once it is published."""
-    fresh = {
-        field.attname: field.get_default() for field in Publishable._meta.fields if field.name != "source"
-    }
-    kept = {field.attname: getattr(row, field.attname) for field in row._meta.concrete_fields}
-    fresh = {name: value for name, value in fresh.items() if name in kept}
-    draft = type(row)(**{**kept, **fresh, "id": None, "supersedes_id": row.pk if correction else None})
-    draft.author = actor.user
+    own = {field.name for field in Publishable._meta.fields} - {"source"} | {"id"}
+    content = {f.attname: getattr(row, f.attname) for f in row._meta.concrete_fields if f.name not in own}
+    draft = type(row)(**content, supersedes=row if correction else None, author=actor.user)
     draft.save()
     for name in row.ROWS:
         related = getattr(row, name)

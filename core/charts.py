@@ -1,4 +1,4 @@
-"""The geometry of bar and line charts, which templates draw as SVG. They need no script and no inline style."""
+"""The geometry of charts, which a template draws as SVG with no script and no inline style."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

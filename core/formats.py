@@ -45,5 +45,15 @@ def billing_month(value: date) -> str:
     return _("%(month)s分") % {"month": month(value)}
 
 
+def month_day(value: date) -> str:
+    return format_date(value, pgettext("date format without year", "n月j日"))
+
+
 def period(value: Period) -> str:
-    return _("%(first)s〜%(last)s") % {"first": day(value.start), "last": day(value.last)}
+    last = month_day if value.last.year == value.start.year else day
+    return _("%(first)s〜%(last)s") % {"first": day(value.start), "last": last(value.last)}
+
+
+def grouped(digits: str) -> str:
+    """A long number in fours, counted from the right."""
+    return " ".join(digits[max(0, end - 4) : end] for end in reversed(range(len(digits), 0, -4)))

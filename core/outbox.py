@@ -1,4 +1,4 @@
-"""Queueing mail and delivering it. A message's template is `mail/<name>.txt`, whose first line is the subject."""
+"""Queueing mail and delivering it. The first line of a template, `mail/<name>.txt`, is the subject."""
 
 import hashlib
 import logging
@@ -73,7 +73,7 @@ def _lease() -> list[OutboxMessage]:
     return messages
 
 
-def _send(message: OutboxMessage, connection: object) -> bool:
+def _send(message: OutboxMessage, connection: Any) -> bool:
     with translation.override(message.language):
         context = {**message.context, "site_url": settings.SITE_URL, "site_name": settings.SITE_NAME}
         subject, _, body = render_to_string(f"mail/{message.template}.txt", context).strip().partition("\n")

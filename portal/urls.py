@@ -5,7 +5,6 @@ from django.views.i18n import set_language
 
 from portal.views import contracts, health, home, statements
 
-
 # Staff sign in on the same page as customers, under the same rate limits.
 admin.site.login = secure_admin_login(admin.site.login)  # type: ignore[method-assign]
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import msgspec
@@ -59,7 +60,7 @@ def baseline(row: Publishable) -> Any:
     """The published row that this one replaces or follows."""
     if row.supersedes:
         return row.supersedes
-    others = type(row).objects.current().exclude(pk=row.pk)
+    others: Any = type(row).objects.current().exclude(pk=row.pk)
     if isinstance(row, TariffVersion):
         earlier = others.filter(plan=row.plan, effective_date__lte=row.effective_date)
         return max(earlier, key=lambda v: (v.tax_percent == row.tax_percent, v.effective_date), default=None)
@@ -79,7 +80,7 @@ def warnings(row: Publishable, compared: list[Figure]) -> Iterator[str]:
             old, new, move = figure.shown
             yield f"{figure.label}が {old} から {new} へ、20% を超えて動きます（{move}）。"
     tables = list(row.tables.all()) if isinstance(row, TariffVersion) else []
-    for lower, upper in zip(tables, tables[1:], strict=False):
+    for lower, upper in pairwise(tables):
         usage = lower.up_to or 0
         jump = upper.basic_charge - lower.basic_charge + (upper.unit_price - lower.unit_price) * usage
         if abs(jump) > LARGE_JUMP:
@@ -129,7 +130,7 @@ def typical_size(plan: Plan) -> Size | None:
 
 def usage_scale(tariff: Tariff) -> list[int]:
     """Round usages that run a little past the last table or block."""
-    limits = [row.up_to for row in (*tariff.tables, *tariff.blocks) if row.up_to]
+    limits = [row.up_to for row in tariff.tables or tariff.blocks if row.up_to]
     top = max(limits, default=2000 if tariff.flow_charge else 400) * 3 // 2
     step = next(s * 10**power for power in range(10) for s in (1, 2, 5) if s * 10**power * 16 >= top)
     return list(range(0, top + step, step))

@@ -81,7 +81,7 @@ class RateBook:
         """Divide a period by tax rate, plan, size and version. The first supply starts the contract."""
         period = covered_days(supplies[0].plan.fuel, facts.kind, facts.from_date, facts.to_date)
         ends = [supply.since for supply in supplies[1:]] + [date.max]
-        parts = []
+        parts: list[Part] = []
         for percent, share in self._tax_shares(supplies[0].since, facts.from_date, facts.to_date):
             for supply, until in zip(supplies, ends, strict=True):
                 start, end = max(supply.since, period.start), min(until, period.end)

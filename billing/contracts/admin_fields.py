@@ -1,6 +1,6 @@
 """Naming a contract in an admin form or list."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from django import forms
 from django.db.models import Q
@@ -40,9 +40,9 @@ def of_contracts(term: str, field: str = "contract") -> Q:
 class OfContractAdmin(BaseAdmin):
     """For rows that belong to a contract: found by its number, which is typed once and then fixed."""
 
-    search_fields: Any = ("contract",)
+    search_fields: ClassVar[Any] = ("contract",)
     search_help_text = "契約番号の先頭の文字で探します。"
-    list_select_related: Any = ("contract",)
+    list_select_related: ClassVar[Any] = ("contract",)
     contract_number = column("契約番号", lambda row: contract_link(row.contract))
 
     def search_condition(self, term: str) -> Q:

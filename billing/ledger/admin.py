@@ -1,6 +1,5 @@
 from typing import Any
 
-from django import forms
 from django.contrib import admin
 from django.http import HttpRequest
 
@@ -38,7 +37,7 @@ class ItemAdmin(OfContractAdmin, AuditedAdmin):
     yen = yen_column("金額", lambda row: row.amount)
     billed_on = column("請求", lambda row: row.bill_number or "次の請求に載せます")
 
-    def formfield_for_choice_field(self, db_field: Any, request: Any, **kwargs: Any) -> forms.Field:
+    def formfield_for_choice_field(self, db_field: Any, request: Any, **kwargs: Any) -> Any:
         kwargs["choices"] = [
             ("", "---------"),
             *((k, k.label) for k in PendingItem.Kind if k in PendingItem.BY_HAND),

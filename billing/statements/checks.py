@@ -37,7 +37,7 @@ def check_statements(first: int, last: int) -> Iterator[Finding]:
     for statement in statements.order_by("revision").values_list(named=True):
         revisions[statement.bill_id].append(statement)
     entries = LedgerEntry.objects.filter(contract__id__range=(first, last), revision__isnull=False)
-    booked = {
+    booked: dict[Any, int | None] = {
         row[:3]: row[3] for row in entries.values_list("contract_id", "bill_number", "revision", "amount")
     }
     claimed = defaultdict(list)

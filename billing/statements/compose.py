@@ -18,7 +18,6 @@ from tariffs.rating import Facts, Item, Part, Prices, Size, rate, rate_items
 from tariffs.rating.periods import due_date
 from tariffs.rating.tariff import ELECTRICITY
 
-
 _TERMS_REMEMBERED = 50_000
 
 

@@ -1,9 +1,9 @@
 """What every admin class builds on: lists that stay fast when huge, and edits that are audited."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property, reduce
 from operator import or_
-from typing import Any
+from typing import Any, ClassVar
 
 from django import forms
 from django.contrib import admin
@@ -26,7 +26,7 @@ def starts_with(field: str, prefix: str) -> models.Q:
 
 
 def link(route: str, text: object, *args: object, **query: object) -> str:
-    return format_html('<a href="{}">{}</a>', reverse(f"admin:{route}", args=args, query=query), text)  # type: ignore[arg-type]
+    return format_html('<a href="{}">{}</a>', reverse(f"admin:{route}", args=args, query=query), text)
 
 
 def column(label: str, value: Callable[[Any], object]) -> Any:
@@ -51,9 +51,9 @@ class BaseAdmin(admin.ModelAdmin):
     list_per_page = 50
     show_full_result_count = False
     show_facets = admin.ShowFacets.NEVER
-    sortable_by: Sequence[str] = ()
+    sortable_by: ClassVar[Any] = ()
     actions: Any = None
-    ordering: Any = ("-pk",)
+    ordering: ClassVar[Any] = ("-pk",)
     change_form_template = "admin/kenshin/change_form.html"
     change_list_template = "admin/kenshin/change_list.html"
     object_history_template = "admin/kenshin/history.html"
@@ -133,7 +133,7 @@ class AuditedAdmin(BaseAdmin):
         return super().get_fieldsets(request, row)
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
-        form = super().get_form(request, obj, change, **kwargs)
+        form = super().get_form(request, obj, change=change, **kwargs)
         if obj and self.reason_required and "change_reason" in form.base_fields:
             form.base_fields["change_reason"] = forms.CharField(
                 label="変更の理由", max_length=300, widget=form.base_fields["change_reason"].widget

@@ -61,7 +61,7 @@ def act(
     template: str = "action",
     **context: Any,
 ) -> HttpResponse:
-    """A form that makes one call. `do` takes the actor and the cleaned fields, and returns where to go next."""
+    """A form that makes one call. `do` takes the actor and the fields, and returns where to go next."""
     posted = request.method == "POST"
     bound = form(
         request.POST if posted else None,

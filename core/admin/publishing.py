@@ -1,6 +1,6 @@
 """The admin of rows that are drafted, approved and frozen."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from django import forms
 from django.contrib import messages
@@ -41,8 +41,8 @@ class DraftForm(ReasonForm):
 class PublishableAdmin(AuditedAdmin):
     form = DraftForm
     reason_required = False
-    list_filter: Any = ("status",)
-    readonly_fields: Any = ("state", "supersedes")
+    list_filter: ClassVar[Any] = ("status",)
+    readonly_fields: ClassVar[Any] = ("state", "supersedes")
 
     state = column("状態", state_of)
     review = column(

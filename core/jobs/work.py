@@ -102,7 +102,7 @@ def _lease(chunk_id: int) -> Chunk | None:
     if chunk.attempts >= MAX_ATTEMPTS:
         chunk.state = Chunk.State.FAILED
         chunk.save(update_fields=["state"])
-        transaction.on_commit(lambda: settle(chunk.job_id))
+        settle(chunk.job_id)
         return None
     chunk.attempts += 1
     chunk.leased_until = timezone.now() + LEASE

@@ -1,11 +1,13 @@
-import core.db.fields
 import datetime
+
 import django.core.serializers.json
 import django.core.validators
 import django.db.models.deletion
 import django.utils.timezone
 from django.conf import settings
 from django.db import migrations, models
+
+import core.db.fields
 
 
 class Migration(migrations.Migration):

@@ -16,7 +16,9 @@ class Status(models.TextChoices):
 class PublishableQuerySet(models.QuerySet):
     def current(self) -> Self:
         """Published, and not superseded by another published row."""
-        successors = self.model.objects.filter(status=Status.PUBLISHED, supersedes=models.OuterRef("pk"))
+        successors = self.model._default_manager.filter(
+            status=Status.PUBLISHED, supersedes=models.OuterRef("pk")
+        )
         return self.filter(~models.Exists(successors), status=Status.PUBLISHED)
 
     def undecided(self) -> Self:
@@ -33,7 +35,8 @@ class Publishable(models.Model):
     """A row that is drafted, approved and then frozen. A mistake is superseded by a new row."""
 
     status = models.CharField("状態", max_length=10, choices=Status, default=Status.DRAFT, editable=False)
-    supersedes = models.ForeignKey(
+    supersedes_id: int | None
+    supersedes: Any = models.ForeignKey(
         "self",
         models.PROTECT,
         null=True,
@@ -58,7 +61,7 @@ class Publishable(models.Model):
 
     class Meta:
         abstract = True
-        constraints: list[models.BaseConstraint] = [
+        constraints: ClassVar[list[models.BaseConstraint]] = [
             models.UniqueConstraint(
                 fields=["supersedes"],
                 condition=models.Q(status="published"),

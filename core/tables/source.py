@@ -132,7 +132,7 @@ def _worksheets(file: IO[bytes]) -> list[Sheet]:
     def rows(name: str) -> Rows:
         try:
             sheet = book[name]
-            sheet.reset_dimensions()  # type: ignore[union-attr]  # the stated size is often wrong
+            sheet.reset_dimensions()  # the stated size is often wrong
             for number, cells in enumerate(sheet.iter_rows(values_only=True), 1):
                 yield number, [_cell_text(cell) for cell in cells]
         except Exception as error:

@@ -6,7 +6,18 @@ from core import formats
 
 register = template.Library()
 
-for _name in ("number", "yen", "signed_yen", "sen", "day", "month", "billing_month", "period"):
+for _name in (
+    "number",
+    "yen",
+    "signed_yen",
+    "sen",
+    "day",
+    "month_day",
+    "grouped",
+    "month",
+    "billing_month",
+    "period",
+):
     register.filter(_name, getattr(formats, _name))
 
 # Mail contexts are stored as JSON, in which a date is text.

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 
@@ -47,7 +47,7 @@ def logins() -> list[tuple[str, str]]:
     return [(f"{login}@example.com", about) for login, about in people]
 
 
-def build(*, today: date, password: str, on_month: Callable[[date], object] = lambda month: None) -> None:
+def build(*, today: date, password: str) -> None:
     if not settings.DEMO:
         raise RefusalError("The demo is built only in its own data folder: run `kenshin demo`.")
     _invent_retailers()
@@ -57,7 +57,6 @@ def build(*, today: date, password: str, on_month: Callable[[date], object] = la
     _import(ReadingImporter, files.readings(today), "readings.csv")
     _add_logins(password)
     for month in files.months(today):
-        on_month(month)
         control.finish(start_run(month=month, today=min(today, day_in_month(month, 22)), actor=ACTOR))
 
 

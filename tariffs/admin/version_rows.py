@@ -1,6 +1,7 @@
 """The tables inside a tariff version's form, laid out like the printed tariff."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -154,6 +155,10 @@ class AdjustmentInline(RowInline):
     )
 
 
+def _amount(index: int, row: DiscountRow) -> str:
+    return f"{row.amounts[index]:,}" if index < len(row.amounts) else ""
+
+
 def discount_inline(version: TariffVersion, *, editable: bool) -> type[RowInline]:
     """The discount grid, whose columns follow the version's saved tables."""
     headings = {
@@ -175,7 +180,5 @@ def discount_inline(version: TariffVersion, *, editable: bool) -> type[RowInline
     else:
         attributes["readonly_fields"] = tuple(headings)
         for index, (name, label) in enumerate(headings.items()):
-            attributes[name] = column(
-                label, lambda row, i=index: "".join(f"{a:,}" for a in row.amounts[i : i + 1])
-            )  # type: ignore[misc]
+            attributes[name] = column(label, partial(_amount, index))
     return type("DiscountInline", (RowInline,), attributes)

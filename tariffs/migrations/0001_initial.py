@@ -1,10 +1,12 @@
-import core.db.fields
+from decimal import Decimal
+
 import django.core.validators
 import django.db.models.deletion
 import django.utils.timezone
-from decimal import Decimal
 from django.conf import settings
 from django.db import migrations, models
+
+import core.db.fields
 
 
 class Migration(migrations.Migration):

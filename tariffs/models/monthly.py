@@ -17,7 +17,7 @@ LOWEST_PRICE, HIGHEST_PRICE = 1000, 9_999_999
 
 
 def _price(label: str, **options: Any) -> ExactDecimalField:
-    # With decimals, one worked-out average rounds rightly both to 10 yen for gas and to 1 yen for electricity.
+    # With decimals, one average rounds rightly both to 10 yen for gas and to 1 yen for electricity.
     validators = [MinValueValidator(LOWEST_PRICE), MaxValueValidator(HIGHEST_PRICE)]
     return ExactDecimalField(label, max_digits=10, decimal_places=3, validators=validators, **options)
 

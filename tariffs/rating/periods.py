@@ -21,7 +21,7 @@ def covered_days(fuel: str, kind: Kind, from_date: date, to_date: date) -> Perio
 def billing_month(
     kind: Kind, to_date: date, *, previous: date, named: date | None = None, by_reading_date: bool = False
 ) -> date:
-    """N月分. `previous` is the last regular reading's billing month, and `named` one that this reading gives."""
+    """N月分. `previous` is the last regular reading's billing month; `named` is this reading's own."""
     if by_reading_date:
         return month_of(to_date)
     if named:

@@ -1,7 +1,8 @@
-import core.db.fields
 import django.core.validators
 import django.utils.timezone
 from django.db import migrations, models
+
+import core.db.fields
 
 
 class Migration(migrations.Migration):

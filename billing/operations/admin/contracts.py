@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 from django.contrib import admin
 from django.db.models import Q
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest
 from django.shortcuts import redirect
 
 from billing.contracts import changes
@@ -101,7 +101,7 @@ class ContractAdmin(AuditedAdmin):
     def tools(self, request: HttpRequest, row: Any) -> list[str]:
         return [link("contract_page", "お客さまの画面", row.number)] if row else []
 
-    def response_post_save_change(self, request: HttpRequest, obj: Any) -> HttpResponse:
+    def response_post_save_change(self, request: HttpRequest, obj: Any) -> Any:
         return redirect("admin:contract_page", obj.number)
 
     response_post_save_add = response_post_save_change

@@ -16,10 +16,11 @@ from billing.metering.models import Meter
 from billing.operations.imports.contract_columns import contract_columns
 from core import audit, clock
 from core.db.bulk import insert_new
+from core.models import Change
 from core.tables.cells import CellError
 from core.tables.importing import Importer, Seen
 from core.tables.reader import Column, Row
-from tariffs.models import Plan, TariffVersion
+from tariffs.models import Fuel, Plan, TariffVersion
 from tariffs.sizes import fit_size
 
 # Field names by column, for the values that are stored as they come.
@@ -63,7 +64,16 @@ class ContractImporter(Importer):
                 self._take(row)
             for model, new in self._new.items():
                 insert_new(model, new)
+            self._note_partners()
             rows = later
+
+    def _note_partners(self) -> None:
+        """New electricity for a customer who was there before may earn a discount on gas already billed."""
+        Change.objects.bulk_create(
+            changes.change(changes.CONTRACT, new.pk, "電気の契約の追加", new.start_date)
+            for new in self._new[Contract]
+            if new.fuel == Fuel.ELECTRICITY and not self._seen[Premises].is_new(new.premises_id)
+        )
 
     def _load(self, rows: list[Row]) -> None:
         """Fetch what is stored of these rows' customers and contracts."""
@@ -81,7 +91,7 @@ class ContractImporter(Importer):
         ids = [contract.pk for same in self._contracts.values() for contract in same]
         openings = LedgerEntry.objects.filter(contract__in=ids, kind=LedgerEntry.Kind.OPENING)
         self._balances = dict(openings.values_list("contract_id").annotate(Sum("amount")))
-        self._at_point = defaultdict(dict)
+        self._at_point: dict[str, dict[str, Contract]] = defaultdict(dict)
         for contract in Contract.objects.filter(
             supply_point__in={row["supply_point"] for row in rows} - {None}
         ):

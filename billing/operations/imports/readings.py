@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from typing import TypeVar
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -22,6 +23,8 @@ from core.models import Change
 from core.tables import cells, date_cells
 from core.tables.importing import Importer, Seen
 from core.tables.reader import Column, Row
+
+M = TypeVar("M", Dial, Meter)
 
 REMOVED, INSTALLED = "removed", "installed"
 
@@ -49,7 +52,8 @@ class ReadingImporter(Importer):
 
     def columns(self) -> Sequence[Column]:
         self._today = clock.today()
-        self._seen_readings, self._seen_meters = Seen(Reading), {REMOVED: set(), INSTALLED: set()}
+        self._seen_readings = Seen(Reading)
+        self._seen_meters = {REMOVED: Seen(Meter), INSTALLED: Seen(Meter)}
         return [
             *KEY_COLUMNS,
             Column("date", date_cells.day, _DATE_NAMES),
@@ -140,7 +144,7 @@ class ReadingImporter(Importer):
         self.counts["updated" if stored else "added"] += 1
 
     def _replace(self, stored: Read, row: Row) -> None:
-        reading = Reading.objects.select_related("contract").get(pk=stored.id)
+        reading = Reading.objects.select_related("contract").get(pk=stored.id or 0)
         reading.replaced_at = timezone.now()
         reading.save(update_fields=["replaced_at"])
         edit = {
@@ -181,12 +185,12 @@ class ReadingImporter(Importer):
         self._seen_meters[kind].add(meter.pk)
 
 
-def _named(row: Row, meters: Sequence[Dial | Meter]) -> list:
+def _named(row: Row, meters: Sequence[M]) -> list[M]:
     number = row["meter_number"]
     return [m for m in meters if m.number == number] or [m for m in meters if m.number.lstrip("0") == number]
 
 
-def _only(row: Row, meters: list) -> Dial | Meter | None:
+def _only(row: Row, meters: list[M]) -> M | None:
     if len(meters) == 1:
         return meters[0]
     if row["meter_number"]:

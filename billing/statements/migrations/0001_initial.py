@@ -1,8 +1,9 @@
-import billing.statements.constraints
-import core.db.fields
 import django.db.models.deletion
 import django.utils.timezone
 from django.db import migrations, models
+
+import billing.statements.constraints
+import core.db.fields
 
 
 class Migration(migrations.Migration):

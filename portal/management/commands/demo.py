@@ -9,7 +9,7 @@ from django.core.management.base import CommandParser
 from django.db import connection
 from django.utils.translation import gettext as _
 
-from core import clock, formats
+from core import clock
 from core.commands import KenshinCommand
 from core.errors import RefusalError
 from portal import server
@@ -57,10 +57,6 @@ class Command(KenshinCommand):
         call_command("setup")
         password = f"demo-{secrets.token_hex(4)}"
         self.say(_("架空の小売事業者の 2 年分の請求を作っています。"))
-        build.build(
-            today=today,
-            password=password,
-            on_month=lambda month: month.month % 6 or self.say(f"  {formats.billing_month(month)}"),
-        )
+        build.build(today=today, password=password)
         note.write_text(json.dumps({"month": f"{today:%Y-%m}", "password": password}))
         return password

@@ -3,9 +3,15 @@ from typing import Any
 from django.core.management import call_command
 from django.utils.translation import gettext as _
 
+from core.audit import Actor
 from core.commands import KenshinCommand
 from portal.roles import create_roles
 from tariffs.catalog.load import load_catalog
+
+
+def load_defaults(actor: Actor) -> int:
+    create_roles()
+    return load_catalog(actor=actor)
 
 
 class Command(KenshinCommand):
@@ -14,8 +20,7 @@ class Command(KenshinCommand):
 
     def handle(self, **options: Any) -> None:
         call_command("migrate", verbosity=0, interactive=False)
-        create_roles()
-        added = load_catalog(actor=self.actor)
+        added = load_defaults(self.actor)
         self.say(
             _("データベースを準備しました。サンプルの料金データを %(count)s 件追加しました。")
             % {"count": added}
