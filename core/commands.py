@@ -10,14 +10,14 @@ from typing import Any
 
 from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError
-from django.db import OperationalError, connection
-from django.db.migrations.executor import MigrationExecutor
+from django.db import OperationalError
 from django.utils import translation
 from django.utils.translation import gettext as _
 from rich.console import Console
 from rich.progress import Progress as ProgressBar
 
 from core.audit import Actor
+from core.db.schema import is_migrated
 from core.errors import RefusalError
 from core.jobs import control
 from core.models import Job
@@ -87,8 +87,7 @@ class KenshinCommand(BaseCommand):
 
 
 def _require_setup() -> None:
-    executor = MigrationExecutor(connection)
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+    if not is_migrated():
         raise RefusalError(_("データベースの準備ができていません。先に kenshin setup を実行してください。"))
 
 

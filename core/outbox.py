@@ -29,7 +29,7 @@ class Notice(NamedTuple):
     key: str  # names the event; queueing one key twice is an error
     recipient: str  # may be empty, and then the row only records that nobody could be told
     language: str
-    context: dict[str, Any]
+    context: dict[str, Any]  # a value named "secret" is erased once the mail is sent
 
 
 def queue(template: str, notices: Iterable[Notice]) -> None:
@@ -90,7 +90,8 @@ def _send(message: OutboxMessage, connection: Any) -> bool:
         else:
             _note(message, state=OutboxMessage.State.REJECTED, error=str(error))
         return False
-    _note(message, state=OutboxMessage.State.SENT, sent_at=timezone.now(), error="")
+    kept = {name: value for name, value in message.context.items() if name != "secret"}
+    _note(message, state=OutboxMessage.State.SENT, sent_at=timezone.now(), error="", context=kept)
     return True
 
 

@@ -16,6 +16,8 @@ _APPS = (
     "tariffs",
     "disclosures",
     "core",
+    "auth",
+    "portal",
 )
 
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple, TypeVar
@@ -9,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 from django.utils.translation import gettext as _
 
 from core import formats
-from core.dates import DAY, Period, months_spanned
+from core.dates import DAY, Period, add_months, months_spanned
 from core.errors import RefusalError
 from core.models import Publishable
 from tariffs.models import Fuel, ImportPrice, Plan, Subsidy, Surcharge, TariffVersion, TaxRate
@@ -46,7 +47,7 @@ class RateBook:
         self._draft = draft
         self.plans = {plan.pk: plan for plan in Plan.objects.select_related("retailer")}
         self._versions: dict[tuple[int, int], list[tuple[TariffVersion, Tariff]]] = defaultdict(list)
-        versions = self._current(TariffVersion, "plan", *TariffVersion.ROWS)
+        versions = self._current(TariffVersion, "plan", "off_season_plan", *TariffVersion.ROWS)
         for version in sorted(versions, key=lambda version: version.effective_date, reverse=True):
             self._versions[version.plan_id, version.tax_percent].append((version, version.as_tariff()))
         self._tax_rates = sorted(self._current(TaxRate), key=lambda rate: rate.effective_date, reverse=True)
@@ -76,6 +77,19 @@ class RateBook:
     def tariff(self, plan: Plan, day: date, month: date | None = None) -> Tariff:
         """The plan's tariff on that day; with `month`, that of the season."""
         return next(self._tariffs(plan, Period(day, day + DAY), self.tax_percent(day), month))[1]
+
+    def offered(self, day: date) -> list[tuple[Plan, Tariff]]:
+        """The plans that have a tariff on that day."""
+        found = []
+        for plan in self.plans.values():
+            with suppress(UnbillableError):
+                found.append((plan, self.tariff(plan, day)))
+        return found
+
+    def month_terms(self, plan: Plan, month: date) -> tuple[Tariff, Prices]:
+        """What a period that ends with the month is rated under."""
+        tariff = self.tariff(plan, add_months(month, 1) - DAY, month)
+        return tariff, self.prices(month, (tariff,))
 
     def parts(self, supplies: Sequence[Supply], facts: Facts, month: date) -> list[Part]:
         """Divide a period by tax rate, plan, size and version. The first supply starts the contract."""

@@ -1,7 +1,7 @@
 from typing import Any
 
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
@@ -11,8 +11,9 @@ from billing.contracts import access
 from billing.contracts.admin_fields import NumberField, OfContractAdmin, contract_field
 from billing.contracts.models import Access, BulkOperator, Contract, Customer, Premises, search_key
 from core.admin.base import AuditedAdmin, ReadOnlyAdmin, column, link, starts_with
-from core.admin.pages import ReasonOnlyForm, act, page
+from core.admin.pages import ReasonOnlyForm, act, page, show
 from core.audit import Actor
+from core.errors import RefusalError
 from core.models import User
 
 
@@ -110,3 +111,25 @@ class PremisesAdmin(ReadOnlyAdmin):
     list_select_related = ("customer",)
     search_fields = ("customer__number",)
     search_help_text = "お客さま番号の先頭の文字で探します。"
+
+
+class CodeForm(forms.Form):
+    contract = contract_field(required=False, help_text="空欄なら、このお客さまのすべての契約です。")
+    send = forms.BooleanField(label="お客さまのメールアドレスに送る", required=False)
+
+
+@page("contracts/link-code/<int:pk>/", "contracts.change_access")
+def link_code(request: HttpRequest, pk: int) -> HttpResponse:
+    customer = get_object_or_404(Customer, pk=pk)
+
+    def issue(actor: Actor, contract: Contract | None, send: bool) -> str | HttpResponse:
+        if contract and contract.customer != customer:
+            raise RefusalError("このお客さまの契約ではありません。")
+        code = access.issue_code(customer=customer, contract=contract, send=send, actor=actor)
+        if send:
+            messages.success(request, f"登録コードを {customer.email} に送ります。")
+            return reverse("admin:customer_page", args=[pk])
+        return show(request, "link_code", "登録コード", code=code, customer=customer, days=access.CODE_DAYS)
+
+    intro = f"{customer.name} 様が、お客さまサイトに契約を登録するためのコードです。ご本人であることを確かめてからお伝えください。"
+    return act(request, CodeForm, issue, title="登録コードを発行", button="発行する", intro=intro)

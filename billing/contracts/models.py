@@ -208,3 +208,19 @@ class Access(models.Model):
 
     def __str__(self) -> str:
         return f"{self.user} → {self.contract}"
+
+
+class LinkCode(models.Model):
+    """Lets whoever enters it see a customer's contracts, or one of them, once. Only its hash is kept."""
+
+    digest = CodeField(max_length=64, unique=True)
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="+")
+    contract = models.ForeignKey(Contract, models.PROTECT, null=True, related_name="+")
+    expires_at = models.DateTimeField()
+    used_at = models.DateTimeField(null=True)
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"登録コード {self.contract or self.customer}"

@@ -18,6 +18,10 @@ class LedgerEntry(models.Model):
         CHARGE = "charge", _("ご請求")
         CORRECTION = "correction", _("訂正")
         CANCELLATION = "cancellation", _("取消")
+        PAYMENT = "payment", _("お支払い")
+        REVERSAL = "reversal", _("お支払いの取消")
+        REFUND = "refund", _("ご返金")
+        WRITE_OFF = "write_off", _("請求の免除")
 
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="entries", verbose_name="契約")
     kind = models.CharField("種類", max_length=12, choices=Kind)
@@ -25,6 +29,10 @@ class LedgerEntry(models.Model):
     entry_date = models.DateField("計上日")
     bill_number = CodeField("請求番号", max_length=BILL_NUMBER_LENGTH, blank=True)
     revision = models.PositiveSmallIntegerField("版", null=True)  # of the statement that caused it
+    due_date = models.DateField("支払期日", null=True)  # of what this entry adds
+    # A payment counts from `paid_date`; without one, it is on time whenever it came.
+    paid_date = models.DateField("支払日", null=True)
+    payment_id = models.BigIntegerField("入金のID", null=True)
     note = models.TextField("摘要", blank=True)
     recorded_at = models.DateTimeField("登録日時", default=timezone.now)
 
@@ -39,6 +47,7 @@ class LedgerEntry(models.Model):
                 name="one_entry_a_statement",
             )
         ]
+        indexes = [models.Index(fields=["entry_date"], name="entry_by_date")]
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} {formats.yen(self.amount)}"
@@ -68,6 +77,8 @@ class PendingItem(models.Model):
     description = models.CharField("明細に載せる説明", max_length=200, blank=True)
     workings = models.JSONField(default=dict, editable=False)
     reason = models.TextField("理由")
+    # For interest and late charges, the bill that was paid late.
+    about_bill = CodeField(max_length=BILL_NUMBER_LENGTH, blank=True, editable=False)
     created_at = models.DateTimeField("登録日時", default=timezone.now, editable=False)
     bill_number = CodeField("請求番号", max_length=BILL_NUMBER_LENGTH, blank=True, editable=False)
 

@@ -116,7 +116,7 @@ class _Rerater:
             for part in content.parts
         ]
         prices = self._prices(content.basis.prices, tuple(part.tariff for part in parts))
-        return rate(parts, content.inputs.facts, prices).total  # type: ignore[arg-type]
+        return rate(parts, content.facts, prices).total
 
     def _tariff(self, old: Tariff) -> Tariff:
         if isinstance(self.draft, TaxRate):

@@ -13,7 +13,7 @@ from billing.contracts.models import Contract, ContractPlan
 from billing.metering.models import Reading
 from billing.statements import flags
 from billing.statements.models import Bill, Hold
-from core.dates import DAY, add_months
+from core.dates import add_months
 from core.models import Change, Publishable
 from tariffs.models import Plan, Retailer
 from tariffs.ratebook import RateBook, UnbillableError
@@ -60,7 +60,7 @@ def lacking(month: date) -> Iterator[tuple[str, str]]:
     sold = list(Plan.objects.filter(Exists(ContractPlan.objects.filter(plan=OuterRef("pk")))))
     for plan in sold:
         try:
-            book.prices(month, (book.tariff(plan, add_months(month, 1) - DAY, month),))
+            book.month_terms(plan, month)
         except UnbillableError as error:
             if str(error) not in seen:
                 seen.add(str(error))

@@ -5,7 +5,6 @@ from typing import Any
 
 from billing.operations import impact
 from core.charts import Chart, Series
-from core.dates import DAY, add_months
 from core.jobs import control
 from core.models import Job, Publishable
 from tariffs import comparison
@@ -55,8 +54,7 @@ def _month(row: Publishable, month: date) -> dict[str, Any]:
     plans = []
     for plan in book.plans.values():
         try:
-            tariff = book.tariff(plan, add_months(month, 1) - DAY, month)
-            plans.append((plan, unit_prices(tariff, book.prices(month, (tariff,)), month), ""))
+            plans.append((plan, unit_prices(*book.month_terms(plan, month), month), ""))
         except UnbillableError as error:
             plans.append((plan, [], str(error)))
     return {

@@ -12,7 +12,8 @@ from billing.contracts.admin_fields import OfContractAdmin
 from billing.statements.cancel import cancel_bill
 from billing.statements.models import Bill, Statement
 from billing.statements.presentation import Presented
-from core import clock, formats
+from billing.statements.printing import statement_pdf
+from core import clock, formats, pdf
 from core.admin.base import ReadOnlyAdmin, column, link, starts_with, yen_column
 from core.admin.pages import ReasonOnlyForm, act, page, show
 from core.audit import Actor
@@ -69,7 +70,12 @@ class BillAdmin(OfContractAdmin, ReadOnlyAdmin):
 def statement_page(request: HttpRequest, number: str) -> HttpResponse:
     statement = get_object_or_404(Statement.objects.select_related("bill__contract", "basis"), pk=number)
     bill, shown = statement.bill, Presented(statement.document, statement.month)
-    tools = [link("contract_page", "お客さまの画面", bill.contract.number)]
+    if "pdf" in request.GET:
+        return pdf.download(statement.number, statement_pdf(statement))
+    tools = [
+        link("contract_page", "お客さまの画面", bill.contract.number),
+        link("statement_page", "PDF", number, pdf=1),
+    ]
     if bill.in_force and request.user.has_perm("statements.recalculate_bills"):
         month = f"{bill.month:%Y-%m}"
         tools.append(

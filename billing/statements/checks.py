@@ -42,8 +42,8 @@ def check_statements(first: int, last: int) -> Iterator[Finding]:
     }
     claimed = defaultdict(list)
     items = PendingItem.objects.filter(contract__id__range=(first, last)).order_by("pk")
-    for number, amount in items.values_list("bill_number", "amount"):
-        claimed[number].append(amount)
+    for number, yen in items.values_list("bill_number", "amount"):
+        claimed[number].append(yen)
 
     by_contract = defaultdict(list)
     for bill in bills:

@@ -98,6 +98,13 @@ class Document(NamedTuple):
     def items(self) -> tuple[Item, ...]:
         return self.inputs.facts.items if self.inputs.facts else self.inputs.items
 
+    @property
+    def facts(self) -> Facts:
+        """Of a statement that has a period."""
+        if self.inputs.facts is None:
+            raise ValueError("this statement has no period")
+        return self.inputs.facts
+
     def rederive(self) -> Rating:
         if self.inputs.facts is None:
             return rate_items(self.items, self.tariff.tax_percent)

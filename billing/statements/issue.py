@@ -18,7 +18,7 @@ _BILL = ("number", "contract", "statement", "in_force", "month", "reading_date",
          "usage", "carried_discount")  # fmt: skip
 _STATEMENT = ("number", "bill", "revision", "previous", "cancels", "month", "total", "tax", "late_charge",
               "due_date", "increase_due_date", "reason", "basis", "inputs", "result")  # fmt: skip
-_ENTRY = ("contract", "kind", "amount", "bill_number", "revision", "note")
+_ENTRY = ("contract", "kind", "amount", "bill_number", "revision", "due_date", "note")
 
 
 class Previous(NamedTuple):
@@ -75,7 +75,7 @@ def issue(issues: Sequence[Issue], *, today: date, author: str) -> None:
              document.encode(content.inputs), document.encode(rating))
         )  # fmt: skip
         kind = "cancellation" if cancels else "correction" if previous and not previous.cancels else "charge"
-        entries.append((account.id, kind, difference, draft.number, revision, reason))
+        entries.append((account.id, kind, difference, draft.number, revision, increase_due or due, reason))
         context = {
             "kind": kind,
             "number": number,

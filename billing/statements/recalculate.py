@@ -119,7 +119,7 @@ def revise_contracts(
         r.new
         for _account, revisions, _examined in found.values()
         for r in revisions
-        if r.new and (not r.bill or r.new.document.inputs.facts.usage != r.bill.usage)  # type: ignore[union-attr]
+        if r.new and (not r.bill or r.new.document.facts.usage != r.bill.usage)
     ]
     for contract_id, (_draft, cause) in implausible(remeasured).items():
         problems[contract_id] = str(cause)

@@ -122,7 +122,7 @@ def _differs(bill: Billed, old: Stored, new: Draft) -> bool:
     before, after = old.document, new.document
     return (
         document.amounts(before.rating) != document.amounts(after.rating)
-        or (bill.month, before.period, bill.usage) != (new.month, after.period, after.inputs.facts.usage)  # type: ignore[union-attr]
+        or (bill.month, before.period, bill.usage) != (new.month, after.period, after.facts.usage)
         or _dials(before) != _dials(after)
     )
 

@@ -21,9 +21,11 @@ from billing.statements.plausibility import implausible
 from billing.statements.spans import Span, awaited_date, spans
 from core.audit import Actor
 from core.dates import add_months
+from core.errors import RefusalError
 from core.jobs import control
 from core.jobs.work import Outcome
 from core.models import Job
+from tariffs.models import Plan
 from tariffs.ratebook import RateBook, UnbillableError
 
 logger = logging.getLogger(__name__)
@@ -44,6 +46,8 @@ def start_run(
 ) -> Job:
     """Queue a run over the periods of `month` and earlier, and return without waiting for it."""
     selection.require_contracts(contracts)
+    if plan and not Plan.objects.filter(code=plan).exists():
+        raise RefusalError(_("このコードのプランはありません。"))
     flag_changes()  # or the bills of this run would be flagged for changes that they already include
     params = {
         "month": month.isoformat(),

@@ -5,8 +5,10 @@ from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
 
+from billing.contracts.models import Contract
 from billing.statements.accounts import Account, supply_on
-from core.dates import Period, add_months, day_in_month, month_of, months_between
+from billing.statements.models import Bill
+from core.dates import DAY, Period, add_months, day_in_month, month_of, months_between
 from tariffs.rating import Kind
 from tariffs.rating.periods import billing_month, covered_days
 
@@ -89,6 +91,18 @@ def _next_reading_date(after: date, previous: date, reading_day: int, is_first: 
     while (day := day_in_month(month, reading_day)) <= after:
         month = add_months(month, 1)
     return day
+
+
+def next_reading_date(contract: Contract, last: Bill | None, today: date) -> date | None:
+    """When the meter is next due to be read, going by the calendar rather than by what has arrived."""
+    after = max(today - DAY, contract.opening_date or contract.start_date)
+    month = month_of(after)
+    if last and last.period:
+        after, month = max(after, last.reading_date), max(month, add_months(last.month, 1))
+    day = _next_reading_date(after, month, contract.reading_day, True)
+    return (
+        day if not contract.end_date else min(day, contract.end_date) if contract.end_date > after else None
+    )
 
 
 def awaited_date(account: Account, span: Span) -> date | None:

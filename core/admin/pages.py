@@ -51,7 +51,7 @@ def show(request: HttpRequest, template: str, title: str, **context: Any) -> Htt
 def act(
     request: HttpRequest,
     form: type[forms.Form],
-    do: Callable[..., str],
+    do: Callable[..., str | HttpResponse],
     *,
     title: str,
     button: str,
@@ -78,7 +78,7 @@ def act(
         else:
             if done:
                 messages.success(request, done)
-            return redirect(target)
+            return redirect(target) if isinstance(target, str) else target
     return show(request, template, title, form=bound, button=button, intro=intro, **context)
 
 

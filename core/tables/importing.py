@@ -39,6 +39,7 @@ class Importer:
     """Stores one kind of table. A subclass names its columns and stores batches of parsed rows."""
 
     title: ClassVar[str]
+    digest = ""  # of the file
 
     def __init__(self, *, actor: audit.Actor, correct: bool = False, reason: str = "") -> None:
         self.actor, self.correct, self.reason = actor, correct, reason
@@ -64,15 +65,20 @@ class Importer:
         row.refuse(column, cause % {"stored": stored})
         return False
 
-    @transaction.atomic
-    def enter(self, *typed: Mapping[str, Any]) -> None:
-        """Store rows that staff typed, under the same checks as a file. Refuses with the first problem."""
+    def try_rows(self, typed: Sequence[Mapping[str, Any]]) -> list[Problem]:
+        """Store values that a form or the API has parsed, under the same checks as a file.
+
+        Call it inside a transaction, and roll that back if there are problems.
+        """
         lock("importing")
         self.columns()
-        self.store(rows := [typed_row(values) for values in typed])
-        for row in rows:
-            if row.problems:
-                raise RefusalError(row.problems[0].cause)
+        self.store(rows := [typed_row(number, values) for number, values in enumerate(typed, 1)])
+        return [problem for row in rows for problem in row.problems]
+
+    @transaction.atomic
+    def enter(self, *typed: Mapping[str, Any]) -> None:
+        if problems := self.try_rows(typed):
+            raise RefusalError(problems[0].cause)
 
     @transaction.atomic
     def run(
@@ -86,6 +92,8 @@ class Importer:
     ) -> bool:
         """Import the file and fill `counts`. Returns whether its rows were kept."""
         lock("importing")
+        file.seek(0)
+        self.digest = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[arg-type]
         rows = read_table(file, self.columns())
         while batch := list(islice(rows, BATCH)):
             self.store([row for row in batch if not row.problems])
@@ -96,14 +104,12 @@ class Importer:
         if dry_run or (self.counts["refused"] and not skip_bad_rows):
             transaction.set_rollback(True)
             return False
-        if self.counts["added"] or self.counts["updated"]:
-            file.seek(0)
-            summary = {
-                "追加": self.counts["added"],
-                "更新": self.counts["updated"],
-                "除外": self.counts["refused"],
-                "SHA-256": hashlib.file_digest(file, "sha256").hexdigest(),  # type: ignore[arg-type]
-            }
-            changes = {label: ("", value) for label, value in summary.items()}
-            audit.record(self.actor, f"{self.title}の取込", name, changes, self.reason)
+        self.record(name)
         return True
+
+    def record(self, name: str) -> None:
+        if self.counts["added"] or self.counts["updated"]:
+            labels = {"追加": "added", "更新": "updated", "除外": "refused"}
+            changes = {label: ("", self.counts[key]) for label, key in labels.items()}
+            changes |= {"SHA-256": ("", self.digest)} if self.digest else {}  # type: ignore[dict-item]
+            audit.record(self.actor, f"{self.title}の取込", name, changes, self.reason)

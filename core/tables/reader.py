@@ -63,10 +63,10 @@ class Row:
         self.problems.append(Problem(self.number, heading, self.text(name), str(cause)))
 
 
-def typed_row(values: Mapping[str, Any]) -> Row:
+def typed_row(number: int, values: Mapping[str, Any]) -> Row:
     """A row from values that a form has already parsed, so that typing and importing share their checks."""
     row = Row(
-        1,
+        number,
         ["" if value is None else str(value) for value in values.values()],
         {name: (i, name) for i, name in enumerate(values)},
     )

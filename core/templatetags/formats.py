@@ -22,3 +22,4 @@ for _name in (
 
 # Mail contexts are stored as JSON, in which a date is text.
 register.filter("as_date", lambda text: date.fromisoformat(text))
+register.filter("sign", lambda amount: "up" if amount > 0 else "down" if amount < 0 else "")

@@ -1,22 +1,77 @@
-from django.contrib.auth.decorators import login_required
+"""One contract's bills, its usage, and other plans."""
+
+from itertools import groupby
+
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
-from django.views.decorators.cache import never_cache
-from django.views.decorators.http import require_safe
+from django.shortcuts import render
+from django.utils.translation import gettext as _
 
+from billing.contracts.access import visible_contracts
+from billing.operations import plan_comparison
+from billing.statements.history import usage_history
 from core import clock
+from core.charts import Chart, Series
+from core.tables.download import csv_download
 from portal import queries
+from portal.views.base import own_contract, private
+from tariffs.explain import unit_name
 
 BILLS_A_PAGE = 24
 
 
-@require_safe
-@never_cache
-@login_required
+def contract_page(request: HttpRequest, template: str, **context: object) -> HttpResponse:
+    plan = context["contract"].plan_on(clock.today())  # type: ignore[attr-defined]
+    return render(request, f"portal/{template}.html", {"plan": plan, "tab": template, **context})
+
+
+@private
 def contract(request: HttpRequest, number: str) -> HttpResponse:
-    found = get_object_or_404(queries.contracts(request.user), number=number)
-    bills = queries.bills(request.user).filter(contract=found)
-    page = Paginator(bills, BILLS_A_PAGE).get_page(request.GET.get("page"))
-    context = {"contract": found, "plan": found.plan_on(clock.today()), "page": page}
-    return render(request, "portal/contract.html", context)
+    found = own_contract(request, number)
+    page = Paginator(queries.bills(request.user).filter(contract=found), BILLS_A_PAGE).get_page(
+        request.GET.get("page")
+    )
+    return contract_page(request, "contract", contract=found, page=page)
+
+
+@private
+def usage(request: HttpRequest, number: str) -> HttpResponse:
+    found = own_contract(request, number)
+    months = usage_history(found)
+    labels = [f"{row.month:%y}/{row.month.month}" for row in months]
+
+    def chart(title: str, field: str, unit: str) -> Chart:
+        series = [
+            Series(_("前年の同じ月"), [getattr(row, f"{field}_year_before") for row in months], "earlier"),
+            Series(_("その月"), [getattr(row, field) for row in months], "main"),
+        ]
+        return Chart(title, labels, series, unit, label_every=len(months) // 7 + 1)
+
+    charts = [chart(_("ご使用量"), "usage", unit_name(found.fuel)), chart(_("ご請求額"), "total", _("円"))]
+    return contract_page(request, "usage", contract=found, months=months[::-1], charts=charts)
+
+
+@private
+def usage_csv(request: HttpRequest, number: str) -> HttpResponse:
+    found = own_contract(request, number)
+    used, billed = f"{_('ご使用量')} ({unit_name(found.fuel)})", f"{_('ご請求額')} ({_('円')})"
+    header = [_("請求月"), used, billed, *(f"{_('前年の同じ月')} {name}" for name in (used, billed))]
+    rows = [(f"{month:%Y-%m}", *figures) for month, *figures in usage_history(found)]
+    return csv_download(f"usage-{found.number}", header, rows)
+
+
+@private
+def compare(request: HttpRequest, number: str) -> HttpResponse:
+    found = own_contract(request, number)
+    comparison = plan_comparison.compare(found, visible_contracts(request.user), clock.today())
+    by_plan = [
+        (plan, list(options)) for plan, options in groupby(comparison.options, lambda option: option.plan)
+    ]
+    return contract_page(
+        request,
+        "compare",
+        contract=found,
+        comparison=comparison,
+        nearest=plan_comparison.nearest(comparison.options),
+        by_plan=[(plan, options) for plan, options in by_plan if len(options) > 1],
+    )

@@ -1,22 +1,48 @@
-from django.contrib.auth.decorators import login_required
 from django.core.paginator import Paginator
+from django.db.models import Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.views.decorators.cache import never_cache
-from django.views.decorators.http import require_safe
 
+from billing.contracts.access import visible_contracts
+from billing.ledger.models import LedgerEntry
+from billing.ledger.position import positions
+from billing.statements.spans import next_reading_date
 from core import clock
 from portal import queries
+from portal.notices import notices
+from portal.views.base import private
+from tariffs.models import Fuel
 
 CONTRACTS_A_PAGE = 20
 
 
-@require_safe
-@never_cache
-@login_required
+@private
 def home(request: HttpRequest) -> HttpResponse:
     today = clock.today()
     page = Paginator(queries.contracts(request.user), CONTRACTS_A_PAGE).get_page(request.GET.get("page"))
-    latest = queries.latest_bills(request.user, list(page))
-    cards = [{"contract": c, "plan": c.plan_on(today), "bill": latest.get(c.pk)} for c in page]
-    return render(request, "portal/home.html", {"page": page, "cards": cards})
+    contracts = list(page)
+    latest, owing = queries.latest_bills(request.user, contracts), positions([c.pk for c in contracts])
+    cards, debts, leak_numbers = [], [], set()
+    for contract in contracts:
+        bill, plan, position = latest.get(contract.pk), contract.plan_on(today), owing[contract.pk]
+        next_reading = next_reading_date(contract, bill, today)
+        owed = bill and position.owed_on(bill.number)
+        cards.append(
+            {"contract": contract, "plan": plan, "bill": bill, "owed": owed, "next_reading": next_reading}
+        )
+        debts += [(contract, debt) for debt in position.unpaid]
+        if contract.fuel == Fuel.GAS and plan.plan.retailer.emergency_phone:
+            leak_numbers.add(plan.plan.retailer.emergency_phone)
+    # One contract's credit does not pay another's bill, so only what is owed is added up.
+    entries = LedgerEntry.objects.filter(contract__in=visible_contracts(request.user))
+    balances = entries.values("contract").annotate(balance=Sum("amount")).values_list("balance", flat=True)
+    context = {
+        "page": page,
+        "cards": cards,
+        "owed": sum(balance for balance in balances if balance > 0),
+        "debts": sorted(debts, key=lambda pair: pair[1].due_date or today),
+        "today": today,
+        "notices": notices(request.user, today),
+        "leak_numbers": sorted(leak_numbers),
+    }
+    return render(request, "portal/home.html", context)

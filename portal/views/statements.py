@@ -1,21 +1,58 @@
-from django.contrib.auth.decorators import login_required
+from typing import Any
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
-from django.views.decorators.cache import never_cache
-from django.views.decorators.http import require_safe
+from django.utils.translation import gettext as _
 
+from billing.statements import why
+from billing.statements.models import Statement
 from billing.statements.presentation import Presented
+from billing.statements.printing import statement_pdf
+from core import pdf
+from core.dates import add_months
 from portal import queries
+from portal.views.base import private
 
 
-@require_safe
-@never_cache
-@login_required
+@private
 def statement(request: HttpRequest, number: str) -> HttpResponse:
     found = get_object_or_404(queries.statements(request.user), number=number)
     context = {
         "statement": found,
         "shown": Presented(found.document, found.month),
         "revisions": found.bill.revisions.defer("inputs", "result").order_by("-revision"),
+        "comparisons": _comparisons(request.user, found),
     }
     return render(request, "portal/statement.html", context)
+
+
+@private
+def statement_as_pdf(request: HttpRequest, number: str) -> HttpResponse:
+    return pdf.download(
+        number, statement_pdf(get_object_or_404(queries.statements(request.user), number=number))
+    )
+
+
+def _comparisons(user: Any, new: Statement) -> list[dict[str, Any]]:
+    if new.cancels or not new.document.period:
+        return []
+    months = {
+        add_months(new.month, -1): _("前の月との違い"),
+        add_months(new.month, -12): _("前の年の同じ月との違い"),
+    }
+    bills = queries.bills(user).filter(
+        contract=new.bill.contract_id, month__in=months, in_force=True, usage__isnull=False
+    )
+    earlier = {
+        s.month: s for s in queries.statements(user).filter(pk__in=bills.values("statement")).order_by("pk")
+    }
+    return [
+        {
+            "title": title,
+            "old": old,
+            "difference": new.total - old.total,
+            "causes": [cause for cause in why.causes(old.document, new.document) if cause.amount],
+        }
+        for month, title in months.items()
+        if (old := earlier.get(month))
+    ]

@@ -125,7 +125,7 @@ class TableInline(RowInline):
     fields = ("label", "starts", "up_to", "basic_charge", "unit_price", "discount_split")
     readonly_fields = ("starts",)
     starts = column("使用量", _starts_above)
-    verbose_name = "料金表"
+    verbose_name = verbose_name_plural = "料金表"
 
     def get_extra(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> int:
         return 0 if obj and obj.tables.exists() else 4
@@ -136,7 +136,7 @@ class BlockInline(RowInline):
     fields = ("starts", "up_to", "unit_price")
     readonly_fields = ("starts",)
     starts = column("使用量", _starts_above)
-    verbose_name = "段階"
+    verbose_name, verbose_name_plural = "段階", "電力量料金"
 
     def get_extra(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> int:
         return 0 if obj and obj.blocks.exists() else 3
@@ -145,7 +145,7 @@ class BlockInline(RowInline):
 class AdjustmentInline(RowInline):
     model, formset = Adjustment, AdjustmentFormSet
     template = "admin/edit_inline/stacked.html"
-    verbose_name = "調整"
+    verbose_name, verbose_name_plural = "調整", "原料費・燃料費の調整"
     fields = (
         "kind",
         ("lng", "lpg", "crude", "coal"),

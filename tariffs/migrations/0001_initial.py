@@ -245,6 +245,19 @@ class Migration(migrations.Migration):
                         default=False, verbose_name="ガスのセット契約割引の対象になる電気プラン"
                     ),
                 ),
+                (
+                    "needs_bulk_electricity",
+                    models.BooleanField(default=False, verbose_name="マンション一括受電の電気が必要"),
+                ),
+                (
+                    "term_by_readings",
+                    models.BooleanField(
+                        default=False,
+                        help_text="外すと、3月31日までです。",
+                        verbose_name="契約期間を 12 か月目の検針日までにする",
+                    ),
+                ),
+                ("on_sale", models.BooleanField(default=True, verbose_name="新しい申込みを受け付ける")),
                 ("allows_debit", models.BooleanField(default=True, verbose_name="口座振替")),
                 ("allows_card", models.BooleanField(default=True, verbose_name="クレジットカード")),
                 ("allows_sms", models.BooleanField(default=False, verbose_name="SMS決済")),

@@ -88,6 +88,11 @@ class Plan(models.Model):
         help_text="外すと、解約時の料金は直前の定例検針の翌月分になります。",
     )
     earns_set_discount = models.BooleanField("ガスのセット契約割引の対象になる電気プラン", default=False)
+    needs_bulk_electricity = models.BooleanField("マンション一括受電の電気が必要", default=False)
+    term_by_readings = models.BooleanField(
+        "契約期間を 12 か月目の検針日までにする", default=False, help_text="外すと、3月31日までです。"
+    )
+    on_sale = models.BooleanField("新しい申込みを受け付ける", default=True)
     solo_plan = models.ForeignKey(
         "self", models.PROTECT, null=True, blank=True, related_name="+", verbose_name="ガス解約後の移行先"
     )

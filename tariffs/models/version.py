@@ -120,6 +120,12 @@ class TariffVersion(Publishable):
         values |= {name: list(getattr(self, name).all()) for name in self.ROWS}
         plan = self.plan
         values |= {"plan_code": plan.code, "plan_name": plan.name, "plan_name_en": plan.name_en}
+        if self.off_season_plan:
+            values["season"] = (
+                self.season_first_month or 1,
+                self.season_last_month or 12,
+                self.off_season_plan.name,
+            )
         return msgspec.convert({**values, "fuel": str(plan.fuel)}, Tariff, from_attributes=True)
 
     def rivals(self) -> models.QuerySet:

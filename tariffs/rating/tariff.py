@@ -66,6 +66,7 @@ class Tariff(Struct, frozen=True, eq=False, kw_only=True):
     fuel: str
     tax_percent: int
     subsidised: bool = False
+    season: tuple[int, int, str] | None = None  # its first and last month, and the plan for the others
     adjustments: tuple[Adjustment, ...] = ()
 
     # Gas

@@ -65,6 +65,23 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddField(
+            model_name="linkcode",
+            name="contract",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="contracts.contract",
+            ),
+        ),
+        migrations.AddField(
+            model_name="linkcode",
+            name="customer",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="contracts.customer"
+            ),
+        ),
+        migrations.AddField(
             model_name="premises",
             name="customer",
             field=models.ForeignKey(

@@ -53,6 +53,7 @@ class Migration(migrations.Migration):
                 ),
                 ("workings", models.JSONField(default=dict, editable=False)),
                 ("reason", models.TextField(verbose_name="理由")),
+                ("about_bill", core.db.fields.CodeField(blank=True, editable=False, max_length=60)),
                 (
                     "created_at",
                     models.DateTimeField(
@@ -97,6 +98,10 @@ class Migration(migrations.Migration):
                             ("charge", "ご請求"),
                             ("correction", "訂正"),
                             ("cancellation", "取消"),
+                            ("payment", "お支払い"),
+                            ("reversal", "お支払いの取消"),
+                            ("refund", "ご返金"),
+                            ("write_off", "請求の免除"),
                         ],
                         max_length=12,
                         verbose_name="種類",
@@ -106,6 +111,9 @@ class Migration(migrations.Migration):
                 ("entry_date", models.DateField(verbose_name="計上日")),
                 ("bill_number", core.db.fields.CodeField(blank=True, max_length=60, verbose_name="請求番号")),
                 ("revision", models.PositiveSmallIntegerField(null=True, verbose_name="版")),
+                ("due_date", models.DateField(null=True, verbose_name="支払期日")),
+                ("paid_date", models.DateField(null=True, verbose_name="支払日")),
+                ("payment_id", models.BigIntegerField(null=True, verbose_name="入金のID")),
                 ("note", models.TextField(blank=True, verbose_name="摘要")),
                 (
                     "recorded_at",
@@ -124,6 +132,7 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "元帳",
                 "verbose_name_plural": "元帳",
+                "indexes": [models.Index(fields=["entry_date"], name="entry_by_date")],
                 "constraints": [
                     models.UniqueConstraint(
                         condition=models.Q(("revision__isnull", False)),

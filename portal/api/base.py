@@ -1,0 +1,81 @@
+"""Paging, permissions and fields that the API's views share."""
+
+from collections.abc import Callable
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+from rest_framework.pagination import PageNumberPagination
+from rest_framework.permissions import BasePermission
+
+from core.tables import date_cells
+from core.tables.cells import CellError
+
+
+class Pages(PageNumberPagination):
+    page_size = 50
+    page_size_query_param = "page_size"
+    max_page_size = 200
+
+
+def staff_who_may(permission: str) -> type[BasePermission]:
+    class StaffPermission(BasePermission):
+        def has_permission(self, request: Any, view: Any) -> bool:
+            return request.user.is_staff and request.user.has_perm(permission)
+
+    return StaffPermission
+
+
+class ParsedField(serializers.CharField):
+    """Text that one of the file reader's parsers reads."""
+
+    def __init__(self, parse: Callable[[str], Any], **options: Any) -> None:
+        self.parse = parse
+        super().__init__(max_length=40, **options)
+
+    def run_validation(self, *args: Any, **kwargs: Any) -> Any:
+        text = super().run_validation(*args, **kwargs)
+        try:
+            return self.parse(text) if text else None
+        except CellError as error:
+            raise serializers.ValidationError(str(error)) from None
+
+
+@extend_schema_field({"type": "string", "pattern": r"^\d{4}-\d{2}$", "example": "2024-05"})
+class MonthField(ParsedField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(date_cells.month, **options)
+
+    def to_representation(self, value: Any) -> str:
+        return f"{value:%Y-%m}"
+
+
+@extend_schema_field({"type": "string", "format": "date"})
+class DayField(ParsedField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(date_cells.day, **options)
+
+
+def decimal(**options: Any) -> serializers.DecimalField:
+    """Written as a string, with every digit that it has."""
+    return serializers.DecimalField(max_digits=None, decimal_places=None, **options)
+
+
+class LineSerializer(serializers.Serializer):
+    code = serializers.CharField()
+    label = serializers.CharField()  # type: ignore[assignment]
+    calculation = serializers.CharField()
+    amount = decimal()
+    steps = serializers.ListField(child=serializers.CharField())
+
+
+class TaxSerializer(serializers.Serializer):
+    percent = serializers.IntegerField()
+    total_incl_tax = serializers.IntegerField()
+    tax = serializers.IntegerField()
+
+
+def validated(serializer: type[serializers.Serializer], data: Any, **options: Any) -> Any:
+    bound = serializer(data=data, **options)
+    bound.is_valid(raise_exception=True)
+    return bound.validated_data

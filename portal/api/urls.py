@@ -1,0 +1,22 @@
+from django.urls import include, path
+from django.views.generic import TemplateView
+from drf_spectacular.views import SpectacularAPIView
+from rest_framework.routers import DefaultRouter
+
+from portal.api import customer, public, staff
+
+router = DefaultRouter()
+router.include_format_suffixes = False
+router.register("contracts", customer.ContractViewSet, "api-contract")
+router.register("statements", customer.StatementViewSet, "api-statement")
+router.register("plans", public.PlanViewSet, "api-plan")
+router.register("quotes", public.QuoteViewSet, "api-quote")
+router.register("readings", staff.ReadingViewSet, "api-reading")
+router.register("runs", staff.RunViewSet, "api-run")
+router.register("recalculations", staff.RecalculationViewSet, "api-recalculation")
+
+urlpatterns = [
+    path("v1/", include(router.urls)),
+    path("schema/", SpectacularAPIView.as_view(), name="api_schema"),
+    path("docs/", TemplateView.as_view(template_name="portal/api_docs.html"), name="api_docs"),
+]

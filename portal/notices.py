@@ -1,0 +1,46 @@
+"""What a customer should know on arriving."""
+
+from datetime import date, timedelta
+from typing import Any, NamedTuple
+
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from billing.contracts.access import visible_contracts
+from billing.statements.models import Hold
+from core import formats
+from portal import queries
+
+RECENT = timedelta(days=60)
+EACH_KIND = 5
+
+
+class Notice(NamedTuple):
+    text: str
+    url: str
+
+
+def notices(user: Any, today: date) -> list[Notice]:
+    found, contracts = [], visible_contracts(user)
+    for hold in Hold.objects.filter(contract__in=contracts, closed_at=None).select_related("contract")[
+        :EACH_KIND
+    ]:
+        text = _("%(month)sの%(fuel)s料金は、内容を確認しています。確定しだいお知らせします。")
+        values = {"month": formats.billing_month(hold.month), "fuel": hold.contract.get_fuel_display()}
+        found.append(Notice(text % values, reverse("contract", args=[hold.contract.number])))
+    revised = queries.bills(user).filter(
+        statement__revision__gt=1, statement__issued_date__gte=today - RECENT
+    )
+    for bill in revised[:EACH_KIND]:
+        text = (
+            _("%(month)sのご請求を訂正しました。")
+            if bill.in_force
+            else _("%(month)sのご請求を取り消しました。")
+        )
+        found.append(
+            Notice(
+                text % {"month": formats.billing_month(bill.month)},
+                reverse("statement", args=[bill.statement_id]),
+            )
+        )
+    return found

@@ -1,0 +1,82 @@
+"""Linking contracts to a login, and its settings."""
+
+from typing import Any
+
+from allauth.core import ratelimit
+from django import forms
+from django.conf import settings
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from billing.contracts import access
+from core.audit import Actor
+from core.errors import RefusalError
+from portal import tokens
+from portal.views.base import Form, posted, private
+
+
+class LinkForm(Form):
+    code = forms.CharField(
+        label=gettext_lazy("登録コード"),
+        max_length=40,
+        widget=forms.TextInput(
+            {"autocomplete": "off", "autocapitalize": "characters", "placeholder": "XXXX-XXXX-XXXX"}
+        ),
+    )
+
+
+class LanguageForm(Form):
+    language = forms.ChoiceField(
+        label=gettext_lazy("メールの言語"), choices=settings.LANGUAGES, widget=forms.RadioSelect
+    )
+
+
+class TokenForm(Form):
+    name = forms.CharField(label=gettext_lazy("用途"), max_length=100)
+
+
+@private
+def link(request: Any) -> HttpResponse:
+    form = LinkForm(posted(request))
+    if form.is_valid():
+        if refusal := ratelimit.consume_or_429(request, action="link_code"):
+            return refusal
+        try:
+            count = access.redeem_code(form.cleaned_data["code"], user=request.user)
+        except RefusalError as error:
+            form.add_error("code", str(error))
+        else:
+            messages.success(request, _("ご契約を %(count)s 件登録しました。") % {"count": count})
+            return redirect("home")
+    return render(request, "portal/link.html", {"form": form})
+
+
+@private
+def preferences(request: HttpRequest) -> HttpResponse:
+    current = (
+        access.visible_contracts(request.user).values_list("premises__customer__language", flat=True).first()
+    )
+    form = LanguageForm(posted(request), initial={"language": current})
+    if form.is_valid():
+        access.set_language(request.user, form.cleaned_data["language"])
+        messages.success(request, _("保存しました。"))
+        return redirect("preferences")
+    return render(request, "portal/preferences.html", {"form": form if current else None})
+
+
+@private
+def api_tokens(request: Any) -> HttpResponse:
+    live, secret = request.user.tokens.filter(revoked_at=None), ""
+    if (chosen := request.POST.get("revoke", "")).isdecimal():
+        tokens.revoke_token(get_object_or_404(live, pk=chosen), actor=Actor.of(request.user))
+        messages.success(request, _("トークンを無効にしました。"))
+        return redirect("api_tokens")
+    form = TokenForm(posted(request))
+    if form.is_valid():
+        secret, form = tokens.create_token(user=request.user, name=form.cleaned_data["name"]), TokenForm()
+    return render(
+        request, "portal/tokens.html", {"form": form, "secret": secret, "tokens": live.order_by("pk")}
+    )

@@ -1,0 +1,149 @@
+"""The public pages of the plans, drawn from the live tariffs."""
+
+from contextlib import suppress
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from core import blocks, clock, formats
+from core.dates import add_months, month_of
+from core.errors import RefusalError
+from portal.views.base import Form
+from tariffs import comparison, sheets
+from tariffs.explain import Explainer, unit_name
+from tariffs.models import Plan, SizeKind
+from tariffs.quotes import BULK, Quote, parse_electricity, quote
+from tariffs.ratebook import RateBook, UnbillableError
+from tariffs.rating import Size, Tariff
+from tariffs.rating.inputs import KILOWATT
+from tariffs.unit_prices import UnitPrice, unit_prices
+
+HISTORY_MONTHS = 24
+
+
+class SimulatorForm(Form):
+    usage = forms.IntegerField(min_value=0, max_value=9_999_999)
+    size = forms.TypedChoiceField(label=gettext_lazy("契約の大きさ"), coerce=Decimal)
+    kilowatts = forms.DecimalField(
+        label=gettext_lazy("空調機器の定格入力（kW）"), min_value=1, max_value=99_999, decimal_places=1
+    )
+    electricity = forms.ChoiceField(label=gettext_lazy("セットの電気のご契約"), required=False)
+
+    def __init__(self, data: Any, plan: Plan, tariff: Tariff, book: RateBook) -> None:
+        super().__init__(data)
+        self.plan = plan
+        fields: dict[str, Any] = self.fields
+        fields["usage"].label = _("1 か月のご使用量（%(unit)s）") % {"unit": unit_name(plan.fuel)}
+        fields["size"].choices = [(size, f"{size}{plan.size_kind}") for size in plan.listed_sizes]
+        sets = [
+            other
+            for other in book.plans.values()
+            if other.earns_set_discount and other.retailer_id == plan.retailer_id
+        ]
+        sizes = dict.fromkeys(f"{size}{other.size_kind}" for other in sets for size in other.listed_sizes)
+        fields["electricity"].choices = [("", _("なし")), *((size, size) for size in sizes)]
+        self.initial["size"] = (typical := comparison.typical_size(plan)) and typical.value
+        wanted = {
+            "size": plan.size_kind in (SizeKind.AMPERE, SizeKind.KVA),
+            "kilowatts": plan.size_kind == SizeKind.CAPACITY,
+            "electricity": tariff.set_discount == "paired",
+        }
+        self.fields = {name: field for name, field in fields.items() if wanted.get(name, True)}
+
+    @property
+    def size_chosen(self) -> Size | None:
+        values = self.cleaned_data
+        if "kilowatts" in values:
+            return Size(values["kilowatts"], KILOWATT)
+        return Size(values["size"], self.plan.size_kind) if "size" in values else None
+
+
+def plans(request: HttpRequest) -> HttpResponse:
+    book, today = RateBook(), clock.today()
+    offered = [(plan, sheets.rates(plan, tariff)) for plan, tariff in book.offered(today) if plan.on_sale]
+    return render(request, "portal/plans.html", {"plans": offered})
+
+
+def plan(request: HttpRequest, code: str) -> HttpResponse:
+    book, today = RateBook(), clock.today()
+    found = next((pair for pair in book.offered(today) if pair[0].code == code), None)
+    if found is None:
+        raise Http404
+    chosen, tariff = found
+    history = _history(book, chosen, month_of(today))
+    context: dict[str, Any] = {
+        "plan": chosen,
+        "rates": [
+            block for draw in (sheets.rates, sheets.discounts, sheets.fees) for block in draw(chosen, tariff)
+        ],
+        "terms": [
+            block
+            for draw in (sheets.formulas, sheets.proration, sheets.payment)
+            for block in draw(chosen, tariff)
+        ],
+    }
+    if history:
+        month, prices = next(iter(history.items()))
+        form = SimulatorForm(request.GET if "usage" in request.GET else None, chosen, tariff, book)
+        context |= {"month": month, "prices": prices, "history": _history_tables(history), "form": form}
+        with suppress(RefusalError):
+            context["quick"] = [_quick_table(book, chosen, tariff, month)]
+        if form.is_valid():
+            paired = form.cleaned_data.get("electricity")
+            try:
+                result = _month_quote(
+                    book, chosen, month, form.cleaned_data["usage"], form.size_chosen, paired
+                )
+            except RefusalError:
+                form.add_error(None, _("この条件では計算できません。"))
+            else:
+                explain = Explainer(result.parts, result.facts, result.prices, month)
+                context |= {"result": result, "lines": [explain(line) for line in result.rating.lines]}
+    return render(request, "portal/plan.html", context)
+
+
+def _history(book: RateBook, plan: Plan, latest: date) -> dict[date, list[UnitPrice]]:
+    """Newest first. A month whose figures are not yet published is left out."""
+    found = {}
+    for month in (add_months(latest, -back) for back in range(HISTORY_MONTHS)):
+        with suppress(UnbillableError):
+            found[month] = unit_prices(*book.month_terms(plan, month), month)
+    return found
+
+
+def _history_tables(history: dict[date, list[UnitPrice]]) -> list[blocks.Block]:
+    """One table for each set of ranges, since a season or a revision may change them."""
+    tables: dict[tuple[str, ...], list[list[str]]] = {}
+    for month, prices in history.items():
+        row = [formats.billing_month(month), *(formats.sen(price.total) for price in prices)]
+        tables.setdefault(tuple(price.usage for price in prices), []).append(row)
+    return [blocks.table([_("請求月"), *ranges], rows) for ranges, rows in tables.items()]
+
+
+def _month_quote(
+    book: RateBook, plan: Plan, month: date, usage: int, size: Size | None, paired: str | None = None
+) -> Quote:
+    to_date = add_months(month, 1) - date.resolution
+    electricity = BULK if plan.needs_bulk_electricity else parse_electricity(paired) if paired else None
+    from_date = to_date - 30 * date.resolution
+    return quote(
+        book, plan=plan, from_date=from_date, to_date=to_date, usage=usage, size=size, electricity=electricity
+    )
+
+
+def _quick_table(book: RateBook, plan: Plan, tariff: Tariff, month: date) -> blocks.Block:
+    sizes = [comparison.typical_size(plan)]
+    if plan.size_kind in (SizeKind.AMPERE, SizeKind.KVA):
+        sizes = [Size(Decimal(value), plan.size_kind) for value in plan.listed_sizes[:7]]
+    rows = [
+        [f"{usage:,} {unit_name(plan.fuel)}"]
+        + [formats.yen(_month_quote(book, plan, month, usage, size).rating.total) for size in sizes]
+        for usage in comparison.usage_scale(tariff)
+    ]
+    return blocks.table([_("ご使用量"), *(size or _("料金") for size in sizes)], rows)
