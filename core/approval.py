@@ -89,6 +89,7 @@ def publish(
         raise RefusalError(_("確認している間に内容が変更されました。もう一度確認してください。"))
     if found := obstacles(row):
         raise RefusalError(" ".join(found))
+    row.freeze()
     row.approver, row.published_at = actor.user, timezone.now()
     _move(row, Status.PUBLISHED, actor, "公開", reason)
     row.announce()

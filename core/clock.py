@@ -10,3 +10,7 @@ JAPAN = ZoneInfo("Asia/Tokyo")
 
 def today() -> date:
     return timezone.localdate(timezone=JAPAN)
+
+
+def hour() -> int:
+    return timezone.localtime(timezone=JAPAN).hour

@@ -23,7 +23,7 @@ def _compiler() -> Any:
     import typst
 
     fonts = typst.Fonts(include_system_fonts=False, font_paths=[pylopdf_fonts_jp.sans_path().parent])
-    return typst.Compiler((settings.ASSETS_DIR / "templates/document.typ").read_bytes(), font_paths=fonts)
+    return typst.Compiler(settings.ASSETS_DIR / "templates/document.typ", font_paths=fonts)
 
 
 def render(title: str, *documents: Sequence[Block]) -> bytes:

@@ -10,6 +10,7 @@ from billing.contracts.access import visible_contracts
 from billing.statements.models import Hold
 from core import formats
 from portal import queries
+from billing.operations.models import Application, State
 
 RECENT = timedelta(days=60)
 EACH_KIND = 5
@@ -43,4 +44,9 @@ def notices(user: Any, today: date) -> list[Notice]:
                 reverse("statement", args=[bill.statement_id]),
             )
         )
+    for delivery in queries.deliveries(user).filter(acknowledged_at=None)[:EACH_KIND]:
+        text = f"{delivery}（{delivery.contract.get_fuel_display()}）"
+        found.append(Notice(text, reverse("delivery", args=[delivery.pk])))
+    if Application.objects.filter(user=user, state=State.OPEN).exists():
+        found.append(Notice(_("お申込みの内容を確認しています。"), reverse("applications")))
     return found

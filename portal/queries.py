@@ -7,15 +7,11 @@ from django.db.models import OuterRef, QuerySet, Subquery
 from billing.contracts.access import visible_contracts
 from billing.contracts.models import Contract
 from billing.statements.models import Bill, Statement
+from billing.operations.models import Delivery
 
 
 def contracts(user: Any) -> QuerySet[Contract]:
-    return (
-        visible_contracts(user)
-        .select_related("premises__customer")
-        .prefetch_related("plans__plan__retailer")
-        .order_by("premises_id", "-fuel", "number")
-    )
+    return visible_contracts(user).in_detail().order_by("premises_id", "-fuel", "number")
 
 
 def bills(user: Any) -> QuerySet[Bill]:
@@ -43,3 +39,7 @@ def latest_bills(user: Any, among: list[Contract]) -> dict[int, Bill]:
         newest=Subquery(newest)
     )
     return {bill.contract_id: bill for bill in bills(user).filter(pk__in=numbers)}
+
+
+def deliveries(user: Any) -> QuerySet[Any]:
+    return Delivery.objects.filter(contract__in=visible_contracts(user)).select_related("contract").order_by("-pk")

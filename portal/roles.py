@@ -15,13 +15,13 @@ def _may(verbs: str, *apps: str) -> Q:
 
 _BILLING = ("contracts", "metering", "ledger", "statements", "payments", "operations")
 _SEE_TARIFFS = _may("view", "tariffs", "disclosures")
-_SEE_BILLING = _may("view", *_BILLING) | Q(codename__in=["view_job", "view_outboxmessage"])
+_SEE_BILLING = _may("view", *_BILLING) | Q(codename__in=["view_job", "view_outboxmessage", "view_printbatch"])
 _SEE_AUDIT = Q(codename="view_auditentry")
 
 GRANTS = {
     EDITOR: _SEE_TARIFFS | _may("add|change|delete", "tariffs", "disclosures"),
     APPROVER: _SEE_TARIFFS | _may("approve", "tariffs", "disclosures") | _SEE_AUDIT,
-    OPERATOR: _SEE_TARIFFS | _SEE_BILLING | _SEE_AUDIT | Q(content_type__app_label__in=_BILLING),
+    OPERATOR: _SEE_TARIFFS | _SEE_BILLING | _SEE_AUDIT | Q(content_type__app_label__in=_BILLING) | Q(codename="add_printbatch"),
     SUPPORT: _SEE_TARIFFS | _SEE_BILLING,
 }
 

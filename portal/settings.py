@@ -37,6 +37,7 @@ INSTALLED_APPS = [
     "billing.ledger",
     "billing.metering",
     "billing.contracts",
+    "tariffs.disclosures",
     "tariffs",
     "core",
     "portal.admin_site.StaffAdminConfig",

@@ -30,6 +30,7 @@ LABELS = {
     "rounding": gettext_lazy("1円未満の切り捨て"),
     "set_discount": gettext_lazy("セット契約割引"),
     "two_year_discount": gettext_lazy("2年契約割引"),
+    "two_year_repayment": gettext_lazy("2年契約割引の精算"),
     "surcharge": gettext_lazy("再生可能エネルギー発電促進賦課金"),
     "tax_share": gettext_lazy("税率ごとの按分"),
     "slip_fee": gettext_lazy("振込用紙の発行手数料"),
@@ -147,7 +148,7 @@ def _average_steps(adjustment: Adjustment, prices: Prices, month: date, average:
 class Explainer:
     """Explains the lines of one rating. Each method named for a line's code gives that line's steps."""
 
-    _WHOLE = ("rounding", "set_discount", "two_year_discount", "surcharge", "tax_share")
+    _WHOLE = ("rounding", "set_discount", "two_year_discount", "two_year_repayment", "surcharge", "tax_share")
 
     def __init__(self, parts: Sequence[Part], facts: Facts, prices: Prices, month: date) -> None:
         self.parts, self.facts, self.prices, self.month = parts, facts, prices, month
@@ -277,6 +278,9 @@ class Explainer:
             }
         if w["left"]:
             yield _("引ききれない %(amount)s は、次回に繰り越します。") % {"amount": yen(w["left"])}
+
+    def _two_year_repayment(self, part: Part, w: dict, line: Explained) -> Iterator[str]:
+        yield _("2 年の期間の途中でやめたため、この期間に割り引いた額をお返しいただきます。")
 
     def _surcharge(self, part: Part, w: dict, line: Explained) -> Iterator[str]:
         yield _("国が年度ごとに定める単価 %(unit)s に使用量をかけ、1円未満を切り捨てます。") % {

@@ -38,6 +38,7 @@ class Supply(NamedTuple):
     plan: Plan
     size: Size | None = None
     suspended: bool = False
+    at_next_reading: bool = False  # it waits for the next period, and so splits none
 
 
 class RateBook:
@@ -86,6 +87,16 @@ class RateBook:
                 found.append((plan, self.tariff(plan, day)))
         return found
 
+    def transitional(self, plan: Plan, day: date) -> list[Tariff]:
+        """The rates at an earlier tax rate that took effect together with that day's."""
+        current = self.tariff(plan, day)
+        versions = [pair for (pk, _), pairs in self._versions.items() if pk == plan.pk for pair in pairs]
+        since = next(version.effective_date for version, tariff in versions if tariff is current)
+        return [tariff for version, tariff in versions if version.effective_date == since and tariff is not current]
+
+    def revision_dates(self, plan: Plan) -> set[date]:
+        return {v.effective_date for (pk, _), pairs in self._versions.items() if pk == plan.pk for v, _ in pairs}
+
     def month_terms(self, plan: Plan, month: date) -> tuple[Tariff, Prices]:
         """What a period that ends with the month is rated under."""
         tariff = self.tariff(plan, add_months(month, 1) - DAY, month)
@@ -94,6 +105,7 @@ class RateBook:
     def parts(self, supplies: Sequence[Supply], facts: Facts, month: date) -> list[Part]:
         """Divide a period by tax rate, plan, size and version. The first supply starts the contract."""
         period = covered_days(supplies[0].plan.fuel, facts.kind, facts.from_date, facts.to_date)
+        supplies = [each for each in supplies if not (each.at_next_reading and each.since > period.start)]
         ends = [supply.since for supply in supplies[1:]] + [date.max]
         parts: list[Part] = []
         for percent, share in self._tax_shares(supplies[0].since, facts.from_date, facts.to_date):

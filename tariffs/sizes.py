@@ -45,6 +45,11 @@ def fit_size(plan: Plan, size: Size | None) -> Size | None:
     )
 
 
+def in_kva(size: Size | None) -> Decimal:
+    """For comparing sizes: 10 A at 100 V is 1 kVA."""
+    return Decimal(0) if size is None else size.value / 10 if size.unit == SizeUnit.AMPERE else size.value
+
+
 def plan_parser(plans: Iterable[Plan]) -> Callable[[str], Plan]:
     """Reads a plan by its code or either of its names."""
     plans = list(plans)

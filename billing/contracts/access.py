@@ -15,12 +15,13 @@ from core import audit, outbox
 from core.errors import RefusalError
 from core.models import User
 from core.tables.cells import fold
+from billing.contracts.models import ContractQuerySet
 
 CODE_DAYS = 14
 _CODE_LETTERS = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"  # none that is mistaken for another
 
 
-def visible_contracts(user: Any) -> QuerySet[Contract]:
+def visible_contracts(user: Any) -> ContractQuerySet:
     if not (user.is_authenticated and user.is_active):
         return Contract.objects.none()
     return Contract.objects.filter(

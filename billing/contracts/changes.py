@@ -6,6 +6,7 @@ from core.models import Change
 
 CONTRACT = "contract"  # its plan, dates or options, which also bear on the gas that is paired with it
 METERING = "metering"  # its readings or meters
+INTERVALS = "intervals"  # its 30-minute values, each of which lies in one period only
 
 
 def change(

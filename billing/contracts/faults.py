@@ -6,16 +6,21 @@ from django.utils.translation import gettext as _
 
 from billing.contracts.models import SUPPLY_POINT_DIGITS, Contract
 from tariffs.models import Fuel, Plan
+from datetime import date
 
 
 def contract_faults(contract: Contract, plan: Plan | None) -> Iterator[tuple[str, str]]:
     """Each fault's field and cause."""
     start, end, opening = contract.start_date, contract.end_date, contract.opening_date
     # Gas is supplied on its end date, and electricity is not.
-    if end and (end < start or (end == start and contract.fuel == Fuel.ELECTRICITY)):
+    if end and contract.ending != Contract.Ending.COOLING_OFF and (end < start or (end == start and contract.fuel == Fuel.ELECTRICITY)):
         yield "end_date", _("使用開始日（%(day)s）より後の日付にしてください。") % {"day": start}
     if opening and not (start < opening and (not end or opening < end)):
         yield "opening_date", _("使用開始日より後、解約日より前の日付にしてください。")
+    if contract.ending and not end:
+        yield "end_date", _("解約の理由があるときは、解約日が必要です。")
+    if contract.two_year_until and contract.two_year_until < (contract.two_year_since or date.max):
+        yield "two_year_until", _("加入日より後の日付にしてください。")
     digits, point = SUPPLY_POINT_DIGITS[contract.fuel], contract.supply_point
     if point and not (len(point) == digits and point.isascii() and point.isdigit()):
         cause = _("供給地点特定番号は %(digits)s 桁の数字です。先頭の 0 が消えていないか確認してください。")

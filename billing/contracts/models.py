@@ -12,6 +12,7 @@ from core.tables.cells import CellError, plain
 from tariffs.models import Fuel, PaymentMethod, Plan, SizeUnit
 from tariffs.rating import Size
 from tariffs.sizes import fit_size
+from datetime import date
 
 SUPPLY_POINT_DIGITS: dict[str, int] = {Fuel.ELECTRICITY: 22, Fuel.GAS: 17}
 
@@ -93,7 +94,23 @@ class BulkOperator(models.Model):
         return self.name
 
 
+class ContractQuerySet(models.QuerySet):
+    def in_detail(self) -> "ContractQuerySet":
+        """With all that `customer` and `plan_on` need."""
+        return self.select_related("premises__customer").prefetch_related("plans__plan__retailer")
+
+    def running(self, day: date) -> "ContractQuerySet":
+        """Those that have not ended by that day."""
+        return self.exclude(end_date__lte=day).exclude(ending=Contract.Ending.COOLING_OFF)
+
+
 class Contract(models.Model):
+    class Ending(models.TextChoices):
+        ASKED = "asked", "お客さまの申出"
+        NOT_RENEWED = "not_renewed", "更新しない申出"
+        TERMINATED = "terminated", "当社からの解約"
+        COOLING_OFF = "cooling_off", "クーリング・オフ（請求しません）"
+
     number = CodeField("契約番号", max_length=30, unique=True, validators=[validate_code])
     bare_number = CodeField(max_length=30, editable=False, db_index=True)  # as a spreadsheet leaves it
     premises = models.ForeignKey(
@@ -103,6 +120,7 @@ class Contract(models.Model):
     supply_point = CodeField("供給地点特定番号", max_length=22, blank=True, db_index=True)
     start_date = models.DateField("使用開始日")
     end_date = models.DateField("解約日", null=True, blank=True)
+    ending = models.CharField("解約の理由", max_length=11, choices=Ending, blank=True)
     opening_date = models.DateField(
         "引継ぎ時の最終検針日",
         null=True,
@@ -112,13 +130,23 @@ class Contract(models.Model):
     reading_day = models.PositiveSmallIntegerField("基準検針日", validators=_DAY_OF_MONTH)
     smart_meter = models.BooleanField("スマートメーター", default=False)
     payment_method = models.CharField("支払方法", max_length=5, choices=PaymentMethod, blank=True)
+    debit_day = models.PositiveSmallIntegerField(
+        "口座振替の指定日", null=True, blank=True, validators=_DAY_OF_MONTH, help_text="検針の翌月の何日かです。料金表が振替日を定めるプランでは使いません。"
+    )
     bulk_operator = models.ForeignKey(
         BulkOperator, models.PROTECT, null=True, blank=True, verbose_name="一括受電事業者"
     )
     bulk_end_date = models.DateField("一括受電の電気の終了日", null=True, blank=True)
     two_year_since = models.DateField("2年契約割引の加入日", null=True, blank=True)
+    two_year_until = models.DateField("2年契約割引をやめる日", null=True, blank=True)
+    two_year_waived = models.BooleanField("引越しなどのため、2年契約割引を精算しない", default=False)
+    # Memberships before the present one, each [since, until, waived], which old bills are recalculated under.
+    two_year_earlier = models.JSONField(null=True, editable=False)
     paper_usage_notice = models.BooleanField("使用量のお知らせを郵送", default=False)
     paper_debit_notice = models.BooleanField("口座振替結果のお知らせを郵送", default=False)
+    recorded_at = models.DateTimeField("登録日時", default=timezone.now, editable=False)
+
+    objects = ContractQuerySet.as_manager()
 
     class Meta:
         verbose_name = verbose_name_plural = "契約"
@@ -129,6 +157,9 @@ class Contract(models.Model):
                 violation_error_message="解約日は使用開始日より前にできません。",
             ),
             models.CheckConstraint(condition=models.Q(reading_day__range=(1, 31)), name="reading_day_exists"),
+        ]
+        indexes = [
+            models.Index(fields=["bulk_end_date"], condition=models.Q(bulk_end_date__isnull=False, end_date=None), name="contract_bulk_ended")
         ]
 
     def __str__(self) -> str:
@@ -162,6 +193,7 @@ class ContractPlan(models.Model):
     size_value = ExactDecimalField("大きさ", max_digits=9, decimal_places=3, null=True, blank=True)
     size_unit = models.CharField("単位", max_length=3, choices=SizeUnit, blank=True)
     suspended = models.BooleanField("供給停止中", default=False)
+    at_next_reading = models.BooleanField("次の検針から（日割りしない）", default=False)
 
     class Meta:
         verbose_name = verbose_name_plural = "プランの履歴"

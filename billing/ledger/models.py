@@ -65,7 +65,7 @@ class PendingItem(models.Model):
         OTHER = "other", _("その他")
         INTEREST = "interest", _("延滞利息")
         LATE_CHARGE = "late_charge", _("遅収加算額")
-        REPAID_DISCOUNT = "repaid_discount", _("2年契約割引の精算")
+        SLIP_FEE = "slip_fee", _("振込用紙の発行手数料")
 
     BY_HAND = (Kind.CONSTRUCTION, Kind.METER_TEST, Kind.PENALTY, Kind.SETTLEMENT, Kind.GOODWILL, Kind.OTHER)
     LATE_KINDS = (Kind.INTEREST, Kind.LATE_CHARGE)

@@ -9,6 +9,8 @@ from billing.contracts.admin_fields import OfContractAdmin, of_contracts
 from billing.metering.models import Meter, Reading, Ruling
 from core import formats
 from core.admin.base import AuditedAdmin, ReadOnlyAdmin, column, link, starts_with
+from billing.metering import intervals
+from billing.metering.models import IntervalDay
 
 
 @admin.register(Meter)
@@ -52,3 +54,17 @@ class RulingAdmin(OfContractAdmin, AuditedAdmin):
 
     def edited(self, row: Any, form: Any, formsets: Any) -> None:
         changes.change(changes.METERING, row.contract_id, "使用量の確認・協議", row.date, row.date).save()
+
+
+@admin.register(IntervalDay)
+class IntervalAdmin(OfContractAdmin, ReadOnlyAdmin):
+    list_display = ("date", "contract_number", "total", "gaps", "replaced_at")
+    fields = ("contract", "date", "total", "each_slot", "recorded_at", "replaced_at")
+
+    gaps = column("欠けているコマ", lambda row: row.missing.bit_count())
+    each_slot = column(
+        "30分ごとの値（Wh）",
+        lambda row: " / ".join(
+            f"{intervals.slot_time(index)} {'欠測' if value is None else value}" for index, value in enumerate(intervals.read_slots(row.slots))
+        ),
+    )

@@ -44,7 +44,7 @@ class Dial:
     digits: int
     multiplier: Decimal
     installed_date: date | None
-    opening_value: Decimal
+    opening_value: Decimal | None
     removed_date: date | None
     removed_value: Decimal | None
     reads: dict[date, Read] = field(default_factory=dict)

@@ -40,7 +40,7 @@ class Meter(models.Model):
     installed_date = models.DateField(
         "取付日", null=True, blank=True, help_text="契約の初めからあるメーターは空欄にします。"
     )
-    opening_value = dial("開始時の指針")
+    opening_value = dial("開始時の指針", null=True, blank=True, help_text="まだ分からないときは空欄にします。入るまで請求は保留されます。")
     removed_date = models.DateField("取外日", null=True, blank=True)
     removed_value = dial("取外時の指針", null=True, blank=True)
 
@@ -101,6 +101,28 @@ class Reading(models.Model):
 
     def __str__(self) -> str:
         return f"{self.contract} {formats.day(self.date)} {formats.number(self.value)}"
+
+
+class IntervalDay(models.Model):
+    """One day's 48 values of a smart meter, before its multiplier. A revised day stays, marked as replaced."""
+
+    contract = models.ForeignKey(Contract, models.DO_NOTHING, verbose_name="契約", db_index=False, db_constraint=False)
+    date = models.DateField("日付")
+    slots = models.TextField()  # JSON: each half hour's Wh from 00:00 on, or null
+    total = models.BigIntegerField("合計（Wh）")
+    missing = models.BigIntegerField(default=0)  # a bit for each slot that has no value, 00:00 lowest
+    recorded_at = models.DateTimeField("登録日時", default=timezone.now)
+    replaced_at = models.DateTimeField("訂正の日時", null=True)
+
+    class Meta:
+        verbose_name = verbose_name_plural = "30分値"
+        constraints = [
+            models.UniqueConstraint(fields=["contract", "date"], condition=models.Q(replaced_at=None), name="one_interval_day")
+        ]
+        indexes = [models.Index(fields=["contract"], condition=models.Q(replaced_at__isnull=False), name="interval_replaced")]
+
+    def __str__(self) -> str:
+        return f"{self.contract} {formats.day(self.date)}"
 
 
 class Ruling(models.Model):

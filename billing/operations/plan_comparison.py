@@ -16,6 +16,7 @@ from billing.statements.revise import load_stored
 from tariffs.models import Fuel, Plan, SizeKind
 from tariffs.ratebook import RateBook, Supply, UnbillableError
 from tariffs.rating import Size, rate
+from tariffs.sizes import in_kva
 
 MONTHS = 12
 
@@ -80,15 +81,11 @@ def nearest(options: Sequence[Option]) -> list[Option]:
     """Of each plan, the size closest to the present one, cheapest first."""
     now = next((option for option in options if option.is_current), None)
     by_plan = sorted(
-        options, key=lambda option: abs(_kva(option.size) - _kva(now and now.size)), reverse=True
+        options, key=lambda option: abs(in_kva(option.size) - in_kva(now and now.size)), reverse=True
     )
     return sorted(
         {option.plan: option for option in by_plan}.values(), key=lambda o: (o.cost, not o.is_current)
     )
-
-
-def _kva(size: Size | None) -> Decimal:
-    return Decimal(0) if size is None else size.value / 10 if size.unit == SizeKind.AMPERE else size.value
 
 
 def _history(bills: QuerySet[Bill], count: int) -> list[tuple[date, Document]]:
@@ -105,7 +102,7 @@ def _sizes(plan: Plan, current: Size | None) -> Iterator[Size | None]:
 
 
 def _total(book: RateBook, plan: Plan, size: Size | None, month: date, content: Document) -> int:
-    facts = replace(content.facts, paper=(), items=(), carried_discount=0)
+    facts = replace(content.facts, paper=(), items=(), carried_discount=0, two_year_waived=True)
     parts, prices = book.inputs([Supply(facts.from_date, plan, size)], facts, month)
     return rate(parts, facts, prices).total
 

@@ -12,9 +12,14 @@ from tariffs.explain import unit_name
 from tariffs.models import ImportPrice, Subsidy, Surcharge, TariffVersion
 from tariffs.ratebook import RateBook, UnbillableError
 from tariffs.unit_prices import unit_prices
+from core import clock
+from tariffs.disclosures import drawing, editions
+from tariffs.disclosures.models import DisclosureVersion
 
 
 def preview(row: Publishable) -> dict[str, Any]:
+    if isinstance(row, DisclosureVersion):
+        return _disclosure(row)
     old = comparison.baseline(row)
     figures = comparison.figures(old, row)
     context = {
@@ -32,6 +37,19 @@ def preview(row: Publishable) -> dict[str, Any]:
     if row.is_undecided and (month := impact.impact_month(row)):
         context |= _impact(row, month)
     return context
+
+
+def _disclosure(version: DisclosureVersion) -> dict[str, Any]:
+    book, day = RateBook(), max(version.effective_date, clock.today())
+    earlier = editions.published().filter(disclosure=version.disclosure, effective_date__lte=version.effective_date)
+    old, drawn = version.supersedes or earlier.exclude(pk=version.pk).last(), drawing.draw(version, day, book)
+    return {
+        "body_template": "admin/kenshin/_disclosure.html",
+        "warnings": [],
+        "baseline": old,
+        "drawn": drawn,
+        "changes": old and editions.changes(drawing.draw(old, day, book), drawn),
+    }
 
 
 def _bill_by_usage(old: TariffVersion | None, new: TariffVersion) -> dict[str, Any]:

@@ -17,6 +17,8 @@ from core.db.bulk import among
 from tariffs.ratebook import RateBook, Supply
 from tariffs.rating import Size
 from tariffs.rating.tariff import ELECTRICITY, GAS
+from typing import Any
+from billing.metering.intervals import DaySum, load_sums
 
 
 class Billed(NamedTuple):
@@ -29,6 +31,7 @@ class Billed(NamedTuple):
     end_date: date | None
     usage: int | None
     carried_discount: int
+    is_final: bool
 
 
 class Partner(NamedTuple):
@@ -53,6 +56,9 @@ class Account:
     payment_method: str
     bulk_end_date: date | None
     two_year_since: date | None
+    two_year_until: date | None
+    two_year_waived: bool
+    two_year_earlier: list[Any] | None
     paper_usage_notice: bool
     paper_debit_notice: bool
     postal_code: str
@@ -68,6 +74,7 @@ class Account:
     rulings: dict[date, Ruling] = field(default_factory=dict)
     items: list[PendingItem] = field(default_factory=list)
     partners: list[Partner] = field(default_factory=list)
+    intervals: dict[date, DaySum] | None = None  # of a smart meter
     # Where the loaded history begins: the earliest loaded bill, or None if it is loaded whole.
     anchor: Billed | None = None
 
@@ -83,7 +90,7 @@ _COLUMNS = (
 def still_open(contracts: QuerySet[Contract], since: date) -> QuerySet[Contract]:
     """Leaves out contracts whose final bill was issued before `since`, and that have nothing left to bill."""
     bills = Bill.objects.filter(contract=OuterRef("pk"))
-    return contracts.filter(
+    return contracts.exclude(ending=Contract.Ending.COOLING_OFF).filter(
         Q(end_date=None)
         | Q(end_date__gte=since)
         | ~Exists(bills.filter(reading_date=OuterRef("end_date"), in_force=True))
@@ -120,6 +127,9 @@ def load_accounts(
 
     for contract_id, dials in load_dials(accounts, since, in_full=in_full).items():
         accounts[contract_id].dials = dials
+    smart = {pk for pk, account in accounts.items() if account.smart_meter}
+    for pk, sums in (load_sums(smart - in_full, since) | load_sums(smart & in_full, date.min)).items():
+        accounts[pk].intervals = sums
     for ruling in Ruling.objects.filter(chosen):
         if account := accounts.get(ruling.contract_id):
             account.rulings[ruling.date] = ruling
@@ -155,15 +165,17 @@ def _add_supplies(accounts: dict[int, Account], book: RateBook) -> None:
 def _supplies(starts: dict[int, date], book: RateBook) -> Iterator[tuple[int, list[Supply]]]:
     found: dict[int, list[Supply]] = defaultdict(list)
     rows = ContractPlan.objects.filter(among("contract_id", starts)).order_by("contract_id", "effective_date")
-    columns = ("contract_id", "effective_date", "plan_id", "size_value", "size_unit", "suspended")
-    for pk, since, plan_id, value, unit, suspended in rows.values_list(*columns):
+    columns = ("contract_id", "effective_date", "plan_id", "size_value", "size_unit", "suspended", "at_next_reading")
+    for pk, since, plan_id, value, unit, suspended, waits in rows.values_list(*columns):
         if pk not in starts:
             continue
-        supply = Supply(since, book.plans[plan_id], None if value is None else Size(value, unit), suspended)
+        plan = book.plans[plan_id]
+        # Stopped gas is billed as usual, for whatever was used.
+        terms = (plan, None if value is None else Size(value, unit), suspended and plan.fuel != GAS)
         if not found[pk] or since <= starts[pk]:
-            found[pk] = [Supply(starts[pk], *supply[1:])]
-        elif supply[1:] != found[pk][-1][1:]:
-            found[pk].append(supply)
+            found[pk] = [Supply(starts[pk], *terms)]
+        elif terms != found[pk][-1][1:4]:
+            found[pk].append(Supply(since, *terms, waits))
     return iter(found.items())
 
 

@@ -61,6 +61,9 @@ class BillAdmin(OfContractAdmin, ReadOnlyAdmin):
     def search_condition(self, term: str) -> Q:
         return starts_with("number", term)
 
+    def tools(self, request: HttpRequest, row: Any) -> list[str]:
+        return [link("export_statements", "一覧をダウンロード")]
+
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
         bill = get_object_or_404(Bill, pk=unquote(object_id))
         return redirect("admin:statement_page", bill.statement_id)

@@ -17,6 +17,11 @@ from tariffs.ratebook import RateBook, UnbillableError, check_length
 from tariffs.rating import Facts, Item, Part, Prices, Size, rate, rate_items
 from tariffs.rating.periods import due_date
 from tariffs.rating.tariff import ELECTRICITY
+from typing import Any
+from msgspec.structs import replace
+from billing.metering import intervals
+from billing.metering.dials import MeterUse
+from tariffs.rating.rounding import round_to
 
 _TERMS_REMEMBERED = 50_000
 
@@ -41,31 +46,28 @@ def compose(
     paper: tuple[str, ...] | None = None,
 ) -> Draft:
     """Raises `UnbillableError` if something is lacking. `paper` keeps an earlier revision's paper fees."""
-    if awaited := awaited_date(account, span):
-        raise _missing(account, span, awaited)
     ruling = account.rulings.get(span.to_date)
-    agreed = ruling.agreed_usage if ruling else None
-    usage, meters = measure(
-        account.dials, account.fuel, span.from_date, span.to_date, opening=span.opening, strict=agreed is None
-    )
+    usage, meters, usage_basis = _usage(account, span, ruling.agreed_usage if ruling else None)
     facts = Facts(
         span.kind,
         span.from_date,
         span.to_date,
-        usage if agreed is None else agreed,
+        usage,
         meters=_meter_count(account, span),
         long_by_retailer=bool(ruling and ruling.long_by_retailer),
         electricity=_paired_size(account, span.to_date) if account.partners else None,
         bulk_electricity=account.fuel != ELECTRICITY and span.to_date < (account.bulk_end_date or date.max),
-        two_year_since=account.two_year_since,
         carried_discount=carried,
         paper=_paper(account) if paper is None else paper,
         items=as_items(items) if items else (),
+        **(_two_year(account, span) if account.two_year_since else {}),
     )
     terms = _terms(book, account, span, facts)
     if not (ruling and ruling.allows_long):
         check_length(terms.parts[-1].tariff, facts)
-    usage_basis = "agreed" if agreed is not None else _usage_basis(account, span)
+    if usage_basis == "intervals" and len(terms.parts) > 1:
+        parts = [replace(part, usage=intervals.usage(account.intervals or {}, account.dials, part.period)) for part in terms.parts]
+        terms = terms._replace(parts=parts, stored_parts=store_parts(parts))
     inputs = Inputs(_addressee(account), facts, terms.stored_parts, tuple(meters), usage_basis)
     document = Document(terms.basis, inputs, rate(terms.parts, facts, terms.basis.prices))
     number = bill_number(account.number, span.to_date)
@@ -122,11 +124,30 @@ def _missing(account: Account, span: Span, day: date) -> UnbillableError:
     return UnbillableError(Hold.Reason.MISSING_READING, message % {"day": day, "days": span.period.days})
 
 
-def _usage_basis(account: Account, span: Span) -> str:
+def _usage(account: Account, span: Span, agreed: int | None) -> tuple[int, list[MeterUse], str]:
+    """The usage, each meter's share, and what the statement says that it is based on."""
+    if account.smart_meter and not _dials_stand_in(account, span):
+        if agreed is not None:
+            return agreed, [], "agreed"
+        return round_to(1, intervals.usage(account.intervals or {}, account.dials, span.period)), [], "intervals"
+    if awaited := awaited_date(account, span):
+        raise _missing(account, span, awaited)
+    usage, meters = measure(account.dials, account.fuel, span.from_date, span.to_date, opening=span.opening, strict=agreed is None)
+    if agreed is not None:
+        return agreed, meters, "agreed"
     for dial in account.dials:
         if (read := dial.reads.get(span.to_date)) and read.estimated:
-            return "estimated"
-    return ""
+            return usage, meters, "estimated"
+    return usage, meters, ""
+
+
+def _dials_stand_in(account: Account, span: Span) -> bool:
+    """Readings serve a period from before the smart meter's first value."""
+    ends = [span.to_date] if span.opening else [span.from_date, span.to_date]
+    began = min(account.intervals or [date.max])
+    was_read = all(any(day in dial.reads for dial in account.dials) for day in ends)
+    exchanged = any(span.from_date < (dial.installed_date or date.min) <= span.to_date for dial in account.dials)
+    return was_read and (span.to_date <= began or (exchanged and span.from_date < began))
 
 
 def _meter_count(account: Account, span: Span) -> int:
@@ -144,6 +165,21 @@ def _paired_size(account: Account, day: date) -> Size | None:
             if supply.plan.earns_set_discount and supply.plan.retailer_id == retailer_id:
                 return supply.size
     return None
+
+
+def _two_year(account: Account, span: Span) -> dict[str, Any]:
+    """The facts of the two-year discount, if the period has it."""
+    memberships = [
+        (date.fromisoformat(since), date.fromisoformat(until), waived)
+        for since, until, waived in account.two_year_earlier or ()
+    ]
+    leaves = min(account.two_year_until or date.max, account.end_date or date.max)
+    for since, until, waived in (*memberships, (account.two_year_since or date.min, leaves, account.two_year_waived)):
+        if span.from_date < until <= span.to_date:
+            return {"two_year_since": since, "two_year_until": until, "two_year_waived": waived}
+        if span.to_date < until:
+            return {"two_year_since": since}
+    return {}
 
 
 def _paper(account: Account) -> tuple[str, ...]:

@@ -17,7 +17,7 @@ from core.models import Change
 from tariffs import topics
 from tariffs.models import Fuel, TariffVersion
 
-OF_CONTRACTS = (changes.CONTRACT, changes.METERING)
+OF_CONTRACTS = (changes.CONTRACT, changes.METERING, changes.INTERVALS)
 ALL = (*OF_CONTRACTS, *topics.ALL)
 
 
@@ -47,6 +47,8 @@ def _affected(change: Change) -> Iterator[Q]:
         seasonal = TariffVersion.objects.filter(off_season_plan=subject).values("plan")
         on_plan = ContractPlan.objects.filter(Q(plan=subject) | Q(plan__in=seasonal)).values("contract")
         yield Q(contract__in=on_plan, end_date__gt=first, start_date__lt=last)
+    elif change.topic == changes.INTERVALS:
+        yield Q(contract=subject, end_date__gt=first, start_date__lte=last)
     else:
         yield touching & Q(contract=subject)
     if change.topic == changes.CONTRACT:

@@ -11,11 +11,13 @@ from billing.statements.models import Basis, Bill, Statement
 from core import outbox
 from core.business_days import business_day_from
 from core.db.bulk import insert_rows, update_rows
+from core import paper
+from tariffs.rating.inputs import ENDING
 
 INCREASE_DUE_DAYS = 30
 
 _BILL = ("number", "contract", "statement", "in_force", "month", "reading_date", "start_date", "end_date",
-         "usage", "carried_discount")  # fmt: skip
+         "usage", "carried_discount", "is_final")  # fmt: skip
 _STATEMENT = ("number", "bill", "revision", "previous", "cancels", "month", "total", "tax", "late_charge",
               "due_date", "increase_due_date", "reason", "basis", "inputs", "result")  # fmt: skip
 _ENTRY = ("contract", "kind", "amount", "bill_number", "revision", "due_date", "note")
@@ -50,7 +52,7 @@ def issue(issues: Sequence[Issue], *, today: date, author: str) -> None:
     bases: dict[str, str] = {}
     new_bills: list[tuple[Any, ...]] = []
     revised_bills: list[tuple[Any, ...]] = []
-    statements, entries, notices = [], [], []
+    statements, entries, notices, on_paper, slips = [], [], [], [], []
     for draft, previous, reason, cancels in issues:
         account, content = draft.account, draft.document
         rating, facts = content.rating, content.inputs.facts
@@ -67,7 +69,8 @@ def issue(issues: Sequence[Issue], *, today: date, author: str) -> None:
 
         (revised_bills if previous else new_bills).append(
             (draft.number, account.id, number, not cancels, draft.month, draft.reading_date,
-             *(content.period or (None, None)), facts and facts.usage, rating.carried_discount)
+             *(content.period or (None, None)), facts and facts.usage, rating.carried_discount,
+             facts is not None and facts.kind in ENDING)
         )  # fmt: skip
         statements.append(
             (number, draft.number, revision, previous and previous.number, cancels, draft.month, rating.total,
@@ -88,6 +91,10 @@ def issue(issues: Sequence[Issue], *, today: date, author: str) -> None:
         if previous:
             context |= {"previous_total": previous.total, "reason": reason}
         notices.append(outbox.Notice(f"statement:{number}", account.email, account.language, context))
+        if facts and "usage_notice" in facts.paper:
+            on_paper.append(number)
+        if difference > 0 and account.payment_method == "slip":
+            slips.append(draft.number)
 
     # Sorted, so that two chunks that store the same new bases cannot deadlock.
     stored = set(Basis.objects.filter(pk__in=bases).values_list("pk", flat=True))
@@ -100,6 +107,8 @@ def issue(issues: Sequence[Issue], *, today: date, author: str) -> None:
     insert_rows(Statement, _STATEMENT, statements, issued_date=today, author=author)
     insert_rows(LedgerEntry, _ENTRY, entries, entry_date=today)
     outbox.queue("statement", notices)
+    paper.queue("statement", on_paper)
+    paper.queue("slip", slips)
     # A cancelled bill lets go of its items, for the next one to claim.
     claims = {item.pk: "" for each in issues if each.cancels for item in each.draft.items}
     claims |= {item.pk: each.draft.number for each in issues if not each.cancels for item in each.draft.items}

@@ -44,6 +44,7 @@ class Bill(models.Model):
         "Statement", models.PROTECT, related_name="+", verbose_name="最新の明細", db_index=False
     )
     in_force = models.BooleanField("有効", default=True)
+    is_final = models.BooleanField("解約時の請求", default=False)
     month = MonthField("請求月")
     reading_date = models.DateField("検針日")  # for a bill without a period, the day of issue
     start_date = models.DateField("期間の初日", null=True)
@@ -149,6 +150,7 @@ class Hold(models.Model):
 
     class Reason(models.TextChoices):
         MISSING_READING = "missing_reading", "検針値がない"
+        MISSING_INTERVALS = "missing_intervals", "30分値が欠けている"
         READING_DROPPED = "reading_dropped", "指針が前回より小さい"
         HIGH_USAGE = "high_usage", "使用量が多すぎる"
         LONG_PERIOD = "long_period", "期間が長すぎる"

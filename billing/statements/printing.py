@@ -8,10 +8,26 @@ from billing.statements.presentation import Presented
 from core import blocks, formats, pdf
 from core.blocks import Block
 from core.formats import day, number, yen
+from collections.abc import Sequence
+from datetime import date
+from msgspec import convert
+from billing.contracts.models import Contract
 
 
 def statement_pdf(statement: Statement) -> bytes:
     return pdf.render(Presented(statement.document, statement.month).title, statement_blocks(statement))
+
+
+def statement_documents(numbers: Sequence[str], day: date) -> list[list[Block]]:
+    statements = Statement.objects.filter(pk__in=numbers).select_related("basis", "bill").order_by("pk")
+    return [statement_blocks(statement) for statement in statements]
+
+
+def contract_letterhead(title: str, contract: Contract, day: date) -> Block:
+    """For a letter that is no statement, and so goes to the present name and address."""
+    customer, home = contract.customer, contract.premises
+    addressee = Addressee(customer.name, customer.number, contract.number, home.address, home.postal_code)
+    return letterhead(title, addressee, convert(contract.plan_on(day).plan.retailer, Issuer, from_attributes=True))
 
 
 def letterhead(title: str, addressee: Addressee, issuer: Issuer) -> Block:

@@ -26,6 +26,8 @@ from core.jobs import control
 from core.jobs.work import Outcome
 from core.models import Job
 from tariffs.ratebook import RateBook, UnbillableError
+from core.language import in_japanese
+from billing.statements.revise import as_issues
 
 KIND = "recalculate"
 COLUMNS = ("contract_number", "period_end", "old_total", "new_total")
@@ -127,7 +129,7 @@ def revise_contracts(
     return found, problems
 
 
-@translation.override(settings.LANGUAGE_CODE)
+@in_japanese()
 def recalculate_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
     params, book = job.params, selection.rate_book(job)
     contracts = _chosen(selection.in_chunk(job, chunk), params)
@@ -148,7 +150,7 @@ def recalculate_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
     ]
     examined = [number for _account, _revisions, numbers in found.values() for number in numbers]
     if params["apply"]:
-        issue(_issues(changed, params["reason"]), today=date.fromisoformat(params["today"]), author=job.actor)
+        issue(as_issues(changed, params["reason"]), today=date.fromisoformat(params["today"]), author=job.actor)
         Bill.objects.filter(pk__in=examined).exclude(review="").update(review="")
     columns = ("contract", "bill_number", "period_end", "old_total", "new_total")
     insert_rows(
@@ -160,16 +162,6 @@ def recalculate_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
     amount = sum((new or 0) - (old or 0) for old, new in (revision.totals for _account, revision in changed))
     outcome.counts.update(examined=len(examined), changed=len(changed), amount=amount, held=len(problems))
     return outcome
-
-
-def _issues(changed: Sequence[tuple[Account, Revision]], reason: str) -> list[Issue]:
-    issues = first_issues([new for _account, (_bill, old, new) in changed if new and not old], reason)
-    for account, (bill, old, new) in changed:
-        if bill and old:
-            issues.append(
-                Issue(new, old.previous, reason) if new else cancellation(account, bill, old, reason)
-            )
-    return issues
 
 
 def _months(params: Mapping[str, Any]) -> tuple[date, date]:

@@ -13,6 +13,7 @@ from billing.statements.models import Basis, Statement
 from billing.statements.spans import Span, spans
 from tariffs.ratebook import RateBook
 from tariffs.rating import Rating
+from billing.statements.issue import first_issues
 
 
 class Stored(NamedTuple):
@@ -137,3 +138,13 @@ def cancellation(account: Account, bill: Billed, old: Stored, reason: str) -> Is
     emptied = old.document._replace(rating=Rating([], 0, []))
     draft = Draft(account, bill.number, bill.month, bill.reading_date, None, emptied, items)
     return Issue(draft, old.previous, reason, cancels=True)
+
+
+def as_issues(changed: Sequence[tuple[Account, Revision]], reason: str) -> list[Issue]:
+    issues = first_issues([new for _account, (_bill, old, new) in changed if new and not old], reason)
+    for account, (bill, old, new) in changed:
+        if bill and old:
+            issues.append(
+                Issue(new, old.previous, reason) if new else cancellation(account, bill, old, reason)
+            )
+    return issues

@@ -27,6 +27,9 @@ from core.jobs.work import Outcome
 from core.models import Job
 from tariffs.models import Plan
 from tariffs.ratebook import RateBook, UnbillableError
+from core.language import in_japanese
+from django.db import transaction
+from billing.statements import settlement
 
 logger = logging.getLogger(__name__)
 
@@ -62,7 +65,7 @@ def start_run(
     return control.start(kind=KIND, title=title, params=params, chunks=chunks, actor=actor)
 
 
-@translation.override(settings.LANGUAGE_CODE)  # holds are for staff, whoever started the run
+@in_japanese()  # holds are for staff, whoever started the run
 def bill_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
     month, today = date.fromisoformat(job.params["month"]), date.fromisoformat(job.params["today"])
     since = add_months(month, -1)
@@ -71,6 +74,12 @@ def bill_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
     ids = lock_contracts(still_open(contracts, since))
     accounts = {account.id: account for account in load_accounts(ids, book, since)}
 
+    if overshot := [account.id for account in accounts.values() if settlement.may_have_overshot(account)]:
+        with transaction.atomic():
+            for contract_id in overshot:
+                settlement.settle(contract_id, book, today=today, author=job.actor)
+            accounts |= {account.id: account for account in load_accounts(overshot, book, since)}
+            transaction.set_rollback(job.params["dry_run"])
     drafts: list[Draft] = []
     holds: dict[int, Held] = {}
     for account in accounts.values():

@@ -44,6 +44,9 @@ def spans(account: Account) -> Iterator[Span]:
         from_date, opening = account.opening_date or account.start_date, True
         previous = month_of(from_date)
 
+    if account.smart_meter:
+        _add_calendar_days(account, days, from_date, previous, opening and not account.opening_date)
+
     def span(to_date: date, read: bool) -> Span:
         starts = opening and not account.opening_date
         by_date = supply_on(account.supplies, to_date).plan.month_by_reading_date
@@ -60,6 +63,24 @@ def spans(account: Account) -> Iterator[Span]:
             from_date, previous, account.reading_day, opening and not account.opening_date
         )
         yield span(min(awaited, end or awaited), False)
+
+
+def _add_calendar_days(account: Account, days: dict[date, date | None], after: date, previous: date, is_first: bool) -> None:
+    """A smart meter is read by the calendar, in each month that no reading and no issued bill has fixed."""
+    billed = {b.reading_date: b for b in account.bills if b.in_force and b.start_date}
+    read_months = {named or month_of(day) for day, named in days.items() if day != account.end_date}
+    kept = {day: b.month for day, b in billed.items() if not b.is_final and b.month not in read_months}
+    days |= {day: month for day, month in kept.items() if day not in days and account.intervals and day > min(account.intervals)}
+    horizon = max([after, *days, *billed, *([max(account.intervals) + DAY] if account.intervals else [])])
+    end = account.end_date or date.max
+    while after < end:
+        day = min(_next_reading_date(after, previous, account.reading_day, is_first), end)
+        known = min((each for each in days if each > after), default=None)
+        if known and (known <= day or known in billed or (known != end and (days[known] or month_of(known)) <= month_of(day))):
+            day = known
+        elif day > horizon:
+            return
+        after, previous, is_first = day, days.setdefault(day, None) or month_of(day), False
 
 
 # Contracts read on the same days share their calendar, so these two are worked out once for them all.

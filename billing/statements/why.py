@@ -18,7 +18,7 @@ from tariffs.rating.adjustments import subsidy
 from tariffs.rating.rounding import round_to
 from tariffs.rating.tariff import FUELS
 
-_DISCOUNTS = ("set_discount", "two_year_discount")
+_DISCOUNTS = ("set_discount", "two_year_discount", "two_year_repayment")
 _EXTRAS = ("slip_fee", "usage_notice_fee", "debit_notice_fee", "item")
 
 

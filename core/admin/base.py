@@ -16,6 +16,8 @@ from django.utils.html import format_html
 from core import audit, formats
 from core.models import AuditEntry
 from core.tables.cells import plain
+from django.http import HttpResponse
+from django.shortcuts import redirect
 
 COUNT_LIMIT = 1000
 
@@ -94,7 +96,33 @@ class BaseAdmin(admin.ModelAdmin):
         return False
 
 
+def waiting_filter(waiting: models.Q, label: str, others: str) -> Any:
+    """A filter that makes a list a queue: it shows the rows that wait, unless asked for the others."""
+
+    class Waiting(admin.SimpleListFilter):
+        title, parameter_name = "状態", "closed"
+
+        def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+            return [("1", others)]
+
+        def choices(self, changelist: Any) -> Any:
+            default, *rest = super().choices(changelist)
+            return [{**default, "display": label}, *rest]
+
+        def queryset(self, request: HttpRequest, queryset: Any) -> Any:
+            return queryset.filter(~waiting if self.value() else waiting)
+
+    return Waiting
+
+
 class ReadOnlyAdmin(BaseAdmin):
+    own_page = ""  # the route that shows a row, if not the usual form
+
+    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
+        if self.own_page:
+            return redirect(f"admin:{self.own_page}", int(object_id) if object_id.isdecimal() else 0)
+        return super().change_view(request, object_id, *args, **kwargs)
+
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
 

@@ -27,7 +27,10 @@ def page(route: str, permission: str) -> Callable[[View], View]:
         @wraps(view)
         def checked(request: HttpRequest, **kwargs: Any) -> HttpResponse:
             require(request, permission)
-            return view(request, **kwargs)
+            try:
+                return view(request, **kwargs)
+            except RefusalError as refusal:
+                return show(request, "refusal", "実行できません", cause=str(refusal))
 
         routes.append(path(route, admin.site.admin_view(checked), name=view.__name__))
         return checked
@@ -97,3 +100,7 @@ def date_field(label: str, **options: Any) -> forms.DateField:
 
 class ReasonOnlyForm(forms.Form):
     reason = reason_field()
+
+
+class FormatForm(forms.Form):
+    format = forms.ChoiceField(label="形式", choices=[("xlsx", "Excel（長い番号も崩れません）"), ("csv", "CSV")])

@@ -67,9 +67,7 @@ class AuditAdmin(ReadOnlyAdmin):
 class JobAdmin(ReadOnlyAdmin):
     list_display = ("title", "state", "actor", "started_at", "finished_at")
     list_filter = ("state",)
-
-    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
-        return redirect("admin:job", int(object_id) if object_id.isdecimal() else 0)
+    own_page = "job"
 
 
 @admin.register(OutboxMessage)

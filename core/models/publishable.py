@@ -81,6 +81,8 @@ class Publishable(models.Model):
         """What must be mended before this can be published."""
         return []
 
+    def freeze(self) -> None:
+        """Copy in whatever could still change. Called just before publishing."""
+
     def announce(self) -> None:
-        """Record, as a `Change`, what publishing this row alters."""
-        raise NotImplementedError
+        """Record, as a `Change`, which bills the publishing of this row bears on."""

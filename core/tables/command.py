@@ -34,6 +34,7 @@ def open_file(name: str) -> Iterator[IO[bytes]]:
 
 class ImportCommand(KenshinCommand):
     importer: type[Importer]
+    own_options: tuple[str, ...] = ()  # further flags that the importer takes
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", metavar="FILE", help="CSV, TSV or xlsx; - for standard input")
@@ -43,7 +44,8 @@ class ImportCommand(KenshinCommand):
         parser.add_argument("--reason", default="", help="why, for the audit log")
 
     def handle(self, *, file: str, dry_run: bool, skip_bad_rows: bool, **options: Any) -> None:
-        importer = self.importer(actor=self.actor, correct=options["correct"], reason=options["reason"])
+        own = {name: options[name] for name in ("correct", "reason", *self.own_options)}
+        importer = self.importer(actor=self.actor, **own)
         with open_file(file) as stream:
             importer.run(
                 stream,
@@ -55,6 +57,8 @@ class ImportCommand(KenshinCommand):
         counts = importer.counts
         if counts["refused"] and not skip_bad_rows:
             raise RefusalError(_("%(refused)s 行に誤りがあるため、何も登録していません。") % counts)
+        for remark in importer.remarks():
+            self.say(remark)
         if dry_run:
             self.say(_("確認だけを行いました。何も登録していません。"))
         self.stdout.write(" ".join(f"{name}={count}" for name, count in counts.items()))

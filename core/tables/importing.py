@@ -13,8 +13,10 @@ from core import audit
 from core.db.locks import lock
 from core.errors import RefusalError
 from core.tables.reader import Column, Problem, Row, read_table, typed_row
+from collections.abc import Iterator
 
 BATCH = 2000
+_SAMPLE_ROWS = 5
 
 
 class Seen:
@@ -39,18 +41,29 @@ class Importer:
     """Stores one kind of table. A subclass names its columns and stores batches of parsed rows."""
 
     title: ClassVar[str]
-    digest = ""  # of the file
+    digest = name = ""  # of the file
 
     def __init__(self, *, actor: audit.Actor, correct: bool = False, reason: str = "") -> None:
         self.actor, self.correct, self.reason = actor, correct, reason
         self.counts: Counter[str] = Counter(added=0, updated=0, unchanged=0, refused=0)
+        self.sample: list[list[tuple[str, str]]] = []  # how the first rows were understood
 
     def columns(self) -> Sequence[Column]:
         raise NotImplementedError
 
+    def read(self, file: IO[bytes]) -> Iterator[Row]:
+        return read_table(file, self.columns())
+
     def store(self, rows: list[Row]) -> None:
         """Write and count the rows that are sound, and call `refuse` on the others."""
         raise NotImplementedError
+
+    def shown(self, row: Row) -> list[tuple[str, str]]:
+        return [(name, str(value)) for name, value in row.values.items()]
+
+    def remarks(self) -> list[str]:
+        """What whoever imported the file should know, beyond the counts."""
+        return []
 
     def may_replace(self, row: Row, column: str, stored: object, *, from_this_file: bool = False) -> bool:
         """Whether the row may contradict a stored value. If it may not, the row is refused."""
@@ -87,6 +100,7 @@ class Importer:
         *,
         name: str,
         on_problem: Callable[[Problem], object],
+        on_progress: Callable[[int], object] = lambda rows: None,
         dry_run: bool = False,
         skip_bad_rows: bool = False,
     ) -> bool:
@@ -94,13 +108,15 @@ class Importer:
         lock("importing")
         file.seek(0)
         self.digest = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[arg-type]
-        rows = read_table(file, self.columns())
+        self.name, rows, done = name, self.read(file), 0
         while batch := list(islice(rows, BATCH)):
+            self.sample = self.sample or [self.shown(row) for row in batch[:_SAMPLE_ROWS]]
             self.store([row for row in batch if not row.problems])
             for row in batch:
                 self.counts["refused"] += bool(row.problems)
                 for problem in row.problems:
                     on_problem(problem)
+            on_progress(done := done + len(batch))
         if dry_run or (self.counts["refused"] and not skip_bad_rows):
             transaction.set_rollback(True)
             return False

@@ -16,13 +16,24 @@ from core.tables.download import csv_download
 from portal import queries
 from portal.views.base import own_contract, private
 from tariffs.explain import unit_name
+from billing.contracts.models import Contract
 
 BILLS_A_PAGE = 24
 
 
-def contract_page(request: HttpRequest, template: str, **context: object) -> HttpResponse:
-    plan = context["contract"].plan_on(clock.today())  # type: ignore[attr-defined]
-    return render(request, f"portal/{template}.html", {"plan": plan, "tab": template, **context})
+def contract_page(request: HttpRequest, template: str, *, contract: Contract, **context: object) -> HttpResponse:
+    """One of a contract's tabs, each of which has a route and a template of the same name."""
+    tabs = {
+        "contract": _("ご請求"),
+        "payments": _("お支払い"),
+        "usage": _("ご使用量"),
+        **({"daily": _("日ごと")} if contract.smart_meter else {}),
+        "compare": _("プラン比較"),
+        "procedures": _("お手続き"),
+        "documents": _("書面"),
+    }
+    shared = {"contract": contract, "plan": contract.plan_on(clock.today()), "tabs": tabs, "tab": template}
+    return render(request, f"portal/{template}.html", {**shared, **context})
 
 
 @private

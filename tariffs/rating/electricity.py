@@ -21,22 +21,33 @@ def charge(sheet: Sheet, parts: Sequence[Part], facts: Facts, prices: Prices) ->
         _charge_part(sheet, part, usage, cycle, prices, unused=part.suspended or not facts.usage)
     whole = sheet.cut_to_yen()
 
-    tariff = parts[-1].tariff
-    earned = 0
-    if facts.two_year_since and tariff.two_year_discount:
-        years = whole_years(facts.two_year_since, facts.to_date)
-        earned = tariff.two_year_discount * (years - whole_years(facts.two_year_since, facts.from_date))
-    available = earned + facts.carried_discount
-    taken = min(available, max(whole, 0))
-    if available:
-        sheet.add("two_year_discount", -taken, earned=earned, left=available - taken)
+    left = _two_year_discount(sheet, parts, facts, whole) if facts.two_year_since or facts.carried_discount else 0
 
     if prices.surcharge is None:
         raise ValueError("electricity needs the surcharge")
     sheet.add(
         "surcharge", cut_to_yen(facts.usage * prices.surcharge), usage=facts.usage, unit=prices.surcharge
     )
-    return available - taken
+    return left
+
+
+def _two_year_discount(sheet: Sheet, parts: Sequence[Part], facts: Facts, charge: int) -> int:
+    earned = owed = 0
+    if since := facts.two_year_since:
+        yearly = next(filter(None, [part.tariff.two_year_discount for part in reversed(parts)]), 0)
+        years = whole_years(since, facts.two_year_until or facts.to_date)
+        earned = yearly * (years - whole_years(since, facts.from_date))
+        if facts.two_year_until and not facts.two_year_waived:
+            owed = yearly * (years % 2)
+    available = earned + facts.carried_discount
+    taken = min(available, max(charge, 0))
+    unused = min(owed, available - taken)  # what was never taken off is not paid back
+    left = available - taken - unused
+    if available:
+        sheet.add("two_year_discount", -taken, earned=earned, left=left)
+    if owed > unused:
+        sheet.add("two_year_repayment", owed - unused)
+    return left
 
 
 def cycle_days(facts: Facts) -> int:

@@ -10,6 +10,7 @@ from tariffs.rating.periods import share_usage
 from tariffs.rating.rounding import cut_to_sen
 from tariffs.rating.sheet import Sheet
 from tariffs.rating.tariff import DiscountRow, Table, Tariff
+from tariffs.rating.inputs import Size
 
 _MEGAJOULES_PER_KWH = Decimal("3.6")
 
@@ -70,7 +71,10 @@ def discount_column(tables: Sequence[Table], index: int, actual_usage: int) -> i
 def _discount_row(tariff: Tariff, facts: Facts) -> DiscountRow | None:
     if not tariff.set_discount or (tariff.set_discount == "bulk" and not facts.bulk_electricity):
         return None
-    size = facts.electricity if tariff.set_discount == "paired" else None
+    return discount_row(tariff, facts.electricity if tariff.set_discount == "paired" else None)
+
+
+def discount_row(tariff: Tariff, size: Size | None) -> DiscountRow | None:
     others = None
     for row in tariff.discount_rows:
         if not row.unit:

@@ -81,6 +81,8 @@ class Facts(Struct, frozen=True, omit_defaults=True):
     electricity: Size | None = None  # of the set plan that is paired with this gas
     bulk_electricity: bool = False  # the home has the building operator's electricity
     two_year_since: date | None = None
+    two_year_until: date | None = None  # set only if the discount is left inside this period
+    two_year_waived: bool = False  # it is left for a move or the like, so nothing is repaid
     carried_discount: int = 0
     paper: tuple[str, ...] = ()  # of slip, usage_notice and debit_notice
     items: tuple[Item, ...] = ()

@@ -98,6 +98,8 @@ def test_a_newcomer_signs_up_links_a_contract_and_secures_the_account(world, vis
     customer.click("設定", within="header")
     customer.check_usable()
     customer.go("/accounts/2fa/totp/activate/")
+    customer.fill(password=PASSWORD)
+    customer.submit("password")
     customer.check_usable()
     secret = customer.page.locator("#authenticator_secret").input_value()
     customer.fill(code=format_hotp_value(hotp_value(secret, next(yield_hotp_counters_from_time()))))

@@ -106,9 +106,9 @@ def test_editing_a_contract_needs_a_reason_is_audited_and_flags_the_paired_gas(b
     client.force_login(billed.staff("operator", roles.OPERATOR))
     edit = reverse("admin:contracts_contract_change", args=[Contract.objects.get(number="0000000007").pk])
     data = form_data(client.get(edit), **{"plans-0-size_value": "35"})
-    errors = client.post(edit, data).text
-    assert "10,15,20,30,40,50,60" in errors
-    assert "このフィールドは必須です" in errors
+    refused = client.post(edit, data)
+    assert "10,15,20,30,40,50,60" in refused.text
+    assert list(refused.context["adminform"].form.errors) == ["change_reason"]
     client.post(edit, {**data, "plans-0-size_value": "60", "change_reason": "登録の誤り"})
     entry = AuditEntry.objects.latest("pk")
     assert (entry.actor, entry.reason, entry.changes) == (

@@ -3,9 +3,13 @@
 from billing.operations.admin import (  # noqa: F401
     contracts,
     customers,
+    deliveries,
+    exports,
     holds,
     jobs,
     readings,
     recalculation,
+    requests,
     review,
+    uploads,
 )

@@ -81,13 +81,14 @@ class ContractAdmin(AuditedAdmin):
                     "supply_point",
                     "start_date",
                     "end_date",
+                    "ending",
                     "opening_date",
                 )
             },
         ),
         ("検針", {"fields": ("reading_day", "smart_meter")}),
-        ("支払い", {"fields": ("payment_method", "bulk_operator", "bulk_end_date")}),
-        ("オプション", {"fields": ("two_year_since", "paper_usage_notice", "paper_debit_notice")}),
+        ("支払い", {"fields": ("payment_method", "debit_day", "bulk_operator", "bulk_end_date")}),
+        ("オプション", {"fields": ("two_year_since", "two_year_until", "two_year_waived", "paper_usage_notice", "paper_debit_notice")}),
     )
     page = column("契約番号", contract_link)
     name = column("お客さま", lambda row: row.customer.name)
@@ -109,18 +110,13 @@ class ContractAdmin(AuditedAdmin):
     def edited(self, row: Any, form: Any, formsets: Any) -> None:
         rehome_readings(row.pk)
         days = [] if form.stored else [row.start_date]
-        for name in set(form.changed_data) & {
-            "start_date",
-            "opening_date",
-            "end_date",
-            "bulk_end_date",
-            "two_year_since",
-        }:
-            days += (
-                [date.min]
-                if name in ("start_date", "opening_date")
-                else [getattr(row, name), form.initial.get(name)]
-            )
+        for name in form.changed_data:
+            if name in ("start_date", "opening_date", "smart_meter"):
+                days.append(date.min)
+            elif name in ("end_date", "bulk_end_date", "two_year_since", "two_year_until"):
+                days += [getattr(row, name), form.initial.get(name)]
+            elif name == "two_year_waived":
+                days += [row.two_year_until, row.end_date]
         for each in (each for formset in formsets for each in formset.forms if each.has_changed()):
             names = ["effective_date"] if isinstance(each.instance, ContractPlan) else ["installed_date"]
             if set(each.changed_data) <= {"removed_date", "removed_value"}:

@@ -20,6 +20,9 @@ from billing.statements.models import Bill, Hold
 from core import clock
 from core.admin.pages import page, show
 from core.models import AuditEntry
+from billing.contracts import terms
+from billing.operations.models import Request, State
+from billing.payments.models import Mandate
 
 CONTRACTS_A_PAGE = 10
 ROWS_SHOWN = 13
@@ -60,6 +63,8 @@ def customer_page(request: HttpRequest, pk: int) -> HttpResponse:
         "entries": _latest(LedgerEntry.objects.all(), ids, "pk"),
         "items": _latest(PendingItem.objects.filter(bill_number=""), ids, "pk"),
         "access": _latest(Access.objects.filter(withdrawn_at=None).select_related("user"), ids, "pk"),
+        "requests": _latest(Request.objects.filter(state=State.OPEN), ids, "pk"),
+        "mandates": _latest(Mandate.objects.exclude(state=Mandate.State.ENDED), ids, "pk"),
         "holds": _latest(Hold.objects.filter(closed_at=None).select_related("contract"), ids, "pk"),
     }
     balances = dict(
@@ -71,6 +76,8 @@ def customer_page(request: HttpRequest, pk: int) -> HttpResponse:
             **{name: rows[contract.pk] for name, rows in lists.items()},
             "contract": contract,
             "plan": contract.plan_on(today),
+            "term": None if contract.end_date else terms.term_on(contract, today),
+            "two_years": terms.two_year_term(contract, today),
             "balance": balances.get(contract.pk, 0),
             "holds": [(hold, remedies(hold)) for hold in lists["holds"][contract.pk]],
             "flagged": [bill for bill in lists["bills"][contract.pk] if bill.review],
@@ -89,6 +96,7 @@ def customer_page(request: HttpRequest, pk: int) -> HttpResponse:
         customer=customer,
         page=shown,
         panels=panels,
+        procedures=Request.Kind.choices,
         entries=entries,
     )
 

@@ -10,6 +10,8 @@ from billing.contracts.admin_fields import OfContractAdmin
 from billing.statements.models import Hold
 from core import formats
 from core.admin.base import ReadOnlyAdmin, column, link
+from django.db.models import Q
+from core.admin.base import waiting_filter
 
 Reason = Hold.Reason
 
@@ -22,8 +24,10 @@ def remedies(hold: Hold) -> str:
     links = {
         Reason.MISSING_READING: [
             enter,
+            link("estimate_reading", "推定する", contract=number),
             link("metering_ruling_add", "まとめて請求", contract=number, long_accepted=1),
         ],
+        Reason.MISSING_INTERVALS: [link("upload", "30分値を取り込む", "intervals"), link("metering_ruling_add", "使用量を協議", **at)],
         Reason.READING_DROPPED: [
             check,
             link("exchange_meter", "メーター交換", contract=number),
@@ -44,24 +48,14 @@ def remedies(hold: Hold) -> str:
     return format_html_join("", '<span class="remedy">{}</span>', ([each] for each in (*links, again)))
 
 
-class OpenFilter(admin.SimpleListFilter):
-    title, parameter_name = "状態", "closed"
-
-    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        return [("1", "解消済み")]
-
-    def choices(self, changelist: Any) -> Any:
-        default, *others = super().choices(changelist)
-        return [{**default, "display": "保留中"}, *others]
-
-    def queryset(self, request: HttpRequest, queryset: Any) -> Any:
-        return queryset.filter(closed_at__isnull=not self.value())
-
-
 @admin.register(Hold)
 class HoldAdmin(OfContractAdmin, ReadOnlyAdmin):
     list_display = ("contract_number", "billing_month", "reason", "detail", "remedy")
     list_display_links = None
-    list_filter = (OpenFilter, "reason")
+    list_filter = (waiting_filter(Q(closed_at=None), "保留中", "解消済み"), "reason")
     billing_month = column("請求月", lambda row: formats.month(row.month))
     remedy = column("対処", lambda row: "解消済み" if row.closed_at else remedies(row))
+
+    def tools(self, request: HttpRequest, row: Any) -> list[str]:
+        found = [link("export_holds", "保留の一覧をダウンロード")]
+        return found + [link("estimate_all", "検針値がない契約をまとめて推定")] * request.user.has_perm("metering.add_reading")

@@ -21,6 +21,8 @@ from core.jobs import control
 from core.models import Job
 from core.tables.cells import plain
 from tariffs.models import Plan
+from billing.statements import estimates
+from billing.payments import batches
 
 NOTES_SHOWN = 100
 
@@ -36,6 +38,12 @@ _COUNTS = {
     "examined": "調べた請求",
     "changed": "変わる請求",
     "held": "保留",
+    "notices": "お知らせ",
+    "reminders": "督促",
+    "estimated": "推定した検針値",
+    "unestimated": "推定できない契約",
+    "requested": "請求データに載せた請求",
+    "no_mandate": "口座の登録がない契約",
 }
 
 
@@ -86,6 +94,8 @@ def job(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect(job_url(found))
 
     progress = control.progress(found)
+    if found.state == Job.State.DONE and (route := found.params.get("result_page")):
+        return redirect(f"admin:{route}", found.params.get("result_id", pk))
     counts = progress.counts
     figures = [(label, f"{counts[key]:,} 件") for key, label in _COUNTS.items() if key in counts]
     if "amount" in counts:
@@ -101,7 +111,7 @@ def job(request: HttpRequest, pk: int) -> HttpResponse:
         progress=progress,
         figures=figures,
         holds=holds,
-        notes=list(islice(control.notes(found), NOTES_SHOWN)) if found.kind == run.KIND else [],
+        notes=list(islice(control.notes(found), NOTES_SHOWN)) if found.kind in (run.KIND, estimates.KIND, batches.KIND) else [],
         error=found.chunks.exclude(error="").values_list("error", flat=True).first(),
         may_control=request.user.has_perm(permission),
     )

@@ -24,6 +24,7 @@ from core.db.fields import MonthFormField
 from core.models import Job
 from core.tables.download import csv_download
 from tariffs.ratebook import RateBook
+from core.tables.download import table_download
 
 PERMISSION = "statements.recalculate_bills"
 
@@ -61,8 +62,8 @@ def new_recalculation(request: HttpRequest) -> HttpResponse:
 @page("recalculate/<int:pk>/", "statements.view_bill")
 def differences(request: HttpRequest, pk: int) -> HttpResponse:
     job = get_object_or_404(Job, pk=pk, kind=recalculate.KIND)
-    if "csv" in request.GET:
-        return csv_download(f"recalculation-{pk}", recalculate.COLUMNS, recalculate.difference_rows(job))
+    if form := request.GET.get("format"):
+        return table_download(form, f"recalculation-{pk}", recalculate.COLUMNS, recalculate.difference_rows(job))
     if request.method == "POST":
         require(request, PERMISSION)
 

@@ -7,11 +7,12 @@ from core.audit import Actor
 from core.commands import KenshinCommand
 from portal.roles import create_roles
 from tariffs.catalog.load import load_catalog
+from tariffs.disclosures.samples import load_samples
 
 
 def load_defaults(actor: Actor) -> int:
     create_roles()
-    return load_catalog(actor=actor)
+    return load_catalog(actor=actor) + load_samples(actor=actor)
 
 
 class Command(KenshinCommand):

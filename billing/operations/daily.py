@@ -1,0 +1,85 @@
+"""The day's scheduled work, as a job. It goes by what is still undone, so it catches up and never repeats."""
+
+from datetime import date, timedelta
+from typing import Any
+
+from django.db import transaction
+
+from billing.contracts.locks import lock_contracts
+from billing.contracts.models import Contract
+from billing.operations.life import announcements, renewals, solo
+from billing.operations.life.deliveries import Courier, contract_details, never_given
+from billing.operations.models import Delivery
+from billing.statements import selection
+from core import clock
+from core.audit import Actor
+from core.db.locks import lock
+from core.jobs import control
+from core.jobs.work import Outcome
+from core.language import in_japanese
+from core.models import Job
+from collections import Counter
+from billing.payments import arrears
+
+KIND, FIRST_DOCUMENTS = "daily", "first_documents"
+START_HOUR = 6  # so that no notice arrives in the night
+_LOOK_BACK = timedelta(days=31)
+_MAY = {"permission": "operations.add_delivery"}
+
+
+def start_daily(*, today: date, actor: Actor) -> Job:
+    since = today - _LOOK_BACK
+    if last := Job.objects.filter(kind=KIND, state=Job.State.DONE).order_by("pk").last():
+        announcements.mark_announced(last.started_at)
+        since = min(since, date.fromisoformat(last.params["today"]))
+    params = {"today": today.isoformat(), "since": since.isoformat(), **_MAY}
+    chunks = list(selection.chunks(Contract.objects.all()))
+    return control.start(kind=KIND, title=f"{today.month}月{today.day}日の日次処理", params=params, chunks=chunks, actor=actor)
+
+
+def start_when_due() -> None:
+    today = clock.today()
+
+    def started() -> bool:
+        params = Job.objects.filter(kind=KIND).order_by("pk").values_list("params", flat=True).last()
+        return params is not None and params["today"] == today.isoformat()
+
+    if clock.hour() >= START_HOUR and not started():
+        with transaction.atomic():
+            lock(KIND)
+            if not started():
+                start_daily(today=today, actor=Actor("日次処理"))
+
+
+@in_japanese()
+def daily_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
+    today, since = (date.fromisoformat(job.params[name]) for name in ("today", "since"))
+    courier, contracts = Courier(selection.rate_book(job)), selection.in_chunk(job, chunk)
+    ids = lock_contracts(contracts)
+    running = contracts.running(today).in_detail()
+    for contract in solo.without_gas(running, today):
+        solo.move_to_solo(contract, courier, actor=Actor(job.actor))
+    news = announcements.news(announcement=None)
+    for contract in running:
+        renewals.renew(contract, courier, since=since, today=today)
+        announcements.announce(contract, news, courier, today)
+    return Outcome(Counter(notices=courier.send(), reminders=arrears.remind(ids, today)))
+
+
+def start_first_documents(*, today: date, actor: Actor) -> Job:
+    params = {"today": today.isoformat(), **_MAY}
+    chunks = list(selection.chunks(never_given(today)))
+    return control.start(kind=FIRST_DOCUMENTS, title="契約書面の一括交付", params=params, chunks=chunks, actor=actor)
+
+
+@in_japanese()
+def first_documents_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
+    today, courier = date.fromisoformat(job.params["today"]), Courier(selection.rate_book(job))
+    contracts = never_given(today).filter(pk__range=(chunk["first"], chunk["last"]))
+    lock_contracts(contracts)
+    for contract in contracts.in_detail():
+        day = max(today, contract.start_date)
+        # Only a contract that was made lately may be cooled off.
+        event = "existing" if contract.opening_date or contract.start_date < today - _LOOK_BACK else "new"
+        courier.add(contract, Delivery.Reason.CONTRACT, event, day, contract_details(contract, day))
+    return Outcome(Counter(notices=courier.send()))

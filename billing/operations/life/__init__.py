@@ -1,0 +1,1 @@
+"""A contract from application to end, and the documents that its customer is given on the way."""

@@ -1,0 +1,61 @@
+"""Telling customers of a new text or new rates."""
+
+from collections.abc import Iterable
+from datetime import date, datetime
+from typing import NamedTuple
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+
+from billing.contracts.models import Contract
+from billing.operations.life.deliveries import Courier
+from billing.operations.models import Announcement, Delivery
+from core import formats
+from tariffs.disclosures import editions
+from tariffs.disclosures.models import Disclosure, DisclosureVersion
+from tariffs.models import TariffVersion
+
+
+class News(NamedTuple):
+    reason: str
+    row: DisclosureVersion | TariffVersion
+    plans: set[int]
+    summary: str
+
+
+def revisions() -> QuerySet[TariffVersion]:
+    """A plan's first version, and its twin at an old tax rate, are no news to anyone."""
+    earlier = TariffVersion.objects.current().filter(plan=OuterRef("plan"), effective_date__lt=OuterRef("effective_date"))
+    return TariffVersion.objects.current().filter(Exists(earlier) | Q(supersedes__isnull=False))
+
+
+def news(**conditions: object) -> list[News]:
+    found = [
+        News(
+            Delivery.Reason.NOTICE if row.disclosure.kind == Disclosure.Kind.NOTICE else Delivery.Reason.REVISION,
+            row,
+            {plan.pk for plan in row.disclosure.plans.all()},
+            row.summary,
+        )
+        for row in editions.published().filter(**conditions)
+    ]
+    for version in revisions().filter(**conditions).select_related("plan"):
+        seasonal = TariffVersion.objects.current().filter(off_season_plan=version.plan_id)
+        found.append(News(Delivery.Reason.RATES, version, {version.plan_id, *seasonal.values_list("plan", flat=True)}, ""))
+    return found
+
+
+def announce(contract: Contract, items: Iterable[News], courier: Courier, today: date) -> None:
+    for reason, row, plans, summary in items:
+        day = max(today, row.effective_date)
+        affected = contract.plan_on(day).plan_id in plans and day < (contract.end_date or date.max)
+        # A contract made after the change was in force began under it.
+        if affected and (contract.recorded_at < row.published_at or today < row.effective_date):  # type: ignore[operator]
+            details = [("内容", row), ("実施日", formats.day(row.effective_date)), ("変更の要点", summary)]
+            courier.add(contract, reason, row.pk, day, details, row if isinstance(row, DisclosureVersion) else None)
+
+
+def mark_announced(published_before: datetime) -> None:
+    """Call it when a job that began at that moment has told everyone."""
+    for item in news(announcement=None, published_at__lt=published_before):
+        field = "tariff_version" if isinstance(item.row, TariffVersion) else "disclosure_version"
+        Announcement.objects.get_or_create(**{field: item.row})

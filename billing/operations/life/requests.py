@@ -1,0 +1,124 @@
+"""Asking for a change to a contract, and carrying it out."""
+
+from datetime import date
+from functools import partial
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from billing.contracts import amend
+from billing.contracts.locks import lock_contracts
+from billing.contracts.models import Contract
+from billing.operations.life import announcements, solo
+from billing.operations.life.consequences import ENDS, Outlook
+from billing.operations.life.deliveries import Courier, contract_details
+from billing.operations.models import Application, Delivery, Request, State
+from billing.statements.cancel import cancel_bill
+from core import audit, formats, outbox
+from core.errors import RefusalError
+from core.language import in_japanese
+from tariffs.models import Fuel
+from tariffs.ratebook import RateBook
+
+Kind, Ending = Request.Kind, Contract.Ending
+_ENDINGS: dict[str, str] = {Kind.END: Ending.ASKED, Kind.TERMINATE: Ending.TERMINATED, Kind.OBJECT: Ending.NOT_RENEWED, Kind.COOLING_OFF: Ending.COOLING_OFF}
+
+
+@transaction.atomic
+def ask(request: Request, *, actor: audit.Actor) -> Request:
+    """Check an unsaved request and put it in the queue."""
+    lock_contracts(Contract.objects.filter(pk=request.contract_id))
+    if request.contract.requests.filter(kind=request.kind, state=State.OPEN).exists():
+        raise RefusalError(_("同じお手続きを、すでに受け付けています。"))
+    outlook = Outlook(request, RateBook())
+    outlook.require_possible()
+    request.user, request.shown = actor.user, outlook.effects()
+    request.save()
+    audit.record(actor, "手続きの受付", request.contract, {request.get_kind_display(): ("", request.date)})
+    return request
+
+
+def close(asked: Request | Application, state: State, *, actor: audit.Actor, reason: str = "") -> None:
+    """Only the first of two people who decide at once gets through."""
+    still_open = type(asked).objects.filter(pk=asked.pk, state=State.OPEN)
+    if not still_open.update(state=state, decided_at=timezone.now(), answer=reason if state == State.DECLINED else ""):
+        raise RefusalError(_("このお申込みは、すでに処理されています。"))
+    asked.state = state
+    with in_japanese():
+        audit.record(actor, "申込みの処理", asked, {"状態": (str(State.OPEN.label), str(state.label))}, reason)
+
+
+@transaction.atomic
+def withdraw(asked: Request | Application, *, actor: audit.Actor) -> None:
+    close(asked, State.WITHDRAWN, actor=actor)
+
+
+@transaction.atomic
+def decline(asked: Request | Application, *, actor: audit.Actor, reason: str) -> None:
+    if isinstance(asked, Request) and asked.by_staff:
+        return withdraw(asked, actor=actor)
+    if not reason.strip():
+        raise RefusalError("お断りする理由を入力してください。お客さまに伝えます。")
+    close(asked, State.DECLINED, actor=actor, reason=reason)
+    if isinstance(asked, Request):
+        customer = asked.contract.customer
+        language, context = customer.language, {"name": customer.name, "kind": asked.kind}
+    else:
+        language, context = asked.language, {"name": asked.name, "plan": asked.plan.name}
+    notice = outbox.Notice(f"declined:{asked._meta.model_name}:{asked.pk}", asked.user.email if asked.user else "", language, {**context, "reason": reason})
+    return outbox.queue("declined", [notice])
+
+
+@transaction.atomic
+@in_japanese()
+def accept(request: Request, *, today: date, actor: audit.Actor, reason: str = "", moving: bool | None = None) -> None:
+    """`moving` is staff's word on whether there is a move or another unavoidable reason."""
+    lock_contracts(Contract.objects.filter(premises=request.contract.premises_id))
+    request.contract = contract = Contract.objects.in_detail().get(pk=request.contract_id)
+    request.moving = request.moving if moving is None else moving
+    close(request, State.ACCEPTED, actor=actor, reason=reason)
+    outlook = Outlook(request, book := RateBook())
+    outlook.require_possible()
+    if outlook.warnings() and not reason.strip():
+        raise RefusalError("警告があります。それでも進める理由を入力してください。")
+    effects = outlook.effects()
+    _carry_out(request, outlook, today, actor, reason or request.note)
+
+    courier, day = Courier(book), max(request.date, today)
+    details = [("お手続き", request.get_kind_display()), *(("内容", effect) for effect in effects)]
+    if request.kind in ENDS:
+        courier.add(contract, Delivery.Reason.END, request.pk, day, details)
+        at_home = Contract.objects.filter(premises=contract.premises_id).in_detail()
+        for partner in solo.without_gas(at_home, request.date) if contract.fuel == Fuel.GAS else ():
+            solo.move_to_solo(partner, courier, actor=actor)
+    elif request.kind in (Kind.SUSPEND, Kind.RESUME):
+        courier.add(contract, Delivery.Reason.SUPPLY, request.pk, day, details)
+    else:
+        courier.add(contract, Delivery.Reason.CHANGE, request.pk, day, details + contract_details(contract, day))
+        announcements.announce(contract, announcements.news(effective_date__gt=day), courier, today)
+    courier.send()
+
+
+def _carry_out(request: Request, outlook: Outlook, today: date, actor: audit.Actor, reason: str) -> None:
+    contract, kind, day = request.contract, request.kind, request.date
+    why = {"actor": actor, "action": request.get_kind_display(), "reason": reason}
+    supply, fields = partial(amend.change_supply, contract, day, **why), partial(amend.change_fields, contract, day, **why)
+    waiver = {"two_year_waived": request.moving} if outlook.leaves_two_year else {}
+    if kind in ENDS:
+        fields(end_date=day, ending=_ENDINGS[kind], **waiver)
+        for bill in contract.bills.filter(in_force=True) if kind == Kind.COOLING_OFF else ():
+            cancel_bill(bill, today=today, actor=actor, reason="クーリング・オフのため")
+    elif kind == Kind.CHANGE:
+        supply(plan=request.plan, size=request.size)
+        if waiver:
+            fields(two_year_until=max(day, contract.two_year_since or day), **waiver)
+    elif kind == Kind.JOIN_TWO_YEAR:
+        earlier = contract.two_year_earlier
+        if contract.two_year_since:
+            earlier = [*(earlier or ()), [str(contract.two_year_since), str(contract.two_year_until), contract.two_year_waived]]
+        fields(two_year_since=day, two_year_until=None, two_year_waived=False, two_year_earlier=earlier)
+    elif kind == Kind.LEAVE_TWO_YEAR:
+        fields(two_year_until=day)
+    else:
+        supply(suspended=kind == Kind.SUSPEND)

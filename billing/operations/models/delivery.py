@@ -1,0 +1,88 @@
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from billing.contracts.models import Contract
+from core.db.fields import CodeField
+from core.db.guards import Guard
+from tariffs.disclosures.models import Copy, DisclosureVersion
+from tariffs.models import TariffVersion
+
+_FIXED = ("key", "reason", "recipient", "details")
+_SET_ONCE = ("version_id", "copy_id", "contract_id", "delivered_date", "acknowledged_at")
+
+
+class Delivery(models.Model):
+    """Proof that someone was given a document: `details` about their own contract, and the `copy`."""
+
+    class Reason(models.TextChoices):
+        APPLICATION = "application", _("お申込み前の重要事項のご説明")
+        CONTRACT = "contract", _("ご契約内容のお知らせ")
+        CHANGE = "change", _("ご契約内容の変更のお知らせ")
+        RENEWAL_AHEAD = "renewal_ahead", _("契約更新のご案内")
+        RENEWAL = "renewal", _("契約更新のお知らせ")
+        TWO_YEAR_AHEAD = "two_year_ahead", _("2年契約割引の更新のご案内")
+        TWO_YEAR = "two_year", _("2年契約割引の更新のお知らせ")
+        REVISION = "revision", _("重要事項の改定のお知らせ")
+        RATES = "rates", _("料金の改定のお知らせ")
+        NOTICE = "notice", _("ご契約についてのお知らせ")
+        SUPPLY = "supply", _("供給の停止・再開のお知らせ")
+        END = "end", _("解約のお知らせ")
+
+    class Channel(models.TextChoices):
+        WEB = "web", _("画面")
+        EMAIL = "email", _("メール")
+        PAPER = "paper", _("郵送")
+
+    key = CodeField(max_length=90, unique=True, editable=False)  # names the event, so it is sent once
+    contract = models.ForeignKey(Contract, models.PROTECT, null=True, related_name="deliveries", verbose_name="契約")
+    recipient = models.CharField("交付先", max_length=600)
+    reason = models.CharField("交付の理由", max_length=15, choices=Reason)
+    version = models.ForeignKey(DisclosureVersion, models.PROTECT, null=True, related_name="+", verbose_name="書面の版", db_index=False)
+    copy = models.ForeignKey(Copy, models.PROTECT, null=True, related_name="+", db_index=False)
+    details = models.JSONField("契約ごとの内容", default=list)  # [label, value] pairs
+    channel = models.CharField("方法", max_length=5, choices=Channel)
+    created_at = models.DateTimeField("作成日時", default=timezone.now)
+    delivered_date = models.DateField("交付日", null=True)
+    acknowledged_at = models.DateTimeField("お客さまが確認した日時", null=True)
+    acknowledged_by = models.ForeignKey("core.User", models.PROTECT, null=True, related_name="+", verbose_name="確認したアカウント", db_index=False)
+
+    guards = (
+        Guard("kept", "a delivery can never be deleted", ("DELETE",)),
+        Guard(
+            "fixed",
+            "what was delivered can never be changed",
+            ("UPDATE",),
+            " OR ".join(
+                [f"NEW.{name} <> OLD.{name}" for name in _FIXED]
+                + [f"(OLD.{name} IS NOT NULL AND (NEW.{name} IS NULL OR NEW.{name} <> OLD.{name}))" for name in _SET_ONCE]
+            ),
+        ),
+    )
+
+    class Meta:
+        verbose_name = verbose_name_plural = "書面の交付"
+        default_permissions = ("view", "add")
+        indexes = [models.Index(fields=["id"], condition=models.Q(delivered_date=None), name="delivery_waiting")]
+
+    def __str__(self) -> str:
+        return str(self.get_reason_display())
+
+    @property
+    def needs_reading(self) -> bool:
+        """Whether the whole document goes with it. A renewal changes nothing, so its dates are enough."""
+        kinds = self.Reason
+        return self.reason in (kinds.APPLICATION, kinds.CONTRACT, kinds.CHANGE, kinds.REVISION, kinds.RATES, kinds.NOTICE)
+
+
+class Announcement(models.Model):
+    """A published text or tariff that everyone it affects has been told of."""
+
+    disclosure_version = models.OneToOneField(DisclosureVersion, models.PROTECT, null=True, related_name="announcement")
+    tariff_version = models.OneToOneField(TariffVersion, models.PROTECT, null=True, related_name="announcement")
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return str(self.disclosure_version or self.tariff_version)

@@ -1,0 +1,40 @@
+"""The documents that apply to a contract, and those that its customer was given."""
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+
+from billing.operations.life import deliveries
+from core import clock, pdf
+from portal import queries
+from portal.views.base import own_contract, private
+from portal.views.contracts import contract_page
+from tariffs.disclosures import drawing, editions
+from tariffs.ratebook import RateBook
+
+
+@private
+def documents(request: HttpRequest, number: str) -> HttpResponse:
+    contract, book = own_contract(request, number), RateBook()
+    day = min(clock.today(), contract.end_date or clock.today())
+    plan, applying = contract.plan_on(day).plan, []
+    for disclosure in plan.disclosures.order_by("kind", "pk"):
+        if listed := editions.editions(disclosure, [plan], book, day):
+            applying.append((disclosure, listed[::-1], editions.in_force(listed, day)))
+    given = queries.deliveries(request.user).filter(contract=contract)
+    page = Paginator(given, 24).get_page(request.GET.get("page"))
+    return contract_page(request, "documents", contract=contract, applying=applying, page=page)
+
+
+@private
+def delivery(request: HttpRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(queries.deliveries(request.user), pk=pk)
+    if request.method == "POST":
+        deliveries.acknowledge(found, user=request.user, today=clock.today())
+        messages.success(request, _("ご確認ありがとうございました。"))
+        return redirect("documents", found.contract.number)
+    if "pdf" in request.GET:
+        return pdf.download(f"notice-{pk}", pdf.render(str(found), deliveries.delivery_blocks(found, clock.today())))
+    return render(request, "portal/delivery.html", {"delivery": found, "drawn": found.copy and drawing.read(found.copy)})

@@ -1,0 +1,71 @@
+"""A smart meter's usage by day and by half hour."""
+
+from contextlib import suppress
+from datetime import date
+from decimal import Decimal
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.utils.translation import gettext as _
+
+from billing.contracts.models import Contract
+from billing.metering import intervals
+from billing.metering.dials import load_dials
+from billing.operations.forecast import forecast
+from core import clock, formats
+from core.charts import Chart, Series
+from core.dates import DAY, Period, add_months, month_of
+from core.tables import date_cells
+from core.tables.cells import CellError
+from core.tables.download import csv_download
+from portal.views.base import own_contract, private
+from portal.views.contracts import contract_page
+
+TIMES = [intervals.slot_time(slot) for slot in range(intervals.SLOTS)]
+Days = dict[date, list[Decimal | None]]
+
+
+def _month(request: HttpRequest, number: str) -> tuple[Contract, date, Days]:
+    """The contract, the day asked for or else its latest, and each half hour's kWh in that day's month."""
+    contract = own_contract(request, number)
+    if not contract.smart_meter:
+        raise Http404
+    stored = intervals.current().filter(contract=contract, date__lt=contract.end_date or date.max)
+    day = stored.order_by("date").values_list("date", flat=True).last() or clock.today()
+    with suppress(CellError):
+        day = date_cells.day(request.GET.get("day", ""))
+    dials, month = load_dials([contract.pk], date.max)[contract.pk], month_of(day)
+    rows = stored.filter(date__gte=month, date__lt=add_months(month, 1)).order_by("date").values_list("date", "slots")
+    days = {
+        each: [None if value is None else intervals.kwh(value, dials, each) for value in intervals.read_slots(slots)]
+        for each, slots in rows
+    }
+    return contract, day, days
+
+
+@private
+def daily(request: HttpRequest, number: str) -> HttpResponse:
+    contract, day, days = _month(request, number)
+    month = month_of(day)
+    calendar = intervals.days_of(Period(month, add_months(month, 1)))
+    totals = {each: sum(filter(None, values), Decimal(0)) for each, values in days.items()}
+    by_day = Series("", [totals.get(each) for each in calendar], "main")
+    return contract_page(
+        request,
+        "daily",
+        contract=contract,
+        forecast=forecast(contract, clock.today()),
+        day=day,
+        earlier=month - DAY,
+        later=add_months(month, 1),
+        day_chart=Chart(formats.month(month), [str(each.day) for each in calendar], [by_day], "kWh", label_every=5),
+        day_rows=[(each, total, None in days[each]) for each, total in totals.items()],
+        slot_chart=day in days and Chart(formats.day(day), TIMES, [Series("", days[day], "main")], "kWh", label_every=8),
+        slot_rows=list(zip(TIMES, days.get(day, ()), strict=False)),
+    )
+
+
+@private
+def daily_csv(request: HttpRequest, number: str) -> HttpResponse:
+    contract, day, days = _month(request, number)
+    header = [_("日付"), *(f"{time} (kWh)" for time in TIMES)]
+    return csv_download(f"usage-{contract.number}-{day:%Y-%m}", header, [(each, *values) for each, values in days.items()])

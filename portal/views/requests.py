@@ -1,0 +1,85 @@
+"""Asking for a change to a contract."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.db import transaction
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+
+from billing.contracts import terms
+from billing.contracts.models import Contract
+from billing.operations.life import requests
+from billing.operations.life.consequences import Outlook, fixed_date
+from billing.operations.life.forms import RequestForm
+from billing.operations.models import Request, State
+from core import clock
+from core.audit import Actor
+from core.errors import RefusalError
+from portal import queries
+from portal.views.base import own_contract, posted, private
+from portal.views.contracts import contract_page
+from tariffs.ratebook import RateBook
+from django.db.models import Q
+
+_KINDS = [kind for kind in Request.Kind if kind not in Request.STAFF_ONLY]
+
+
+@private
+def procedures(request: HttpRequest, number: str) -> HttpResponse:
+    contract, today, book = own_contract(request, number), clock.today(), RateBook()
+    if (chosen := request.POST.get("withdraw", "")).isdecimal():
+        mine = contract.requests.filter(state=State.OPEN, by_staff=False)
+        requests.withdraw(get_object_or_404(mine, pk=chosen), actor=Actor.of(request.user))
+        messages.success(request, _("お申込みを取り下げました。"))
+        return redirect("procedures", number)
+    offered = []
+    for kind in _KINDS:
+        trial = Request(contract=contract, kind=kind, asked_date=today, date=fixed_date(contract, kind, today) or today)
+        if not Outlook(trial, book).unavailable():
+            offered.append(kind)
+    return contract_page(
+        request,
+        "procedures",
+        contract=contract,
+        offered=offered,
+        asked=contract.requests.filter(Q(by_staff=False) | Q(state=State.ACCEPTED)).order_by("-pk")[:20],
+        term=None if contract.end_date else terms.term_on(contract, today),
+        two_years=terms.two_year_term(contract, today),
+    )
+
+
+@private
+def procedure(request: HttpRequest, number: str, kind: str) -> HttpResponse:
+    contract, today = own_contract(request, number), clock.today()
+    if kind not in _KINDS:
+        raise Http404
+    form = RequestForm(posted(request), contract=contract, kind=kind, today=today, by_staff=False)
+    others = queries.contracts(request.user).running(today).filter(premises=contract.premises_id, end_date=None)
+    partners = list(others.exclude(pk=contract.pk)) if kind == Request.Kind.END else []
+    if partners:
+        form.fields["both"] = forms.BooleanField(label=_("同じご使用場所の、ほかのご契約も解約する"), required=False)
+        form.order_fields(["date", "moving", "both"])
+    context: dict[str, Any] = {"contract": contract, "title": Request.Kind(kind).label, "form": form}
+    if form.is_valid() and "back" not in request.POST:
+        asked = [form.request, *(_same(form.request, each) for each in partners if form.cleaned_data["both"])]
+        try:
+            if "confirm" in request.POST:
+                with transaction.atomic():
+                    for each in asked:
+                        requests.ask(each, actor=Actor.of(request.user))
+                messages.success(request, _("お申込みを受け付けました。確認が済みましたら、お知らせします。"))
+                return redirect("procedures", number)
+            outlooks = [Outlook(each, RateBook()) for each in asked]
+            for outlook in outlooks:
+                outlook.require_possible()
+            context["effects"] = [(outlook.contract, outlook.effects()) for outlook in outlooks]
+        except RefusalError as refusal:
+            form.add_error(None, str(refusal))
+    return render(request, "portal/procedure.html", context)
+
+
+def _same(asked: Request, contract: Contract) -> Request:
+    return Request(contract=contract, **{name: getattr(asked, name) for name in ("kind", "date", "asked_date", "moving", "note")})

@@ -1,0 +1,113 @@
+"""A version's text with the retailer's details and one day's tariffs drawn into it."""
+
+import hashlib
+from collections.abc import Callable
+from datetime import date
+
+import msgspec
+from django.conf import settings
+from django.utils import translation
+from msgspec import Struct
+
+from core import blocks, formats
+from core.blocks import Block
+from core.dates import add_months, month_of
+from tariffs import sheets
+from tariffs.disclosures import markup
+from tariffs.disclosures.models import Copy, DisclosureVersion
+from tariffs.models import Fuel, Plan
+from tariffs.ratebook import RateBook
+from tariffs.rating import Tariff
+from core.language import in_japanese
+
+SAMPLE = "この書面は見本です。お客さまに交付する前に、事業者の弁護士による確認が必要です。"
+_SUBSIDY_MONTHS = 6
+_SHEETS: dict[str, Callable[[Plan, Tariff], list[Block]]] = {
+    "料金表": sheets.rates,
+    "割引": sheets.discounts,
+    "手数料": sheets.fees,
+    "調整の計算式": sheets.formulas,
+    "日割計算": sheets.proration,
+    "支払条件": sheets.payment,
+}
+
+
+class DrawnSection(Struct):
+    title: str
+    blocks: list[Block]
+
+
+class Drawn(Struct):
+    """Copies store this, so a new field needs a default."""
+
+    title: str
+    edition: str
+    warning: str
+    sections: list[DrawnSection]
+
+    @property
+    def blocks(self) -> list[Block]:
+        found = [blocks.heading(self.title, 1), blocks.note(self.edition)]
+        found += [blocks.paragraph(self.warning)] if self.warning else []
+        for number, section in enumerate(self.sections, 1):
+            found += [blocks.heading(f"{number}. {section.title}", 2), *section.blocks]
+        return found
+
+
+@in_japanese()  # legal text is not translated
+def draw(version: DisclosureVersion, day: date, book: RateBook) -> Drawn:
+    disclosure = version.disclosure
+    details = {name: getattr(disclosure.retailer, field) or "（未登録）" for name, field in markup.DETAILS.items()}
+    plans = set(disclosure.plans.all())
+    tariffs = [(plan, tariff) for plan, tariff in book.offered(day) if plan in plans]
+
+    def figures(name: str) -> list[Block]:
+        if name not in _SHEETS:
+            return [_subsidies(book, version.effective_date, {plan.fuel for plan in plans})]
+        found = _by_plan(_SHEETS[name], tariffs)
+        for plan, _tariff in tariffs if name == "料金表" else ():
+            for earlier in book.transitional(plan, day):
+                found += [blocks.heading(f"{plan.name} {earlier.label}"), *sheets.rates(plan, earlier)]
+        return found
+
+    return Drawn(
+        disclosure.title,
+        f"{version.label}（{formats.day(version.effective_date)}実施）",
+        SAMPLE if version.is_sample else "",
+        [DrawnSection(title, markup.to_blocks(body, details, figures)) for title, body in version.texts()],
+    )
+
+
+def _by_plan(sheet: Callable[[Plan, Tariff], list[Block]], tariffs: list[tuple[Plan, Tariff]]) -> list[Block]:
+    """Plans whose figures are the same share them."""
+    groups: dict[bytes, tuple[list[str], list[Block]]] = {}
+    for plan, tariff in tariffs:
+        if content := sheet(plan, tariff):
+            groups.setdefault(msgspec.json.encode(content), ([], content))[0].append(plan.name)
+    return [block for names, content in groups.values() for block in (blocks.heading("、".join(names), 4), *content)]
+
+
+def _subsidies(book: RateBook, since: date, fuels: set[str]) -> Block:
+    columns = [(Fuel.GAS, "ガス 1m³ あたり", "per_m3"), (Fuel.ELECTRICITY, "電気 1kWh あたり", "per_kwh")]
+    columns = [column for column in columns if column[0] in fuels]
+    months = [add_months(month_of(since), ahead) for ahead in range(_SUBSIDY_MONTHS)]
+    rows = [
+        [formats.billing_month(month), *(formats.sen(getattr(row, field)) for *_, field in columns)]
+        for month in months
+        if (row := book.subsidy(month))
+    ]
+    return blocks.table(["請求月", *(label for _, label, _ in columns)], rows)
+
+
+def as_copy(drawn: Drawn) -> Copy:
+    content = msgspec.json.encode(drawn)
+    return Copy(hashlib.sha256(content).hexdigest()[:32], content.decode())
+
+
+def keep(drawn: Drawn) -> Copy:
+    Copy.objects.bulk_create([copy := as_copy(drawn)], ignore_conflicts=True)
+    return copy
+
+
+def read(copy: Copy) -> Drawn:
+    return msgspec.json.decode(copy.content, type=Drawn)

@@ -1,0 +1,87 @@
+"""From a section's text to blocks. Only the Markdown named here has meaning; all else, HTML too, is text."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from functools import lru_cache
+
+from markdown_it import MarkdownIt
+from markdown_it.tree import SyntaxTreeNode
+
+from core import blocks
+from core.blocks import Block
+
+# Placeholders inside a sentence, and the retailer's field behind each.
+DETAILS = {
+    "事業者名": "name",
+    "代表者": "representative",
+    "所在地": "address",
+    "電話番号": "phone",
+    "受付時間": "hours",
+    "緊急連絡先": "emergency_phone",
+    "ウェブサイト": "website",
+    "販売地域": "service_area",
+    "ガス小売事業者登録番号": "gas_registration",
+    "小売電気事業者登録番号": "electricity_registration",
+}
+# Placeholders that stand as a paragraph of their own.
+FIGURES = ("料金表", "割引", "手数料", "調整の計算式", "日割計算", "支払条件", "国の支援")
+
+_PLACEHOLDER = re.compile(r"\{\{\s*(.*?)\s*\}\}")
+_MARKDOWN = MarkdownIt("zero").enable(["heading", "list", "table", "emphasis", "newline", "escape"])
+
+
+def faults(text: str) -> Iterator[str]:
+    for node in _parse(text).walk():
+        for name in _PLACEHOLDER.findall(node.content) if node.type == "inline" else ():
+            if name not in (*DETAILS, *FIGURES):
+                yield f"{{{{{name}}}}} という差し込みはありません。使えるのは {'、'.join((*DETAILS, *FIGURES))} です。"
+            elif name in FIGURES and not (node.parent and _figure(node.parent)):
+                yield f"{{{{{name}}}}} は、前後に空の行を置いて、それだけの行に書いてください。"
+
+
+def to_blocks(text: str, details: Mapping[str, str], figures: Callable[[str], list[Block]]) -> list[Block]:
+    def runs(node: SyntaxTreeNode, bold: bool = False) -> Iterator[list]:
+        if node.type == "text":
+            yield [_PLACEHOLDER.sub(lambda match: details.get(match[1], match[0]), node.content), bold]
+        elif node.type.endswith("break") or (node.type in ("paragraph", "list_item") and _is_nested(node)):
+            yield ["\n" + (f"{node.info}{node.markup} " if node.type == "list_item" else ""), False]
+        for child in node.children:
+            yield from runs(child, bold or node.type == "strong")
+
+    def words(node: SyntaxTreeNode) -> str:
+        return "".join(text for text, _bold in runs(node))
+
+    found: list[Block] = []
+    for node in _parse(text).children:
+        if name := _figure(node):
+            found += figures(name)
+        elif node.type == "heading":
+            found.append(blocks.heading(words(node)))
+        elif node.type == "bullet_list":
+            found.append({"type": "list", "items": [list(runs(item)) for item in node.children]})
+        elif node.type == "ordered_list":  # legal text refers to its own numbers, so they stay as typed
+            found += [
+                {"type": "paragraph", "runs": [[f"{item.info}{item.markup} ", False], *runs(item)]}
+                for item in node.children
+            ]
+        elif node.type == "table":
+            head, *rows = [[words(cell) for cell in row.children] for row in node.walk() if row.type == "tr"]
+            found.append(blocks.table(head, rows, text_columns=len(head)))
+        else:
+            found.append({"type": "paragraph", "runs": list(runs(node))})
+    return found
+
+
+def _is_nested(node: SyntaxTreeNode) -> bool:
+    """Whether it begins a new line inside an item of a list."""
+    return node.level > 1 and (node.type == "list_item" or node.previous_sibling is not None)
+
+
+def _figure(node: SyntaxTreeNode) -> str:
+    match = node.type == "paragraph" and node.level == 0 and _PLACEHOLDER.fullmatch(node.children[0].content)
+    return match[1] if match and match[1] in FIGURES else ""
+
+
+@lru_cache(maxsize=512)
+def _parse(text: str) -> SyntaxTreeNode:
+    return SyntaxTreeNode(_MARKDOWN.parse(text))
