@@ -19,8 +19,10 @@ _SCIENTIFIC = re.compile(r"\d(\.\d+E[+-]?|E[+-])\d+", re.IGNORECASE)
 _AS_TEXT = re.compile(r"""'(.*)|="(.*)\"""")
 _CODE = re.compile(CODE_PATTERN)
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ufffd]")
+_COMBINING = re.compile(r"[A-Za-zぁ-ヿ][\u0300-\u036f\u3099\u309a]+")
 _NUMBER = re.compile(
-    r"(?P<sign>[-+▲△])?\s*[¥\\]?\s*(?P<digits>([1-9]\d{0,2}([, ]\d{3})+|\d+)(\.\d*)?|\.\d+)\s*(円|m3|kwh)?",
+    r"([¥\\](?=-))?(?P<sign>[-+▲△])? ?[¥\\]? ?(?P<digits>([1-9]\d{0,2}([, ]\d{3})+|\d+)(\.\d*)?|\.\d+)"
+    r" *(円(/(t|トン|kl))?|m3|立方メートル|kwh)?",
     re.IGNORECASE | re.ASCII,
 )
 
@@ -34,9 +36,16 @@ def plain(cell: str) -> str:
     return cell if cell.isascii() else unicodedata.normalize("NFKC", cell).translate(_LOOKALIKES).strip()
 
 
+def unmarked(cell: str) -> str:
+    """The plain cell, without the marks that keep it text in a spreadsheet."""
+    value = plain(cell)
+    marked = _AS_TEXT.fullmatch(value)
+    return (marked and (marked[1] or marked[2] or "").strip()) or value
+
+
 def fold(cell: str) -> str:
     """A name reduced to what tells it apart: no case, width, spaces or punctuation."""
-    return re.sub(r"[\s_.・*※:?#()\[\]-]", "", plain(cell)).casefold()
+    return re.sub(r"[\s\0_.・*※:?#()\[\]【】〔〕「」-]", "", plain(cell)).casefold()
 
 
 def text(limit: int) -> Callable[[str], str]:
@@ -47,16 +56,17 @@ def text(limit: int) -> Callable[[str], str]:
             raise CellError(_("制御文字か、文字化けした文字が含まれています。"))
         if len(cell) > limit:
             raise CellError(_("%(limit)s 文字以内にしてください。") % {"limit": limit})
-        return re.sub(r"\s*[\r\n\t]\s*", " ", cell)
+        # macOS writes ガ as two characters, which look the same and compare differently.
+        cell = _COMBINING.sub(lambda match: unicodedata.normalize("NFC", match[0]), cell)
+        return re.sub(r"\s*[\r\n\t]\s*|\xa0", " ", cell)
 
     return parse
 
 
 def identifier(cell: str) -> str:
-    """A number that names something, without the marks that keep it text in a spreadsheet."""
-    value = text(30)(plain(cell))
-    if marked := _AS_TEXT.fullmatch(value):
-        value = marked[1] or marked[2] or value
+    """A number that names something."""
+    # With Japanese input on, the hyphen key types ー.
+    value = re.sub(r"(?<=[0-9A-Za-z])ー", "-", text(30)(unmarked(cell)))
     _refuse_scientific(value)
     return value
 
@@ -69,8 +79,8 @@ def code(cell: str) -> str:
 
 def digits(cell: str) -> str:
     """A long number that may be written in groups."""
-    _refuse_scientific(plain(cell))
-    value = identifier(re.sub(r"[ ー-]", "", plain(cell)) or cell)
+    _refuse_scientific(unmarked(cell))
+    value = identifier(re.sub(r"[ ー-]", "", unmarked(cell)) or cell)
     if not (value.isascii() and value.isdigit()):
         raise CellError(_("数字で書いてください。"))
     return value
@@ -87,7 +97,9 @@ def _refuse_scientific(value: str) -> None:
 
 def decimal(low: int | Decimal, high: int, places: int) -> Callable[[str], Decimal]:
     def parse(cell: str) -> Decimal:
-        value = plain(cell)
+        value = unmarked(cell)
+        if value.startswith("(") and value.endswith(")"):  # the accounting format's minus
+            value = f"-{value[1:-1]}"
         if not (match := _NUMBER.fullmatch(value)):
             _refuse_scientific(value)
             raise CellError(_("数値として読めません。"))
@@ -119,19 +131,28 @@ def integer(low: int, high: int, suffix: str = "") -> Callable[[str], int]:
 
 def choice(options: Mapping[T, Iterable[str]]) -> Callable[[str], T]:
     """One of `options`, by any of its names. The first name of each is the one suggested."""
-    by_name = {fold(name): value for value, names in options.items() for name in names}
+    by_name: dict[str, set[T]] = {}
+    for value, names in options.items():
+        for name in names:
+            by_name.setdefault(fold(name), set()).add(value)
     listed = ", ".join(next(iter(names)) for names in options.values())
 
     def parse(cell: str) -> T:
         if (name := fold(cell)) not in by_name:
             raise CellError(_("次のいずれかにしてください: %(options)s") % {"options": listed})
-        return by_name[name]
+        if len(by_name[name]) > 1:
+            alike = ", ".join(next(iter(options[value])) for value in options if value in by_name[name])
+            raise CellError(
+                _("同じ名前のものが複数あります。次のいずれかにしてください: %(options)s")
+                % {"options": alike}
+            )
+        return next(iter(by_name[name]))
 
     return parse
 
 
-YES = ("yes", "y", "true", "1", "はい", "あり", "有", "有り", "○", "〇")
-NO = ("no", "n", "false", "0", "いいえ", "なし", "無", "無し", "×")
+YES = ("yes", "y", "true", "1", "はい", "あり", "有", "有り", "○", "〇", "◯", "する", "要")
+NO = ("no", "n", "false", "0", "いいえ", "なし", "無", "無し", "×", "✕", "しない", "不要")
 boolean = choice({True: YES, False: NO})
 
 
@@ -145,6 +166,6 @@ def email(cell: str) -> str:
 
 
 def postal_code(cell: str) -> str:
-    if not (match := re.fullmatch(r"〒?\s*(\d{3})[ ー-]?(\d{4})", plain(cell), re.ASCII)):
+    if not (match := re.fullmatch(r"〒?\s*(\d{3})[ ー-]?(\d{4})", unmarked(cell), re.ASCII)):
         raise CellError(_("郵便番号は 7 桁です。先頭の 0 が消えていないか確認してください。"))
     return f"{match[1]}-{match[2]}"
