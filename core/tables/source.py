@@ -9,8 +9,8 @@ import zipfile
 from collections.abc import Callable, Iterator
 from datetime import date, datetime, time
 from decimal import Decimal
-from functools import partial
-from typing import IO, NamedTuple
+from functools import lru_cache, partial
+from typing import IO, Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
@@ -20,6 +20,9 @@ MB = 1024 * 1024
 MAX_TEXT_BYTES = 8192 * MB
 MAX_XLSX_BYTES = 200 * MB
 MAX_UNPACKED_BYTES = 2048 * MB
+MAX_PACKING_RATIO = 200  # real worksheets shrink to between a fifth and a fiftieth
+MAX_ROWS = 100_000_000
+MAX_XLSX_ROWS = 1_048_576  # all that a worksheet has
 MAX_LINE_LENGTH = 100_000
 
 _SEPARATORS = ",\t;|"
@@ -30,6 +33,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_PADDED_QUOTE = re.compile(r'(?<=[^,\t;|"])" +(?=[,\t;|\r\n]|$)')
+# Built into Japanese Excel, so the file does not spell them out and openpyxl takes them for numbers.
+_JAPANESE_DATE_FORMATS = {*range(27, 32), *range(34, 37), *range(50, 59)}
 
 Rows = Iterator[tuple[int, list[str]]]
 
@@ -39,6 +45,7 @@ class Sheet(NamedTuple):
 
     name: str  # empty for text
     rows: Callable[[], Rows]
+    separator: str = ""  # empty for a worksheet
 
 
 def sheets(file: IO[bytes]) -> list[Sheet]:
@@ -56,7 +63,7 @@ def sheets(file: IO[bytes]) -> list[Sheet]:
         return _worksheets(file)
     _limit(size, MAX_TEXT_BYTES)
     encoding = _encoding(file, head)
-    return [Sheet("", partial(_text_rows, file, encoding, separator)) for separator in _SEPARATORS]
+    return [Sheet("", partial(_text_rows, file, encoding, each), each) for each in _SEPARATORS]
 
 
 def _limit(size: int, limit: int) -> None:
@@ -64,10 +71,17 @@ def _limit(size: int, limit: int) -> None:
         raise RefusalError(_("ファイルが大きすぎます（上限 %(limit)s MB）。") % {"limit": f"{limit // MB:,}"})
 
 
+def _limit_rows(count: int, limit: int) -> None:
+    if count > limit:
+        raise RefusalError(_("行数が多すぎます（上限 %(limit)s 行）。") % {"limit": f"{limit:,}"})
+
+
 def _encoding(file: IO[bytes], head: bytes) -> str:
     candidates = [name for mark, name in _MARKS if head.startswith(mark)][:1]
-    if not candidates and head.count(0) > len(head) // 8:
-        candidates = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
+    # In UTF-16 the zero bytes keep to one side. Those that pad a fixed-width field do not.
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if not candidates and max(even, odd) > max(len(head) // 16, 2 * min(even, odd)):
+        candidates = ["utf-16-le" if odd > even else "utf-16-be"]
     if not candidates:
         # EUC-JP often decodes as CP932 too, into nonsense. CP932 passes for EUC-JP only when all its
         # Japanese is half-width kana, and those lack the bytes looked for here.
@@ -85,64 +99,83 @@ def _encoding(file: IO[bytes], head: bytes) -> str:
 
 
 def _first_undecodable_line(file: IO[bytes], encoding: str) -> int | None:
+    """Also counts the lines, so that too many are refused before any is worked on."""
     file.seek(0)
-    decoder, line = codecs.getincrementaldecoder(encoding)(), 1
+    decoder, feeds, returns = codecs.getincrementaldecoder(encoding)(), 0, 0
     try:
         while block := file.read(MB):
-            line += decoder.decode(block).count("\n")
+            text = decoder.decode(block)
+            feeds, returns = feeds + text.count("\n"), returns + text.count("\r")
+            _limit_rows(max(feeds, returns), MAX_ROWS)
         decoder.decode(b"", final=True)
     except UnicodeDecodeError as error:
-        return line + error.object[: error.start].count(b"\n")
+        before = error.object[: error.start]
+        return 1 + max(feeds + before.count(b"\n"), returns + before.count(b"\r"))
     return None
 
 
 def _text_rows(file: IO[bytes], encoding: str, separator: str) -> Rows:
     file.seek(0)
     text = io.TextIOWrapper(file, encoding, newline="")
-    number = 0
+    number = length = 0
+    unpaired = _('%(row)s行目: 引用符（"）の対応が取れていません。')
 
     def lines() -> Iterator[str]:
+        nonlocal length
         while line := text.readline(MAX_LINE_LENGTH):
-            if len(line) == MAX_LINE_LENGTH:
-                raise RefusalError(_("%(row)s行目: 行が長すぎます。") % {"row": number + 1})
+            length += len(line)
+            if length >= MAX_LINE_LENGTH:  # only an open quote carries a row over several lines
+                cause = _("%(row)s行目: 行が長すぎます。") if length == len(line) else unpaired
+                raise RefusalError(cause % {"row": number + 1})
             # Some exporters end the file with a DOS end mark, or pad a closing quote with spaces.
-            yield _PADDED_QUOTE.sub('"', line.rstrip("\x1a"))
+            line = line.rstrip("\x1a")
+            yield _PADDED_QUOTE.sub('"', line) if '" ' in line else line
 
     try:
         for cells in csv.reader(lines(), delimiter=separator, skipinitialspace=True, strict=True):
-            number += 1
+            number, length = number + 1, 0
             yield number, cells
     except csv.Error:
-        raise RefusalError(
-            _('%(row)s行目: 引用符（"）の対応が取れていません。') % {"row": number + 1}
-        ) from None
+        raise RefusalError(unpaired % {"row": number + 1}) from None
     finally:
         if not file.closed:
             text.detach()
 
 
-_PADDED_QUOTE = re.compile(r'(?<=[^,\t;|"])" +(?=[,\t;|\r\n]|$)')
-
-
 def _worksheets(file: IO[bytes]) -> list[Sheet]:
-    import openpyxl  # slow to import, and most files are text
+    # Slow to import, and most files are text.
+    import openpyxl
+    from openpyxl.utils.datetime import from_excel
 
+    # It warns, even between rows, of styles and validations that it would drop on saving.
+    warnings.filterwarnings("ignore", module="openpyxl")
     damaged = RefusalError(_("xlsx ファイルとして読めません。ファイルが壊れていないか確認してください。"))
+
+    def shown(cell: Any) -> str:
+        value = cell.value
+        if type(value) in (int, float) and 0 <= value < 10**15 and cell.has_style:
+            if cell.style_array.numFmtId in _JAPANESE_DATE_FORMATS and value < 10**6:
+                return _cell_text(from_excel(value, book.epoch))
+            if not value % 1 and (mask := _code_mask(cell.number_format)):
+                return _masked(int(value), mask)
+        return _cell_text(value)
 
     def rows(name: str) -> Rows:
         try:
             sheet = book[name]
             sheet.reset_dimensions()  # the stated size is often wrong
-            for number, cells in enumerate(sheet.iter_rows(values_only=True), 1):
-                yield number, [_cell_text(cell) for cell in cells]
+            for number, cells in enumerate(sheet.iter_rows(), 1):
+                _limit_rows(number, MAX_XLSX_ROWS)
+                yield number, [shown(cell) for cell in cells]
+        except RefusalError:
+            raise
         except Exception as error:
             raise damaged from error
 
     # openpyxl raises whatever its zip and XML layers do, so no narrower class catches a damaged file.
     try:
-        _limit(sum(entry.file_size for entry in zipfile.ZipFile(file).infolist()), MAX_UNPACKED_BYTES)
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+        _limit_unpacked(zipfile.ZipFile(file).infolist())
+        book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
         return [Sheet(s.title, partial(rows, s.title)) for s in book.worksheets if s.sheet_state == "visible"]
     except RefusalError:
         raise
@@ -150,9 +183,43 @@ def _worksheets(file: IO[bytes]) -> list[Sheet]:
         raise damaged from error
 
 
+def _limit_unpacked(entries: list[zipfile.ZipInfo]) -> None:
+    packed = sum(entry.compress_size for entry in entries)
+    limit = min(MAX_UNPACKED_BYTES, max(16 * MB, packed * MAX_PACKING_RATIO))
+    if sum(entry.file_size for entry in entries) > limit:
+        raise RefusalError(
+            _("展開後のサイズが大きすぎます（このファイルの上限 %(limit)s MB）。CSV で保存し直してください。")
+            % {"limit": f"{limit // MB:,}"}
+        )
+
+
+@lru_cache(maxsize=256)
+def _code_mask(number_format: str) -> tuple[str, ...]:
+    """The text around each digit of a format that pads a code: 0000000000, "C"000000 or 000-0000."""
+    # Excel's postal code format gives the old, shorter codes first.
+    section = number_format.split(";")[-1 if number_format.startswith("[<") else 0]
+    mask = [""]
+    for quoted, escaped, bare in re.findall(r'"([^"]*)"|[\\!](.)|_.|(.)', section):
+        if bare == "0":
+            mask.append("")
+        elif bare in ("", "-", " "):
+            mask[-1] += quoted + escaped + bare
+        else:
+            return ()
+    return tuple(mask) if len(mask) > 2 else ()
+
+
+def _masked(number: int, mask: tuple[str, ...]) -> str:
+    digits = str(number).zfill(len(mask) - 1)
+    spare = len(digits) - len(mask) + 1
+    return mask[0] + digits[:spare] + "".join(map(str.__add__, digits[spare:], mask[1:]))
+
+
 def _cell_text(cell: object) -> str:
     if cell is None:
         return ""
+    if isinstance(cell, str):
+        return cell.replace("_x000D_", "\r")  # an escape that openpyxl leaves in
     if isinstance(cell, datetime):
         return cell.date().isoformat() if cell.time() == time() else cell.isoformat(" ")
     if isinstance(cell, date | bool) or not isinstance(cell, int | float):
