@@ -113,12 +113,25 @@ def quote_file(file: IO[bytes]) -> Iterator[tuple[object, ...]]:
     book = RateBook()
     columns = [
         Column("id", cells.text(200), ("番号", "識別子", "識別番号")),
-        Column("plan", plan_parser(book.plans.values()), ("料金プラン", "プラン", "プラン名", "契約種別")),
+        Column(
+            "plan",
+            plan_parser(book.plans.values()),
+            ("料金プラン", "プラン", "プラン名", "プランコード", "契約種別", "契約プラン", "料金メニュー"),
+        ),
         Column("kind", cells.choice(_KINDS), ("区分", "種別", "期間区分", "種類"), required=False),
         Column("from", date_cells.day, ("前回検針日", "開始日", "from_date")),
         Column("to", date_cells.day, ("今回検針日", "検針日", "終了日", "to_date")),
-        Column("usage", cells.decimal(0, MAX_USAGE, 12), ("使用量", "ご使用量", "使用電力量")),
-        Column("size", parse_size, ("契約容量", "契約電流", "容量", "契約の大きさ"), required=False),
+        Column(
+            "usage",
+            cells.decimal(0, MAX_USAGE, 12),
+            ("使用量", "ご使用量", "使用電力量", "ガス使用量", "電気使用量"),
+        ),
+        Column(
+            "size",
+            parse_size,
+            ("契約容量", "契約電流", "容量", "契約の大きさ", "契約アンペア"),
+            required=False,
+        ),
         Column("electricity", parse_electricity, ("電気契約", "電気", "セット電気"), required=False),
         *price_columns(lng_required=False),
     ]

@@ -11,7 +11,14 @@ from core.tables.cells import CellError
 from tariffs.models import Plan, SizeKind, SizeUnit
 from tariffs.rating import Size
 
-_UNITS = {"": "", "アンペア": "A", "立方メートル": "m3", **{unit.lower(): unit for unit in SizeUnit.values}}
+_UNITS = {
+    "": "",
+    "アンペア": "A",
+    "立方メートル": "m3",
+    "m3/h": "m3",
+    "キロワット": "kW",
+    **{unit.lower(): unit for unit in SizeUnit.values},
+}
 _AMOUNT = cells.decimal(Decimal("0.001"), 999_999, 3)
 
 

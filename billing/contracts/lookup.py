@@ -11,8 +11,24 @@ from billing.contracts.models import SUPPLY_POINT_DIGITS, Contract
 from core.tables import cells
 from core.tables.reader import Column, Row
 
-CONTRACT_NAMES = ("契約番号", "ご契約番号", "契約No", "契約ID", "contract", "contract no")
-SUPPLY_POINT_NAMES = ("供給地点特定番号", "供給地点番号", "供給地点", "地点番号")
+CONTRACT_NAMES = (
+    "契約番号",
+    "ご契約番号",
+    "契約No",
+    "契約ID",
+    "契約コード",
+    "contract id",
+    "contract",
+    "contract no",
+)
+SUPPLY_POINT_NAMES = (
+    "供給地点特定番号",
+    "供給地点番号",
+    "供給地点",
+    "地点番号",
+    "地点特定番号",
+    "supply point number",
+)
 
 KEY_COLUMNS = (
     Column("contract_number", cells.code, CONTRACT_NAMES, or_else="supply_point"),
@@ -73,8 +89,14 @@ class ContractFinder:
             [self._by_point[point]] if self._by_point[point] else [self._by_point[p] for p in _padded(point)]
         )
         known = [contracts for contracts in points if contracts]
-        if len(known) != 1:
-            row.refuse("supply_point", _("この供給地点特定番号の契約を特定できません。"))
+        if not known:
+            row.refuse("supply_point", _("この供給地点特定番号の契約はありません。"))
+            return None
+        if len(known) > 1:
+            cause = _("先頭の 0 が消えていて、契約を特定できません（候補: %(numbers)s）。")
+            row.refuse(
+                "supply_point", cause % {"numbers": ", ".join(sorted(c[0].supply_point for c in known))}
+            )
             return None
         # On the day that one tenant leaves and the next arrives, the reading closes the earlier contract.
         return next((c for c in known[0] if not c.end_date or day <= c.end_date), known[0][-1])

@@ -25,7 +25,10 @@ _payment_method = cells.choice(
             "debit",
             "口座振替",
             "口振",
+            "口座",
             "口座引落",
+            "口座引落し",
+            "自動引落",
             "口座引き落とし",
             "direct debit",
         ),
@@ -35,6 +38,9 @@ _payment_method = cells.choice(
             "クレジット",
             "カード",
             "クレカ",
+            "カード払い",
+            "クレジット払い",
+            "クレジットカード払い",
             "credit card",
         ),
         PaymentMethod.SMS.value: ("sms", "SMS決済"),
@@ -45,6 +51,8 @@ _payment_method = cells.choice(
             "払込用紙",
             "振込票",
             "納付書",
+            "払込書",
+            "コンビニ",
             "コンビニ払い",
         ),
         PaymentMethod.BULK.value: ("bulk", "おまとめ", "おまとめサービス", "おまとめ請求"),
@@ -57,6 +65,11 @@ _paper = cells.choice(
         "": ("none", *cells.NO),
     }
 )
+
+
+def _reading_day(cell: str) -> int:
+    day_of_month = cell.removeprefix("毎月").strip()
+    return 31 if day_of_month in ("末", "末日", "月末") else cells.integer(1, 31, "日")(day_of_month)
 
 
 def _paper_notices(cell: str) -> frozenset[str]:
@@ -72,12 +85,37 @@ def contract_columns(plans: Iterable[Plan]) -> list[Column]:
         Column(
             "customer_number",
             cells.code,
-            ("お客さま番号", "お客様番号", "顧客番号", "需要家番号", "顧客コード"),
+            (
+                "お客さま番号",
+                "お客様番号",
+                "顧客番号",
+                "需要家番号",
+                "顧客コード",
+                "顧客ID",
+                "お客様コード",
+                "お客様ID",
+                "customer id",
+            ),
         ),
         Column(
             "name",
             cells.text(100),
-            ("氏名", "名前", "お名前", "名称", "契約者名", "契約名義", "お客さま名", "お客様名", "顧客名"),
+            (
+                "氏名",
+                "名前",
+                "お名前",
+                "名称",
+                "契約者名",
+                "契約名義",
+                "お客さま名",
+                "お客様名",
+                "顧客名",
+                "お客様氏名",
+                "契約者氏名",
+                "需要家名",
+                "氏名・名称",
+                "customer name",
+            ),
         ),
         optional(
             "name_kana",
@@ -89,17 +127,43 @@ def contract_columns(plans: Iterable[Plan]) -> list[Column]:
             "カナ氏名",
             "氏名（カナ）",
             "氏名（フリガナ）",
+            "氏名（ふりがな）",
+            "名前カナ",
+            "名前フリガナ",
+            "契約者名カナ",
+            "お客様名カナ",
+            "顧客名カナ",
         ),
-        optional("email", cells.email, "メールアドレス", "メール", "Eメール", "mail"),
-        optional("postal_code", cells.postal_code, "郵便番号", "〒", "zip"),
+        optional(
+            "email",
+            cells.email,
+            "メールアドレス",
+            "メール",
+            "Eメール",
+            "Eメールアドレス",
+            "mail",
+            "email address",
+        ),
+        optional("postal_code", cells.postal_code, "郵便番号", "〒", "zip", "zip code", "postcode"),
         Column(
-            "address", cells.text(200), ("住所", "ご住所", "ご使用場所", "使用場所", "需要場所", "所在地")
+            "address",
+            cells.text(200),
+            ("住所", "ご住所", "ご使用場所", "使用場所", "需要場所", "所在地", "供給先住所", "使用場所住所"),
         ),
         optional("supply_point", cells.digits, *SUPPLY_POINT_NAMES),
         Column(
             "plan",
             plan_parser(plans),
-            ("料金プラン", "プラン", "プラン名", "プランコード", "契約種別", "料金メニュー"),
+            (
+                "料金プラン",
+                "プラン",
+                "プラン名",
+                "プランコード",
+                "契約種別",
+                "料金メニュー",
+                "契約プラン",
+                "料金プラン名",
+            ),
         ),
         optional(
             "size",
@@ -111,11 +175,22 @@ def contract_columns(plans: Iterable[Plan]) -> list[Column]:
             "契約アンペア",
             "契約使用可能量",
         ),
-        Column("start_date", day, ("使用開始日", "開始日", "契約開始日", "供給開始日")),
-        optional("end_date", day, "解約日", "終了日", "契約終了日", "使用終了日", "廃止日", "供給終了日"),
         Column(
-            "reading_day", cells.integer(1, 31, "日"), ("基準検針日", "検針日", "検針基準日", "定例検針日")
+            "start_date", day, ("使用開始日", "開始日", "契約開始日", "供給開始日", "利用開始日", "開栓日")
         ),
+        optional(
+            "end_date",
+            day,
+            "解約日",
+            "終了日",
+            "契約終了日",
+            "使用終了日",
+            "廃止日",
+            "供給終了日",
+            "利用終了日",
+            "閉栓日",
+        ),
+        Column("reading_day", _reading_day, ("基準検針日", "検針日", "検針基準日", "定例検針日")),
         Column("meter_number", cells.identifier, METER_NAMES),
         Column("meter_digits", meter_digits, DIGITS_NAMES),
         optional("opening_date", day, "引継検針日", "引継日", "前回検針日", "最終検針日", "開始指針日"),

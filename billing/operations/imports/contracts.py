@@ -6,11 +6,20 @@ from decimal import Decimal
 from typing import Any
 
 from django.db.models import Model, Sum
+from django.db.models.functions import Length
 from django.utils.translation import gettext as _
 
 from billing.contracts import changes
 from billing.contracts.faults import contract_faults, overlap
-from billing.contracts.models import BulkOperator, Contract, ContractPlan, Customer, Premises, address_key
+from billing.contracts.models import (
+    BulkOperator,
+    Contract,
+    ContractPlan,
+    Customer,
+    Premises,
+    address_key,
+    search_key,
+)
 from billing.ledger.models import LedgerEntry
 from billing.metering.models import Meter
 from billing.operations.imports.contract_columns import contract_columns
@@ -48,6 +57,8 @@ class ContractImporter(Importer):
         self._operators = {operator.name: operator for operator in BulkOperator.objects.all()}
         with_discount = TariffVersion.objects.filter(two_year_discount__gt=0)
         self._two_year_plans = set(with_discount.values_list("plan_id", flat=True))
+        padded = Customer.objects.filter(number__gte="0", number__lt="1")
+        self._padded_lengths = set(padded.values_list(Length("number"), flat=True).distinct())
         return contract_columns(Plan.objects.all())
 
     def store(self, rows: list[Row]) -> None:
@@ -78,7 +89,8 @@ class ContractImporter(Importer):
     def _load(self, rows: list[Row]) -> None:
         """Fetch what is stored of these rows' customers and contracts."""
         self._new: dict[type[Model], list[Any]] = {m: [] for m in (*self._seen, LedgerEntry)}
-        customers = Customer.objects.filter(number__in={row["customer_number"] for row in rows})
+        numbers = {number for row in rows for number in (row["customer_number"], *self._with_zeros(row))}
+        customers = Customer.objects.filter(number__in=numbers)
         self._customers = {customer.number: customer for customer in customers}
         homes = Premises.objects.filter(customer__in=[c.pk for c in self._customers.values()])
         self._homes = {(p.customer.number, p.address_key): p for p in homes.select_related("customer")}
@@ -97,6 +109,11 @@ class ContractImporter(Importer):
         ):
             self._at_point[contract.supply_point][contract.number] = contract
 
+    def _with_zeros(self, row: Row) -> list[str]:
+        """What the customer number may have been before a spreadsheet took it for a number."""
+        number = row["customer_number"]
+        return [number.zfill(n) for n in self._padded_lengths if n > len(number) and number.isdigit()]
+
     def _take(self, row: Row) -> None:
         number = row["contract_number"]
         near = self._contracts[number.lstrip("0")]
@@ -111,6 +128,10 @@ class ContractImporter(Importer):
                 )
         proposed = self._check(row, stored)
         customer = self._customers.get(row["customer_number"])
+        for twin in map(self._customers.get, self._with_zeros(row)) if customer is None else ():
+            if twin and twin.name_key == search_key(row["name"]):
+                cause = _("お客さま %(number)s の先頭の 0 が消えたものに見えます。")
+                row.refuse("customer_number", cause % {"number": twin.number})
         edits = self._compare(row, customer, _CUSTOMER) if customer else []
         home = self._homes.get((row["customer_number"], address_key(row["address"])))
         edits += self._compare(row, home, {"postal_code": "postal_code"}) if home else []
@@ -220,6 +241,9 @@ class ContractImporter(Importer):
 
         meters = list(stored.meters.all())
         meter = next((meter for meter in meters if meter.number == row["meter_number"]), None)
+        padded = [m for m in meters if m.number.lstrip("0") == row["meter_number"]]
+        if meter is None and len(padded) == 1:  # its zeros were lost: neither a correction nor a second meter
+            meter = padded[0]
         if meter is None and stored.pk not in self._seen[Contract]:
             if len(meters) != 1:
                 row.refuse("meter_number", _("この契約にないメーターです。"))

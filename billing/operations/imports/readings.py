@@ -29,11 +29,36 @@ M = TypeVar("M", Dial, Meter)
 REMOVED, INSTALLED = "removed", "installed"
 
 _KINDS = {
-    REMOVED: (REMOVED, "取外", "取外し", "取り外し", "撤去"),
+    REMOVED: (REMOVED, "取外", "取外し", "取り外し", "撤去", "取りはずし"),
     INSTALLED: (INSTALLED, "取付", "取付け", "取り付け", "設置"),
-    "": ("regular", "final", "定例", "通常", "定期", "解約", "最終"),
+    "": (
+        "regular",
+        "final",
+        "定例",
+        "通常",
+        "定期",
+        "定例検針",
+        "通常検針",
+        "定期検針",
+        "解約",
+        "最終",
+        "閉栓",
+    ),
 }
-_DATE_NAMES = ("検針日", "日付", "検針年月日", "今回検針日", "計量日", "reading date")
+_DATE_NAMES = (
+    "検針日",
+    "日付",
+    "検針年月日",
+    "今回検針日",
+    "計量日",
+    "検針日時",
+    "検針日付",
+    "検針実施日",
+    "当月検針日",
+    "年月日",
+    "reading date",
+    "read date",
+)
 _VALUE_NAMES = (
     "指針",
     "指針値",
@@ -42,7 +67,18 @@ _VALUE_NAMES = (
     "検針値",
     "今回指針",
     "今回指示数",
+    "今回指針値",
+    "今回指示値",
+    "今回検針値",
+    "当月指針",
+    "今月指針",
+    "当月指示数",
+    "検針指針",
     "メーター値",
+    "メーター指針",
+    "メーター指示数",
+    "meter reading",
+    "current reading",
     "reading",
 )
 
@@ -193,7 +229,10 @@ def _named(row: Row, meters: Sequence[M]) -> list[M]:
 def _only(row: Row, meters: list[M]) -> M | None:
     if len(meters) == 1:
         return meters[0]
-    if row["meter_number"]:
+    if row["meter_number"] and meters:
+        cause = _("先頭の 0 が消えていて、メーターを特定できません（候補: %(numbers)s）。")
+        row.refuse("meter_number", cause % {"numbers": ", ".join(m.number for m in meters)})
+    elif row["meter_number"]:
         row.refuse("meter_number", _("この日、この契約に付いていたメーターではありません。"))
     elif meters:
         row.refuse("meter_number", _("この契約にはメーターが複数あります。メーター番号が必要です。"))
@@ -227,10 +266,10 @@ def _installed_meter(row: Row, contract: Found, meters: list[Meter]) -> Meter | 
         row.refuse("meter_number", _("取り付けたメーターの番号が必要です。"))
         return None
     if named := _named(row, meters):
-        if not named[0].installed_date:
+        if len(named) == 1 and not named[0].installed_date:
             row.refuse("meter_number", _("契約の初めから付いているメーターです。"))
             return None
-        return named[0]
+        return _only(row, named)
     # Unless the row says otherwise, the new meter is like the one it replaces.
     like = next(
         (m for m in meters if m.removed_date == row["date"]), meters[-1] if meters else Meter(digits=5)
