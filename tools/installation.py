@@ -2,10 +2,12 @@
 
 import contextlib
 import os
+import re
 import signal
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 import uuid
 from collections.abc import Callable, Iterator
@@ -30,11 +32,6 @@ def wait_until(condition: Callable[[], object], what: str, seconds: float = 120)
         if time.monotonic() > deadline:
             raise TimeoutError(f"gave up waiting for {what}")
         time.sleep(0.02)
-
-
-def is_listening(port: int) -> bool:
-    with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
 @contextlib.contextmanager
@@ -68,12 +65,24 @@ class RedisServer:
 
     def start(self) -> None:
         command = ["redis-server", "--bind", "127.0.0.1", "--port", str(self.port), "--save", ""]
-        self._process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-        wait_until(lambda: is_listening(self.port), "Redis")
+        self._folder = tempfile.TemporaryDirectory(prefix="kenshin-redis-")
+        log = Path(self._folder.name, "log")
+        with log.open("w") as output:
+            self._process = subprocess.Popen(command, cwd=self._folder.name, stdout=output, stderr=output)
+        # Its own word, since an open port might be that of someone else who took it first.
+        wait_until(lambda: "Ready to accept" in log.read_text() or self._process.poll() is not None, "Redis")
+        if self._process.poll() is not None:
+            raise RuntimeError(log.read_text())
 
     def stop(self) -> None:
         self._process.kill()
         self._process.wait()
+        self._folder.cleanup()
+
+    def restart(self) -> None:
+        """It saves nothing, so it comes back empty."""
+        self.stop()
+        self.start()
 
     def empty(self) -> None:
         with redis.Redis(port=self.port, host="127.0.0.1") as client:
@@ -101,7 +110,9 @@ class Installation:
 
     def run(self, *arguments: object, check: bool = True) -> subprocess.CompletedProcess[str]:
         command = [*self.program, *map(str, arguments)]
-        done = subprocess.run(command, env=self.env, cwd=self.folder, capture_output=True, encoding="utf-8")
+        done = subprocess.run(
+            command, env=self.env, cwd=self.folder, capture_output=True, encoding="utf-8", timeout=900
+        )
         if check and done.returncode:
             raise RuntimeError(
                 f"{arguments} exited {done.returncode}:\n{done.stdout[-2000:]}{done.stderr[-4000:]}"
@@ -121,7 +132,8 @@ class Installation:
         return process
 
     def log(self, process: subprocess.Popen[str]) -> str:
-        return (self.folder / f"process-{self._started.index(process)}.log").read_text("utf-8")
+        path = self.folder / f"process-{self._started.index(process)}.log"
+        return path.read_text("utf-8", errors="replace")  # it may be in the middle of a character
 
     def kill(self, process: subprocess.Popen[str]) -> None:
         if process.returncode is None:
@@ -137,10 +149,9 @@ class Installation:
         return process
 
     def serve(self, command: str = "serve", *arguments: object) -> tuple[subprocess.Popen[str], str]:
-        port = free_port()
-        process = self.start(command, "--port", port, *arguments)
-        address = f"http://127.0.0.1:{port}"
-        wait_until(lambda: address in self.log(process) or process.poll() is not None, "the server", 300)
+        process = self.start(command, "--port", 0, *arguments)
+        address = re.compile(r"(http://127\.0\.0\.1:\d+)/")
+        wait_until(lambda: address.search(self.log(process)) or process.poll() is not None, "the server", 300)
         if process.poll() is not None:
             raise RuntimeError(self.log(process))
-        return process, address
+        return process, address.findall(self.log(process))[0]
