@@ -23,6 +23,7 @@ logger = logging.getLogger(__name__)
 
 _BATCH = 50
 _LEASE = timedelta(minutes=30)
+_TRIES_WHEN_CONTENT_REFUSED = 72  # about three days
 
 
 class Notice(NamedTuple):
@@ -53,11 +54,9 @@ def deliver(*, seconds: float = 20) -> int:
                     sent += _send(messages[0], connection)
                     messages.pop(0)
         except OSError as error:
-            # The server is at fault, not the message: wait longer each time, up to an hour.
             logger.warning("mail server unavailable: %s", type(error).__name__)
             for message in messages:
-                wait = timedelta(minutes=min(2**message.attempts, 60))
-                _note(message, next_try_at=timezone.now() + wait, error=str(error))
+                _postpone(message, error)
             break
     return sent
 
@@ -73,17 +72,34 @@ def _lease() -> list[OutboxMessage]:
     return messages
 
 
-def _send(message: OutboxMessage, connection: Any) -> bool:
+def _compose(message: OutboxMessage) -> mail.EmailMessage:
     with translation.override(message.language):
         context = {**message.context, "site_url": settings.SITE_URL, "site_name": settings.SITE_NAME}
         subject, _, body = render_to_string(f"mail/{message.template}.txt", context).strip().partition("\n")
     # A repeat after a crash carries the same id, so that mail programs can drop it.
     digest = hashlib.sha256(message.key.encode()).hexdigest()[:32]
     headers = {"Message-ID": f"<{digest}@{urlsplit(settings.SITE_URL).hostname}>"}
-    email = mail.EmailMessage(subject, body.strip() + "\n", to=[message.recipient], headers=headers)
+    return mail.EmailMessage(subject, body.strip() + "\n", to=[message.recipient], headers=headers)
+
+
+def _send(message: OutboxMessage, connection: Any) -> bool:
+    """Raises only for a fault of the server, so that one bad message never holds up those behind it."""
+    try:
+        email = _compose(message)
+    except Exception as error:
+        logger.error("cannot write mail from template %s: %s", message.template, type(error).__name__)
+        _postpone(message, error)
+        return False
     email.connection = connection
     try:
         email.send()
+    except smtplib.SMTPDataError as error:
+        # Relays also answer 5xx here for a spent quota or an unverified sender, which an operator can mend.
+        if error.smtp_code < 500 or message.attempts + 1 < _TRIES_WHEN_CONTENT_REFUSED:
+            _postpone(message, error)
+        else:
+            _note(message, state=OutboxMessage.State.REJECTED, error=str(error))
+        return False
     except (smtplib.SMTPRecipientsRefused, ValueError) as error:
         if any(code < 500 for code, _ in getattr(error, "recipients", {}).values()):
             _note(message, next_try_at=timezone.now() + _LEASE, error=str(error))
@@ -93,6 +109,12 @@ def _send(message: OutboxMessage, connection: Any) -> bool:
     kept = {name: value for name, value in message.context.items() if name != "secret"}
     _note(message, state=OutboxMessage.State.SENT, sent_at=timezone.now(), error="", context=kept)
     return True
+
+
+def _postpone(message: OutboxMessage, error: Exception) -> None:
+    """Wait longer each time, up to an hour."""
+    wait = timedelta(minutes=min(2**message.attempts, 60))
+    _note(message, next_try_at=timezone.now() + wait, error=f"{type(error).__name__}: {error}")
 
 
 def _note(message: OutboxMessage, **outcome: object) -> None:

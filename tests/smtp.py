@@ -1,0 +1,54 @@
+"""A real SMTP server on a free loopback port."""
+
+import email
+import email.policy
+import socket
+
+from aiosmtpd.controller import Controller
+
+
+class MailServer:
+    """It is down until `start`. `at_rcpt` and `at_data` map a recipient to the reply that refuses them."""
+
+    def __init__(self):
+        # Bound but not listening: connections are refused, and nobody else is given the port meanwhile.
+        self._reserved = socket.socket()
+        self._reserved.bind(("127.0.0.1", 0))
+        self.port = self._reserved.getsockname()[1]
+        self.url = f"smtp://127.0.0.1:{self.port}"
+        self.received, self.at_rcpt, self.at_data = [], {}, {}
+        self.hang_up_after = set()  # the next message to each of these is taken, but never acknowledged
+        self._controller = None
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self._reserved.close()
+        if self._controller:
+            self._controller.stop()
+
+    def start(self):
+        self._reserved.close()
+        self._controller = Controller(
+            self, hostname="127.0.0.1", port=self.port, server_hostname="localhost", ready_timeout=120
+        )
+        self._controller.start()
+
+    @property
+    def recipients(self):
+        return sorted(message["To"] for message in self.received)
+
+    async def handle_RCPT(self, server, session, envelope, address, options):
+        if address not in self.at_rcpt:
+            envelope.rcpt_tos.append(address)
+        return self.at_rcpt.get(address, "250 OK")
+
+    async def handle_DATA(self, server, session, envelope):
+        (address,) = envelope.rcpt_tos
+        if address not in self.at_data:
+            self.received.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
+        if address in self.hang_up_after:
+            self.hang_up_after.remove(address)
+            server.transport.abort()
+        return self.at_data.get(address, "250 OK")
