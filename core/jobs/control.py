@@ -8,7 +8,7 @@ from datetime import timedelta
 from typing import Any
 
 from django.conf import settings
-from django.db import transaction
+from django.db import InterfaceError, OperationalError, connection, transaction
 from django.utils import timezone
 
 from core import audit
@@ -64,7 +64,21 @@ def finish(
     on_progress: Callable[[int], object] = lambda done: None,
     on_no_workers: Callable[[], object] = lambda: None,
 ) -> Progress:
-    """Wait until the job ends. Without Redis, or when no worker answers, do its chunks here."""
+    """Wait until the job ends. Without Redis, or when no worker answers, do its chunks here.
+
+    A dropped database connection is opened again. A database that then refuses raises.
+    """
+    while True:
+        try:
+            return _finish(job, on_progress, on_no_workers)
+        except (OperationalError, InterfaceError):
+            if connection.in_atomic_block or connection.is_usable():
+                raise
+            connection.close()
+            connection.ensure_connection()
+
+
+def _finish(job: Job, on_progress: Callable[[int], object], on_no_workers: Callable[[], object]) -> Progress:
     here = not settings.REDIS_URL
     done, moved_at = -1, time.monotonic()
     while True:
