@@ -53,9 +53,8 @@ def serve(listener: socket.socket, *, workers: int) -> None:
         # It ends by itself when this process does.
         home = str(settings.ASSETS_DIR if (settings.ASSETS_DIR / "manage.py").exists() else "")
         path = os.pathsep.join(filter(None, [home, os.environ.get("PYTHONPATH")]))
-        subprocess.Popen(
-            [sys.executable, "-P", "-m", "portal", "background"], env={**os.environ, "PYTHONPATH": path}
-        )
+        command = [sys.executable, "-P", "-m", "portal", "background", f"--parent={os.getpid()}"]
+        subprocess.Popen(command, env={**os.environ, "PYTHONPATH": path})
     options = {
         "bind": f"fd://{listener.detach()}",
         "workers": workers,

@@ -4,6 +4,7 @@ import signal
 import time
 from typing import Any
 
+from django.core.management.base import CommandParser
 from django.db import close_old_connections
 
 from core import chores
@@ -16,9 +17,12 @@ logger = logging.getLogger(__name__)
 class Command(KenshinCommand):
     help = "Do jobs and send mail without Redis, until the parent process ends. `serve` starts it."
 
-    def handle(self, **options: Any) -> None:
+    def add_arguments(self, parser: CommandParser) -> None:
+        # A parent that dies while this process is loading can no longer be asked who it was.
+        parser.add_argument("--parent", type=int, default=os.getppid(), help="the parent's process id")
+
+    def handle(self, *, parent: int, **options: Any) -> None:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
-        parent = os.getppid()
         while os.getppid() == parent:
             try:
                 control.work_off()
