@@ -5,6 +5,7 @@ import os
 import sys
 import time
 from argparse import ArgumentTypeError
+from collections.abc import Callable
 from datetime import date
 from typing import Any
 
@@ -91,9 +92,17 @@ def _require_setup() -> None:
         raise RefusalError(_("データベースの準備ができていません。先に kenshin setup を実行してください。"))
 
 
-def month_argument(value: str) -> date:
+def _parsed(parse: Callable[[str], date], value: str) -> date:
     try:
         with translation.override(settings.COMMAND_LANGUAGE):
-            return date_cells.month(value)
+            return parse(value)
     except CellError as error:
         raise ArgumentTypeError(f"{value}: {error}") from None
+
+
+def month_argument(value: str) -> date:
+    return _parsed(date_cells.month, value)
+
+
+def day_argument(value: str) -> date:
+    return _parsed(date_cells.day, value)

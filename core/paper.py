@@ -26,7 +26,14 @@ class Kind(NamedTuple):
 kinds: dict[str, Kind] = {}
 
 
-def register(name: str, label: str, draw: Draw, *, batch_size: int = 500, printed: Callable[[Sequence[str], date], object] | None = None) -> None:
+def register(
+    name: str,
+    label: str,
+    draw: Draw,
+    *,
+    batch_size: int = 500,
+    printed: Callable[[Sequence[str], date], object] | None = None,
+) -> None:
     kinds[name] = Kind(label, draw, batch_size, printed)
 
 
@@ -54,6 +61,8 @@ def take_batch(kind: str, *, today: date, actor: audit.Actor) -> PrintBatch:
 
 def batch_pdf(batch: PrintBatch) -> bytes:
     kind = kinds[batch.kind]
-    if not (documents := kind.draw(list(batch.letters.values_list("subject", flat=True)), batch.printed_date)):
+    if not (
+        documents := kind.draw(list(batch.letters.values_list("subject", flat=True)), batch.printed_date)
+    ):
         raise RefusalError("この回の書面は、お支払いなどにより、すべて不要になっています。")
     return pdf.render(kind.label, *documents)

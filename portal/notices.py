@@ -7,10 +7,10 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from billing.contracts.access import visible_contracts
+from billing.operations.models import Application, State
 from billing.statements.models import Hold
 from core import formats
 from portal import queries
-from billing.operations.models import Application, State
 
 RECENT = timedelta(days=60)
 EACH_KIND = 5

@@ -5,12 +5,12 @@ from typing import Any
 from django.db.models import OuterRef, QuerySet, Subquery
 
 from billing.contracts.access import visible_contracts
-from billing.contracts.models import Contract
-from billing.statements.models import Bill, Statement
+from billing.contracts.models import Contract, ContractQuerySet
 from billing.operations.models import Delivery
+from billing.statements.models import Bill, Statement
 
 
-def contracts(user: Any) -> QuerySet[Contract]:
+def contracts(user: Any) -> ContractQuerySet:
     return visible_contracts(user).in_detail().order_by("premises_id", "-fuel", "number")
 
 
@@ -42,4 +42,8 @@ def latest_bills(user: Any, among: list[Contract]) -> dict[int, Bill]:
 
 
 def deliveries(user: Any) -> QuerySet[Any]:
-    return Delivery.objects.filter(contract__in=visible_contracts(user)).select_related("contract").order_by("-pk")
+    return (
+        Delivery.objects.filter(contract__in=visible_contracts(user))
+        .select_related("contract")
+        .order_by("-pk")
+    )

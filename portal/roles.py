@@ -21,7 +21,11 @@ _SEE_AUDIT = Q(codename="view_auditentry")
 GRANTS = {
     EDITOR: _SEE_TARIFFS | _may("add|change|delete", "tariffs", "disclosures"),
     APPROVER: _SEE_TARIFFS | _may("approve", "tariffs", "disclosures") | _SEE_AUDIT,
-    OPERATOR: _SEE_TARIFFS | _SEE_BILLING | _SEE_AUDIT | Q(content_type__app_label__in=_BILLING) | Q(codename="add_printbatch"),
+    OPERATOR: _SEE_TARIFFS
+    | _SEE_BILLING
+    | _SEE_AUDIT
+    | Q(content_type__app_label__in=_BILLING)
+    | Q(codename="add_printbatch"),
     SUPPORT: _SEE_TARIFFS | _SEE_BILLING,
 }
 

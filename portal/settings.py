@@ -33,6 +33,7 @@ SECRET_KEY = os.environ.get("KENSHIN_SECRET_KEY") or data_dir.secret_key(DATA_DI
 INSTALLED_APPS = [
     "portal",
     "billing.operations",
+    "billing.payments",
     "billing.statements",
     "billing.ledger",
     "billing.metering",

@@ -3,8 +3,20 @@ from django.contrib import admin
 from django.urls import include, path
 from django.views.i18n import set_language
 
-from portal.views import account, contracts, health, home, plans, statements
-from portal.views import apply, disclosures, documents, intervals, payments, requests
+from portal.views import (
+    account,
+    apply,
+    contracts,
+    disclosures,
+    documents,
+    health,
+    home,
+    intervals,
+    payments,
+    plans,
+    requests,
+    statements,
+)
 
 # Staff sign in on the same page as customers, under the same rate limits.
 admin.site.login = secure_admin_login(admin.site.login)  # type: ignore[method-assign]

@@ -92,10 +92,16 @@ class RateBook:
         current = self.tariff(plan, day)
         versions = [pair for (pk, _), pairs in self._versions.items() if pk == plan.pk for pair in pairs]
         since = next(version.effective_date for version, tariff in versions if tariff is current)
-        return [tariff for version, tariff in versions if version.effective_date == since and tariff is not current]
+        return [
+            tariff
+            for version, tariff in versions
+            if version.effective_date == since and tariff is not current
+        ]
 
     def revision_dates(self, plan: Plan) -> set[date]:
-        return {v.effective_date for (pk, _), pairs in self._versions.items() if pk == plan.pk for v, _ in pairs}
+        return {
+            v.effective_date for (pk, _), pairs in self._versions.items() if pk == plan.pk for v, _ in pairs
+        }
 
     def month_terms(self, plan: Plan, month: date) -> tuple[Tariff, Prices]:
         """What a period that ends with the month is rated under."""

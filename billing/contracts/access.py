@@ -6,16 +6,14 @@ from datetime import timedelta
 from typing import Any
 
 from django.db import transaction
-from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing.contracts.models import Access, Contract, Customer, LinkCode
+from billing.contracts.models import Access, Contract, ContractQuerySet, Customer, LinkCode
 from core import audit, outbox
 from core.errors import RefusalError
 from core.models import User
 from core.tables.cells import fold
-from billing.contracts.models import ContractQuerySet
 
 CODE_DAYS = 14
 _CODE_LETTERS = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"  # none that is mistaken for another

@@ -10,14 +10,24 @@ from billing.contracts.models import Contract, ContractPlan
 from core import audit
 
 
-def change_supply(contract: Contract, day: date, *, actor: audit.Actor, action: str, reason: str = "", **values: Any) -> None:
+def change_supply(
+    contract: Contract, day: date, *, actor: audit.Actor, action: str, reason: str = "", **values: Any
+) -> None:
     """Set the plan, size or suspension from that day on, in the changes already dated later too."""
     day, waits = max(day, contract.start_date), values.pop("at_next_reading", False)
     with _recorded(contract, day, actor, action, reason):
         rows = list(ContractPlan.objects.filter(contract=contract))
         if day not in [row.effective_date for row in rows]:
             now = contract.plan_on(day)
-            rows.append(ContractPlan(contract=contract, effective_date=day, plan=now.plan, suspended=now.suspended, at_next_reading=waits))
+            rows.append(
+                ContractPlan(
+                    contract=contract,
+                    effective_date=day,
+                    plan=now.plan,
+                    suspended=now.suspended,
+                    at_next_reading=waits,
+                )
+            )
             rows[-1].size = now.size
         for row in rows:
             if row.effective_date >= day:
@@ -27,7 +37,9 @@ def change_supply(contract: Contract, day: date, *, actor: audit.Actor, action: 
                 row.save()
 
 
-def change_fields(contract: Contract, day: date | None, *, actor: audit.Actor, action: str, reason: str = "", **values: Any) -> None:
+def change_fields(
+    contract: Contract, day: date | None, *, actor: audit.Actor, action: str, reason: str = "", **values: Any
+) -> None:
     """`day` is the first that the change bears on, or None if it bears on no issued bill."""
     with _recorded(contract, day, actor, action, reason):
         for name, value in values.items():
@@ -36,7 +48,9 @@ def change_fields(contract: Contract, day: date | None, *, actor: audit.Actor, a
 
 
 @contextmanager
-def _recorded(contract: Contract, day: date | None, actor: audit.Actor, action: str, reason: str) -> Iterator[None]:
+def _recorded(
+    contract: Contract, day: date | None, actor: audit.Actor, action: str, reason: str
+) -> Iterator[None]:
     before = _snapshot(contract)
     yield
     if differences := audit.differences(before, _snapshot(contract)):

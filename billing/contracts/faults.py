@@ -1,19 +1,23 @@
 """What makes a contract's details inconsistent. The import and the admin both ask."""
 
 from collections.abc import Iterator
+from datetime import date
 
 from django.utils.translation import gettext as _
 
 from billing.contracts.models import SUPPLY_POINT_DIGITS, Contract
 from tariffs.models import Fuel, Plan
-from datetime import date
 
 
 def contract_faults(contract: Contract, plan: Plan | None) -> Iterator[tuple[str, str]]:
     """Each fault's field and cause."""
     start, end, opening = contract.start_date, contract.end_date, contract.opening_date
     # Gas is supplied on its end date, and electricity is not.
-    if end and contract.ending != Contract.Ending.COOLING_OFF and (end < start or (end == start and contract.fuel == Fuel.ELECTRICITY)):
+    if (
+        end
+        and contract.ending != Contract.Ending.COOLING_OFF
+        and (end < start or (end == start and contract.fuel == Fuel.ELECTRICITY))
+    ):
         yield "end_date", _("使用開始日（%(day)s）より後の日付にしてください。") % {"day": start}
     if opening and not (start < opening and (not end or opening < end)):
         yield "opening_date", _("使用開始日より後、解約日より前の日付にしてください。")

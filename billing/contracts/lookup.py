@@ -65,14 +65,17 @@ class ContractFinder:
         for found in map(Found._make, contracts.filter(supply_point__in=points).order_by("start_date")):
             self._by_point[found.supply_point].append(found)
 
+    def candidates(self, number: str) -> list[Found]:
+        """A spreadsheet drops leading zeros, so a shorter spelling may mean any longer number."""
+        near = self._by_number[number.lstrip("0")]
+        return [c for c in near if c.number == number] or [c for c in near if len(c.number) > len(number)]
+
     def find(self, row: Row, day: date) -> Found | None:
         """The row's contract; by supply point, the one that ran up to `day`. Refuses the row if none."""
         number, point = row["contract_number"], row["supply_point"]
         if not number:
             return self._at_point(row, point, day)
-        near = self._by_number[number.lstrip("0")]
-        # A spreadsheet drops leading zeros, so a shorter spelling matches if it can mean only one contract.
-        matches = [c for c in near if c.number == number] or [c for c in near if len(c.number) > len(number)]
+        matches = self.candidates(number)
         if not matches:
             row.refuse("contract_number", _("この番号の契約はありません。"))
         elif len(matches) > 1:

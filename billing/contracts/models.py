@@ -1,4 +1,5 @@
 import re
+from datetime import date
 from typing import Any
 
 from django.conf import settings
@@ -12,7 +13,6 @@ from core.tables.cells import CellError, plain
 from tariffs.models import Fuel, PaymentMethod, Plan, SizeUnit
 from tariffs.rating import Size
 from tariffs.sizes import fit_size
-from datetime import date
 
 SUPPLY_POINT_DIGITS: dict[str, int] = {Fuel.ELECTRICITY: 22, Fuel.GAS: 17}
 
@@ -131,7 +131,11 @@ class Contract(models.Model):
     smart_meter = models.BooleanField("スマートメーター", default=False)
     payment_method = models.CharField("支払方法", max_length=5, choices=PaymentMethod, blank=True)
     debit_day = models.PositiveSmallIntegerField(
-        "口座振替の指定日", null=True, blank=True, validators=_DAY_OF_MONTH, help_text="検針の翌月の何日かです。料金表が振替日を定めるプランでは使いません。"
+        "口座振替の指定日",
+        null=True,
+        blank=True,
+        validators=_DAY_OF_MONTH,
+        help_text="検針の翌月の何日かです。料金表が振替日を定めるプランでは使いません。",
     )
     bulk_operator = models.ForeignKey(
         BulkOperator, models.PROTECT, null=True, blank=True, verbose_name="一括受電事業者"
@@ -159,7 +163,11 @@ class Contract(models.Model):
             models.CheckConstraint(condition=models.Q(reading_day__range=(1, 31)), name="reading_day_exists"),
         ]
         indexes = [
-            models.Index(fields=["bulk_end_date"], condition=models.Q(bulk_end_date__isnull=False, end_date=None), name="contract_bulk_ended")
+            models.Index(
+                fields=["bulk_end_date"],
+                condition=models.Q(bulk_end_date__isnull=False, end_date=None),
+                name="contract_bulk_ended",
+            )
         ]
 
     def __str__(self) -> str:

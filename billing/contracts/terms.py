@@ -29,7 +29,7 @@ def term_on(contract: Contract, day: date) -> Period:
 
 
 def plan_since(contract: Contract, day: date) -> date:
-    """When the plan of that day was chosen. A change of size and the automatic move to a solo plan are not."""
+    """When the plan of that day was chosen. A new size or the automatic move to a solo plan is no choice."""
     chosen = [
         row.effective_date
         for before, row in pairwise(contract.plans.all())

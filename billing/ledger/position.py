@@ -22,19 +22,22 @@ class Entry(NamedTuple):
     due_date: date | None = None
     paid_date: date | None = None
     payment_id: int | None = None
+    revision: int | None = None
+    id: int = 0
 
 
 @dataclass(slots=True)
 class Money:
-    """A part of one payment, or of a credit that no payment brought."""
+    """A part of one payment, of a write-off, or of a credit that no payment brought."""
 
     amount: int
     paid_date: date | None = None  # None if it is on time whenever it came
     payment_id: int | None = None
+    written_off: bool = False
 
     def take(self, amount: int) -> "Money":
         self.amount -= amount
-        return Money(amount, self.paid_date, self.payment_id)
+        return Money(amount, self.paid_date, self.payment_id, self.written_off)
 
 
 @dataclass(slots=True)
@@ -45,24 +48,34 @@ class Debt:
     amount: int
     due_date: date | None
     since: date
+    revision: int
+    entry_id: int
     paid: list[Money] = field(default_factory=list)
 
     @property
     def owed(self) -> int:
         return self.amount - sum([money.amount for money in self.paid])
 
+    @property
+    def written_off(self) -> int:
+        return sum(money.amount for money in self.paid if money.written_off)
+
+    @property
+    def paid_late(self) -> list[Money]:
+        return [
+            m for m in self.paid if m.amount and m.paid_date and m.paid_date > (self.due_date or date.max)
+        ]
+
 
 class Position:
     def __init__(self, entries: Iterable[Entry] = ()) -> None:
         self.debts: list[Debt] = []
+        self.unpaid: list[Debt] = []  # what falls due first comes first
         self.unused: list[Money] = []
-        self._open: list[Debt] = []  # oldest first
+        # Written off a bill that was then lowered. It is nobody's credit, and waits to be written back.
+        self.overwritten = 0
         for entry in entries:
-            self._enter(entry)
-
-    @property
-    def unpaid(self) -> list[Debt]:
-        return self._open
+            self.enter(entry)
 
     @property
     def credit(self) -> int:
@@ -70,44 +83,66 @@ class Position:
 
     @property
     def balance(self) -> int:
-        return sum(debt.owed for debt in self._open) - self.credit
+        return sum(debt.owed for debt in self.unpaid) - self.credit - self.overwritten
 
     def owed_on(self, bill_number: str) -> int:
-        return sum(debt.owed for debt in self._open if debt.bill_number == bill_number)
+        return sum(debt.owed for debt in self.unpaid if debt.bill_number == bill_number)
 
-    def _enter(self, entry: Entry) -> None:
+    def enter(self, entry: Entry) -> None:
         kind, amount, number = entry.kind, entry.amount, entry.bill_number
-        if kind in ("payment", "write_off"):
-            money = Money(-amount, entry.paid_date, entry.payment_id)
-            self._pay(money, [debt for debt in self._open if number and debt.bill_number == number])
+        if kind == "write_off" and amount > 0:
+            self._write_back(number, amount, lowered=not entry.bill_number and bool(self.overwritten))
+        elif kind in ("payment", "write_off"):
+            money = Money(-amount, entry.paid_date, entry.payment_id, kind == "write_off")
+            self._pay(
+                money, [d for d in self.unpaid if d.bill_number == number and (number or money.written_off)]
+            )
             self.unused.append(money)
         elif kind == "reversal":
             self.unused = [money for money in self.unused if money.payment_id != entry.payment_id]
             for debt in self.debts:
                 debt.paid = [money for money in debt.paid if money.payment_id != entry.payment_id]
-            self._open = self.debts[:]
+            self.unpaid = self.debts[:]
         elif amount > 0:
-            self.debts.append(debt := Debt(number, amount, entry.due_date, entry.entry_date))
-            self._open.append(debt)
+            self.debts.append(
+                debt := Debt(number, amount, entry.due_date, entry.entry_date, entry.revision or 0, entry.id)
+            )
+            self.unpaid.append(debt)
+            for money in self.unused:
+                self._pay(money, [debt])
+            for money in debt.paid:  # it was here before the debt was
+                money.paid_date = None
         elif amount < 0:
             self._reduce(number, -amount)
-        if self.unused or kind != "charge":
-            self._open.sort(key=lambda debt: (debt.bill_number, debt.since))  # a number ends in its date
-            for money in self.unused:
-                self._pay(money, self._open)
-            self.unused = [money for money in self.unused if money.amount]
-            self._open = [debt for debt in self._open if debt.owed]
+        self.unpaid.sort(key=lambda debt: (debt.due_date or date.min, debt.bill_number, debt.entry_id))
+        for money in self.unused:
+            self._pay(money, self.unpaid)
+        self.unused = [money for money in self.unused if money.amount]
+        self.unpaid = [debt for debt in self.unpaid if debt.owed]
 
     def _reduce(self, bill_number: str, amount: int) -> None:
         """Take from the latest part of the bill first. Money that it no longer needs is free again."""
         for debt in reversed([debt for debt in self.debts if debt.bill_number == bill_number]):
             taken = min(amount, debt.amount)
             debt.amount, amount = debt.amount - taken, amount - taken
-            for money in reversed(debt.paid):
+            for money in reversed(sorted(debt.paid, key=lambda money: money.written_off)):  # noqa: C413  # latest first
                 if (excess := min(-debt.owed, money.amount)) > 0:
-                    self.unused.append(money.take(excess))
+                    freed = money.take(excess)
+                    if freed.written_off:
+                        self.overwritten += excess
+                    else:
+                        self.unused.append(freed)
         if amount:
             self.unused.append(Money(amount))
+
+    def _write_back(self, bill_number: str, amount: int, *, lowered: bool) -> None:
+        if lowered:
+            self.overwritten -= amount
+            return
+        for debt in (debt for debt in self.debts if debt.bill_number == bill_number):
+            for money in (money for money in debt.paid if money.written_off):
+                amount -= money.take(min(amount, money.amount)).amount
+        self.unpaid = self.debts[:]
 
     @staticmethod
     def _pay(money: Money, debts: Iterable[Debt]) -> None:
@@ -116,11 +151,13 @@ class Position:
                 debt.paid.append(money.take(amount))
 
 
-def positions(contract_ids: Collection[int], *, until: date = date.max) -> dict[int, Position]:
+def positions(contract_ids: Collection[int]) -> dict[int, Position]:
     entries = defaultdict(list)
-    rows = LedgerEntry.objects.filter(among("contract_id", contract_ids), entry_date__lte=until).order_by(
-        "pk"
-    )
+    rows = LedgerEntry.objects.filter(among("contract_id", contract_ids)).order_by("pk")
     for contract_id, *values in rows.values_list("contract_id", *Entry._fields):
         entries[contract_id].append(Entry(*values))
     return {contract_id: Position(entries[contract_id]) for contract_id in contract_ids}
+
+
+def position_of(contract_id: int) -> Position:
+    return positions([contract_id])[contract_id]

@@ -6,11 +6,10 @@ from django.http import HttpRequest
 
 from billing.contracts import changes
 from billing.contracts.admin_fields import OfContractAdmin, of_contracts
-from billing.metering.models import Meter, Reading, Ruling
+from billing.metering import intervals
+from billing.metering.models import IntervalDay, Meter, Reading, Ruling
 from core import formats
 from core.admin.base import AuditedAdmin, ReadOnlyAdmin, column, link, starts_with
-from billing.metering import intervals
-from billing.metering.models import IntervalDay
 
 
 @admin.register(Meter)
@@ -65,6 +64,7 @@ class IntervalAdmin(OfContractAdmin, ReadOnlyAdmin):
     each_slot = column(
         "30分ごとの値（Wh）",
         lambda row: " / ".join(
-            f"{intervals.slot_time(index)} {'欠測' if value is None else value}" for index, value in enumerate(intervals.read_slots(row.slots))
+            f"{intervals.slot_time(index)} {'欠測' if value is None else value}"
+            for index, value in enumerate(intervals.read_slots(row.slots))
         ),
     )

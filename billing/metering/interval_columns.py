@@ -18,7 +18,20 @@ from core.tables.reader import Column, header_of
 _TIME = re.compile(r"(?<![\d:])(\d\d?)[:時](?:(\d\d)分?)?(?::(\d\d(?:\.\d+)?))? ?([AP]M)?", re.IGNORECASE)
 _KWH = cells.decimal(0, 999_999, 3)
 _DATE = ("日付", "年月日", "計量日", "対象日", "計測日", "取得年月日", "使用日")
-_START = ("開始日時", "日時", "計量日時", "計測日時", "開始時刻", "開始時間", "時刻", "時間帯", "start time", "time", "datetime", "timestamp")
+_START = (
+    "開始日時",
+    "日時",
+    "計量日時",
+    "計測日時",
+    "開始時刻",
+    "開始時間",
+    "時刻",
+    "時間帯",
+    "start time",
+    "time",
+    "datetime",
+    "timestamp",
+)
 _VALUE = ("使用量", "電力量", "使用電力量", "30分値", "30分電力量", "usage", "value")
 
 
@@ -31,7 +44,9 @@ def start(cell: str) -> tuple[date | None, int]:
     value = cells.plain(cell).upper()
     if re.fullmatch(r"\d{12}(00)?", value):
         value = f"{value[:8]} {value[8:10]}:{value[10:12]}"
-    if re.search(r"\d[T ]\d\d:\d\d.*(Z|[+-]\d\d:?\d\d)$", value) and not re.search(r" \d\d:\d\d-\d\d:\d\d$", value):
+    if re.search(r"\d[T ]\d\d:\d\d.*(Z|[+-]\d\d:?\d\d)$", value) and not re.search(
+        r" \d\d:\d\d-\d\d:\d\d$", value
+    ):
         try:
             value = f"{datetime.fromisoformat(value).astimezone(JAPAN):%Y-%m-%d %H:%M:%S}"
         except (ValueError, OverflowError):
@@ -42,7 +57,11 @@ def start(cell: str) -> tuple[date | None, int]:
     day, slot = date_cells.day(written) if written else None, _slot(match)
     rest = value[match.end() :].strip()
     until = _TIME.fullmatch(rest.lstrip("-~〜 "))
-    if slot is None or slot >= SLOTS or (rest and not (until and _slot(until) in (slot + 1, (slot + 1) % SLOTS))):
+    if (
+        slot is None
+        or slot >= SLOTS
+        or (rest and not (until and _slot(until) in (slot + 1, (slot + 1) % SLOTS)))
+    ):
         raise CellError(_("30 分の始まりの時刻（00:00〜23:30）にしてください。"))
     return day, slot
 
@@ -50,7 +69,9 @@ def start(cell: str) -> tuple[date | None, int]:
 def _slot(match: re.Match[str]) -> int | None:
     hour = int(match[1]) % 12 + 12 * (match[4].upper() == "PM") if match[4] else int(match[1])
     # A spreadsheet's sums of half hours may be a fraction of a second off.
-    seconds = round(timedelta(hours=hour, minutes=int(match[2] or 0), seconds=float(match[3] or 0)).total_seconds())
+    seconds = round(
+        timedelta(hours=hour, minutes=int(match[2] or 0), seconds=float(match[3] or 0)).total_seconds()
+    )
     return None if seconds % 1800 else seconds // 1800
 
 
@@ -65,7 +86,11 @@ def long_columns() -> list[Column]:
 
 def wide_columns(headings: Sequence[str] = ()) -> list[Column]:
     names = headings or [slot_time(index) for index in range(SLOTS)]
-    return [*KEY_COLUMNS, Column("date", date_cells.day, _DATE), *(Column(name, watt_hours, required=False) for name in names)]
+    return [
+        *KEY_COLUMNS,
+        Column("date", date_cells.day, _DATE),
+        *(Column(name, watt_hours, required=False) for name in names),
+    ]
 
 
 def layout(file: IO[bytes]) -> list[Column]:
@@ -73,15 +98,25 @@ def layout(file: IO[bytes]) -> list[Column]:
     header = [heading.strip() for heading in header_of(file, KEY_COLUMNS)]
     numbered = {heading: place for heading in header if (place := _place(heading)) is not None}
     if len(numbered) < SLOTS // 4:
-        if not {cells.fold(re.sub(r"[(\[].*", "", cells.plain(h))) for h in header} & {cells.fold(n) for n in ("kwh", *_VALUE)}:
+        if not {cells.fold(re.sub(r"[(\[].*", "", cells.plain(h))) for h in header} & {
+            cells.fold(n) for n in ("kwh", *_VALUE)
+        }:
             raise RefusalError(_("見出し行には、start と kwh の列か、date と 48 個の列が必要です。"))
         return long_columns()
     ordered = sorted(numbered, key=numbered.__getitem__)
-    if ordered[0] == list(numbered)[-1] and numbered[ordered[0]] == 0 and list(numbered)[:-1] == ordered[1:] and _TIME.search(ordered[0]):
+    if (
+        ordered[0] == list(numbered)[-1]
+        and numbered[ordered[0]] == 0
+        and list(numbered)[:-1] == ordered[1:]
+        and _TIME.search(ordered[0])
+    ):
         ordered = list(numbered)  # each is named for its end, and the last ends at 0:00
     places = sorted(numbered.values())
     if places != list(range(places[0], places[0] + SLOTS)) or places[0] > 1:
-        raise RefusalError(_("30 分ごとの列が %(count)s 個あります。00:00 から 23:30 までの 48 個にしてください。") % {"count": len(numbered)})
+        raise RefusalError(
+            _("30 分ごとの列が %(count)s 個あります。00:00 から 23:30 までの 48 個にしてください。")
+            % {"count": len(numbered)}
+        )
     return wide_columns(ordered)
 
 

@@ -52,14 +52,24 @@ class IntervalImporter(Importer):
         finder = ContractFinder(rows)
         # Electricity's end date belongs to the next tenant, so look from the day after.
         dated = [(row, day) for row in rows if (day := self._day(row))]
-        found = [(row, day, c) for row, day in dated if (c := finder.find(row, day + DAY)) and self._fits(row, day, c)]
-        stored = intervals.current().filter(among("contract_id", {c.id for *_rest, c in found}), date__in={day for _row, day in dated})
+        found = [
+            (row, day, c)
+            for row, day in dated
+            if (c := finder.find(row, day + DAY)) and self._fits(row, day, c)
+        ]
+        stored = intervals.current().filter(
+            among("contract_id", {c.id for *_rest, c in found}), date__in={day for _row, day in dated}
+        )
         days = {
-            (contract, day): _Day(pk, intervals.read_slots(slots), self._said.get((contract, day), -self._seen.is_new(pk)))
+            (contract, day): _Day(
+                pk, intervals.read_slots(slots), self._said.get((contract, day), -self._seen.is_new(pk))
+            )
             for pk, contract, day, slots in stored.values_list("pk", "contract_id", "date", "slots")
         }
         for row, day, contract in found:
-            known = days.get((contract.id, day)) or days.setdefault((contract.id, day), _Day(None, [None] * SLOTS, 0))
+            known = days.get((contract.id, day)) or days.setdefault(
+                (contract.id, day), _Day(None, [None] * SLOTS, 0)
+            )
             self._merge(row, known)
             if self.correct and not self._seen.is_new(known.id):
                 self._said[contract.id, day] = 0
@@ -79,7 +89,10 @@ class IntervalImporter(Importer):
     def _fits(self, row: Row, day: date, contract: Found) -> bool:
         column = "date" if self._headings else "start"
         if not contract.smart_meter:
-            row.refuse("contract_number", _("スマートメーターの契約ではありません。契約の smart_meter を確認してください。"))
+            row.refuse(
+                "contract_number",
+                _("スマートメーターの契約ではありません。契約の smart_meter を確認してください。"),
+            )
         elif day > self._today:
             row.refuse(column, _("未来の日付です。"))
         elif not contract.start_date <= day <= (contract.end_date or day):
@@ -94,7 +107,9 @@ class IntervalImporter(Importer):
             if (old := day.slots[slot]) is None:
                 filled = True
             elif old != value:
-                revised = self.may_replace(row, column, Decimal(old) / 1000, from_this_file=bool(day.said >> slot & 1))
+                revised = self.may_replace(
+                    row, column, Decimal(old) / 1000, from_this_file=bool(day.said >> slot & 1)
+                )
         if row.problems:
             return
         for slot, _column, value in given:
@@ -105,12 +120,21 @@ class IntervalImporter(Importer):
 
     def _write(self, days: dict[tuple[int, date], _Day]) -> None:
         revised = {key: day for key, day in days.items() if day.revised}
-        IntervalDay.objects.filter(pk__in=[day.id for day in revised.values()]).update(replaced_at=timezone.now())
+        IntervalDay.objects.filter(pk__in=[day.id for day in revised.values()]).update(
+            replaced_at=timezone.now()
+        )
         fields = ("slots", "total", "missing")
-        in_place = [(day.id, *intervals.stored_form(day.slots)) for day in days.values() if day.id and not day.revised]
+        in_place = [
+            (day.id, *intervals.stored_form(day.slots)) for day in days.values() if day.id and not day.revised
+        ]
         update_rows(IntervalDay, ("id", *fields), in_place)
-        new = [(*key, *intervals.stored_form(day.slots)) for key, day in days.items() if day.revised or not day.id]
+        new = [
+            (*key, *intervals.stored_form(day.slots))
+            for key, day in days.items()
+            if day.revised or not day.id
+        ]
         insert_rows(IntervalDay, ("contract", "date", *fields), new)
         Change.objects.bulk_create(
-            changes.change(changes.INTERVALS, contract, f"{formats.day(day)}の30分値の訂正", day, day) for contract, day in revised
+            changes.change(changes.INTERVALS, contract, f"{formats.day(day)}の30分値の訂正", day, day)
+            for contract, day in revised
         )

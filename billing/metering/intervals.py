@@ -58,7 +58,9 @@ def days_of(period: Period) -> list[date]:
 
 def kwh(watt_hours: int, dials: Sequence[Dial], day: date) -> Decimal:
     """With the multiplier of the meter that was in place on that day."""
-    multiplier = next((dial.multiplier for dial in dials if dial.in_place(day)), dials[-1].multiplier if dials else 1)
+    multiplier = next(
+        (dial.multiplier for dial in dials if dial.in_place(day)), dials[-1].multiplier if dials else 1
+    )
     return Decimal(watt_hours) * multiplier / 1000
 
 
@@ -69,7 +71,9 @@ def usage(sums: Mapping[date, DaySum], dials: Sequence[Dial], period: Period) ->
         gaps = list(islice(_gaps(sums, days), _GAPS_NAMED + 1))
         named = ", ".join(gaps[:_GAPS_NAMED] + ["…"] * (len(gaps) > _GAPS_NAMED))
         count = sum(sums[day].missing.bit_count() if day in sums else SLOTS for day in days)
-        message = _("30分値が %(count)s コマ欠けています（%(slots)s）。import_intervals で取り込むか、使用量を協議してください。")
+        message = _(
+            "30分値が %(count)s コマ欠けています（%(slots)s）。import_intervals で取り込むか、使用量を協議してください。"
+        )
         raise UnbillableError("missing_intervals", message % {"count": count, "slots": named})
     if len(dials) == 1:
         return kwh(sum([sums[day].total for day in days]), dials, period.start)

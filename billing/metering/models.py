@@ -13,7 +13,7 @@ from core.db.fields import CodeField, ExactDecimalField, MonthField
 MAX_DIGITS = 10
 
 
-def dial(label: str, **options: Any) -> ExactDecimalField:
+def dial(label: str, **options: Any) -> Any:
     validators = [MinValueValidator(Decimal(0))]
     return ExactDecimalField(
         label, max_digits=MAX_DIGITS + 3, decimal_places=3, validators=validators, **options
@@ -40,7 +40,12 @@ class Meter(models.Model):
     installed_date = models.DateField(
         "取付日", null=True, blank=True, help_text="契約の初めからあるメーターは空欄にします。"
     )
-    opening_value = dial("開始時の指針", null=True, blank=True, help_text="まだ分からないときは空欄にします。入るまで請求は保留されます。")
+    opening_value = dial(
+        "開始時の指針",
+        null=True,
+        blank=True,
+        help_text="まだ分からないときは空欄にします。入るまで請求は保留されます。",
+    )
     removed_date = models.DateField("取外日", null=True, blank=True)
     removed_value = dial("取外時の指針", null=True, blank=True)
 
@@ -104,9 +109,11 @@ class Reading(models.Model):
 
 
 class IntervalDay(models.Model):
-    """One day's 48 values of a smart meter, before its multiplier. A revised day stays, marked as replaced."""
+    """A smart meter's 48 values of a day, before its multiplier. A revised day stays, marked as replaced."""
 
-    contract = models.ForeignKey(Contract, models.DO_NOTHING, verbose_name="契約", db_index=False, db_constraint=False)
+    contract = models.ForeignKey(
+        Contract, models.DO_NOTHING, verbose_name="契約", db_index=False, db_constraint=False
+    )
     date = models.DateField("日付")
     slots = models.TextField()  # JSON: each half hour's Wh from 00:00 on, or null
     total = models.BigIntegerField("合計（Wh）")
@@ -117,9 +124,15 @@ class IntervalDay(models.Model):
     class Meta:
         verbose_name = verbose_name_plural = "30分値"
         constraints = [
-            models.UniqueConstraint(fields=["contract", "date"], condition=models.Q(replaced_at=None), name="one_interval_day")
+            models.UniqueConstraint(
+                fields=["contract", "date"], condition=models.Q(replaced_at=None), name="one_interval_day"
+            )
         ]
-        indexes = [models.Index(fields=["contract"], condition=models.Q(replaced_at__isnull=False), name="interval_replaced")]
+        indexes = [
+            models.Index(
+                fields=["contract"], condition=models.Q(replaced_at__isnull=False), name="interval_replaced"
+            )
+        ]
 
     def __str__(self) -> str:
         return f"{self.contract} {formats.day(self.date)}"

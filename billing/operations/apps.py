@@ -16,4 +16,10 @@ class OperationsConfig(AppConfig):
         work.register(daily.FIRST_DOCUMENTS, daily.first_documents_chunk)
         work.register(uploads.KIND, uploads.import_chunk)
         chores.often += [deliveries.confirm_mail, daily.start_when_due, uploads.remove_old]
-        paper.register(deliveries.LETTER, "重要事項・契約のお知らせ", deliveries.letters, batch_size=50, printed=deliveries.mark_delivered)
+        paper.register(
+            deliveries.LETTER,
+            "重要事項・契約のお知らせ",
+            deliveries.letters,
+            batch_size=50,
+            printed=deliveries.mark_delivered,
+        )

@@ -6,6 +6,7 @@ from django.db import connection
 from django.utils.translation import gettext as _
 
 from billing.contracts.models import Contract
+from billing.payments.checks import check_payments
 from billing.statements.checks import Finding, check_bases, check_statements
 from core.db import guards
 from core.db.bulk import id_ranges
@@ -20,5 +21,5 @@ def check_books() -> Iterator[Finding]:
     yield from check_bases()
     for first, last in list(id_ranges(Contract.objects.all(), _CONTRACTS_AT_ONCE)):
         with snapshot():
-            findings = list(check_statements(first, last))
+            findings = [*check_statements(first, last), *check_payments(first, last)]
         yield from findings

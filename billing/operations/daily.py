@@ -1,5 +1,6 @@
 """The day's scheduled work, as a job. It goes by what is still undone, so it catches up and never repeats."""
 
+from collections import Counter
 from datetime import date, timedelta
 from typing import Any
 
@@ -10,6 +11,7 @@ from billing.contracts.models import Contract
 from billing.operations.life import announcements, renewals, solo
 from billing.operations.life.deliveries import Courier, contract_details, never_given
 from billing.operations.models import Delivery
+from billing.payments import arrears
 from billing.statements import selection
 from core import clock
 from core.audit import Actor
@@ -18,8 +20,6 @@ from core.jobs import control
 from core.jobs.work import Outcome
 from core.language import in_japanese
 from core.models import Job
-from collections import Counter
-from billing.payments import arrears
 
 KIND, FIRST_DOCUMENTS = "daily", "first_documents"
 START_HOUR = 6  # so that no notice arrives in the night
@@ -34,7 +34,9 @@ def start_daily(*, today: date, actor: Actor) -> Job:
         since = min(since, date.fromisoformat(last.params["today"]))
     params = {"today": today.isoformat(), "since": since.isoformat(), **_MAY}
     chunks = list(selection.chunks(Contract.objects.all()))
-    return control.start(kind=KIND, title=f"{today.month}月{today.day}日の日次処理", params=params, chunks=chunks, actor=actor)
+    return control.start(
+        kind=KIND, title=f"{today.month}月{today.day}日の日次処理", params=params, chunks=chunks, actor=actor
+    )
 
 
 def start_when_due() -> None:
@@ -69,7 +71,9 @@ def daily_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
 def start_first_documents(*, today: date, actor: Actor) -> Job:
     params = {"today": today.isoformat(), **_MAY}
     chunks = list(selection.chunks(never_given(today)))
-    return control.start(kind=FIRST_DOCUMENTS, title="契約書面の一括交付", params=params, chunks=chunks, actor=actor)
+    return control.start(
+        kind=FIRST_DOCUMENTS, title="契約書面の一括交付", params=params, chunks=chunks, actor=actor
+    )
 
 
 @in_japanese()

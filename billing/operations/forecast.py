@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from billing.contracts.models import Contract
 from billing.metering import intervals
+from billing.metering.models import Ruling
 from billing.statements.accounts import load_accounts
 from billing.statements.compose import compose
 from billing.statements.spans import spans
 from core.dates import Period, add_months
 from tariffs.ratebook import RateBook, UnbillableError
 from tariffs.rating.rounding import round_to
-from billing.metering.models import Ruling
 
 
 class Forecast(NamedTuple):
@@ -28,12 +28,18 @@ def forecast(contract: Contract, today: date) -> Forecast | None:
     (account,) = load_accounts([contract.pk], book := RateBook(), add_months(today, -3))
     span = next((span for span in spans(account) if today < span.period.end), None)
     sums = account.intervals or {}
-    days = [day for day in intervals.days_of(span.period) if day in sums and not sums[day].missing] if span else []
+    days = (
+        [day for day in intervals.days_of(span.period) if day in sums and not sums[day].missing]
+        if span
+        else []
+    )
     if not (span and days):
         return None
     so_far = sum((intervals.kwh(sums[day].total, account.dials, day) for day in days), Decimal(0))
     usage = round_to(1, so_far * span.period.days / len(days))
-    account.rulings[span.to_date] = Ruling(agreed_usage=usage, long_accepted=True)  # unsaved: it only supplies the usage
+    account.rulings[span.to_date] = Ruling(
+        agreed_usage=usage, long_accepted=True
+    )  # unsaved: it only supplies the usage
     try:
         total = compose(account, span, book).document.rating.total
     except UnbillableError:

@@ -4,17 +4,17 @@ from datetime import date
 from typing import Any
 
 from billing.operations import impact
+from core import clock
 from core.charts import Chart, Series
 from core.jobs import control
 from core.models import Job, Publishable
 from tariffs import comparison
+from tariffs.disclosures import drawing, editions
+from tariffs.disclosures.models import DisclosureVersion
 from tariffs.explain import unit_name
 from tariffs.models import ImportPrice, Subsidy, Surcharge, TariffVersion
 from tariffs.ratebook import RateBook, UnbillableError
 from tariffs.unit_prices import unit_prices
-from core import clock
-from tariffs.disclosures import drawing, editions
-from tariffs.disclosures.models import DisclosureVersion
 
 
 def preview(row: Publishable) -> dict[str, Any]:
@@ -41,7 +41,9 @@ def preview(row: Publishable) -> dict[str, Any]:
 
 def _disclosure(version: DisclosureVersion) -> dict[str, Any]:
     book, day = RateBook(), max(version.effective_date, clock.today())
-    earlier = editions.published().filter(disclosure=version.disclosure, effective_date__lte=version.effective_date)
+    earlier = editions.published().filter(
+        disclosure=version.disclosure, effective_date__lte=version.effective_date
+    )
     old, drawn = version.supersedes or earlier.exclude(pk=version.pk).last(), drawing.draw(version, day, book)
     return {
         "body_template": "admin/kenshin/_disclosure.html",

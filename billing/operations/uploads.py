@@ -5,13 +5,12 @@ import shutil
 import time
 import uuid
 from collections.abc import Iterator
-from itertools import islice
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from django.conf import settings
 from django.core.cache import cache
-from django.db import transaction
 
 from billing.metering.interval_import import IntervalImporter
 from billing.operations.imports.contracts import ContractImporter
@@ -28,7 +27,6 @@ from core.language import in_japanese
 from core.models import Job
 from core.tables.importing import Importer
 from tariffs.price_import import PriceImporter
-from contextlib import suppress
 
 KIND = "import"
 KEPT_DAYS = 7
@@ -61,7 +59,13 @@ def start_check(what: str, file: IO[bytes], *, name: str, options: dict[str, Any
     _folder().mkdir(mode=0o700, exist_ok=True)
     with (_folder() / (token := uuid.uuid4().hex)).open("wb") as kept:
         shutil.copyfileobj(file, kept)
-    params = {"what": what, "token": token, "name": name[:200], "options": options, "permission": UPLOADS[what].permission}
+    params = {
+        "what": what,
+        "token": token,
+        "name": name[:200],
+        "options": options,
+        "permission": UPLOADS[what].permission,
+    }
     return _start({**params, "dry_run": True}, actor)
 
 
@@ -73,7 +77,9 @@ def start_import(check: Job, *, skip_bad_rows: bool, actor: Actor) -> Job:
 
 def _start(params: dict[str, Any], actor: Actor) -> Job:
     title = f"{UPLOADS[params['what']].importer.title}の{'確認' if params['dry_run'] else '取込'}（{params['name']}）"
-    return control.start(kind=KIND, title=title, params={**params, "result_page": "upload_result"}, chunks=[{}], actor=actor)
+    return control.start(
+        kind=KIND, title=title, params={**params, "result_page": "upload_result"}, chunks=[{}], actor=actor
+    )
 
 
 @in_japanese()

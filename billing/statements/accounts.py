@@ -4,21 +4,20 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from billing.contracts.models import Contract, ContractPlan
 from billing.ledger.models import PendingItem
 from billing.metering.dials import Dial, load_dials
+from billing.metering.intervals import DaySum, load_sums
 from billing.metering.models import Ruling
 from billing.statements.models import Bill
 from core.db.bulk import among
 from tariffs.ratebook import RateBook, Supply
 from tariffs.rating import Size
 from tariffs.rating.tariff import ELECTRICITY, GAS
-from typing import Any
-from billing.metering.intervals import DaySum, load_sums
 
 
 class Billed(NamedTuple):
@@ -165,7 +164,15 @@ def _add_supplies(accounts: dict[int, Account], book: RateBook) -> None:
 def _supplies(starts: dict[int, date], book: RateBook) -> Iterator[tuple[int, list[Supply]]]:
     found: dict[int, list[Supply]] = defaultdict(list)
     rows = ContractPlan.objects.filter(among("contract_id", starts)).order_by("contract_id", "effective_date")
-    columns = ("contract_id", "effective_date", "plan_id", "size_value", "size_unit", "suspended", "at_next_reading")
+    columns = (
+        "contract_id",
+        "effective_date",
+        "plan_id",
+        "size_value",
+        "size_unit",
+        "suspended",
+        "at_next_reading",
+    )
     for pk, since, plan_id, value, unit, suspended, waits in rows.values_list(*columns):
         if pk not in starts:
             continue

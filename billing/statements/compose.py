@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import msgspec
 from django.utils.translation import gettext as _
+from msgspec.structs import replace
 
 from billing.ledger.models import PendingItem
-from billing.metering.dials import measure, missing_reading
+from billing.metering import intervals
+from billing.metering.dials import MeterUse, measure, missing_reading
 from billing.statements.accounts import Account, supply_on
 from billing.statements.document import Addressee, Basis, Document, Inputs, Issuer, StoredPart, store_parts
 from billing.statements.models import Hold, bill_number
@@ -16,12 +18,8 @@ from billing.statements.spans import Span, awaited_date
 from tariffs.ratebook import RateBook, UnbillableError, check_length
 from tariffs.rating import Facts, Item, Part, Prices, Size, rate, rate_items
 from tariffs.rating.periods import due_date
-from tariffs.rating.tariff import ELECTRICITY
-from typing import Any
-from msgspec.structs import replace
-from billing.metering import intervals
-from billing.metering.dials import MeterUse
 from tariffs.rating.rounding import round_to
+from tariffs.rating.tariff import ELECTRICITY
 
 _TERMS_REMEMBERED = 50_000
 
@@ -66,7 +64,10 @@ def compose(
     if not (ruling and ruling.allows_long):
         check_length(terms.parts[-1].tariff, facts)
     if usage_basis == "intervals" and len(terms.parts) > 1:
-        parts = [replace(part, usage=intervals.usage(account.intervals or {}, account.dials, part.period)) for part in terms.parts]
+        parts = [
+            replace(part, usage=intervals.usage(account.intervals or {}, account.dials, part.period))
+            for part in terms.parts
+        ]
         terms = terms._replace(parts=parts, stored_parts=store_parts(parts))
     inputs = Inputs(_addressee(account), facts, terms.stored_parts, tuple(meters), usage_basis)
     document = Document(terms.basis, inputs, rate(terms.parts, facts, terms.basis.prices))
@@ -129,10 +130,16 @@ def _usage(account: Account, span: Span, agreed: int | None) -> tuple[int, list[
     if account.smart_meter and not _dials_stand_in(account, span):
         if agreed is not None:
             return agreed, [], "agreed"
-        return round_to(1, intervals.usage(account.intervals or {}, account.dials, span.period)), [], "intervals"
+        return (
+            round_to(1, intervals.usage(account.intervals or {}, account.dials, span.period)),
+            [],
+            "intervals",
+        )
     if awaited := awaited_date(account, span):
         raise _missing(account, span, awaited)
-    usage, meters = measure(account.dials, account.fuel, span.from_date, span.to_date, opening=span.opening, strict=agreed is None)
+    usage, meters = measure(
+        account.dials, account.fuel, span.from_date, span.to_date, opening=span.opening, strict=agreed is None
+    )
     if agreed is not None:
         return agreed, meters, "agreed"
     for dial in account.dials:
@@ -146,7 +153,9 @@ def _dials_stand_in(account: Account, span: Span) -> bool:
     ends = [span.to_date] if span.opening else [span.from_date, span.to_date]
     began = min(account.intervals or [date.max])
     was_read = all(any(day in dial.reads for dial in account.dials) for day in ends)
-    exchanged = any(span.from_date < (dial.installed_date or date.min) <= span.to_date for dial in account.dials)
+    exchanged = any(
+        span.from_date < (dial.installed_date or date.min) <= span.to_date for dial in account.dials
+    )
     return was_read and (span.to_date <= began or (exchanged and span.from_date < began))
 
 
@@ -174,7 +183,10 @@ def _two_year(account: Account, span: Span) -> dict[str, Any]:
         for since, until, waived in account.two_year_earlier or ()
     ]
     leaves = min(account.two_year_until or date.max, account.end_date or date.max)
-    for since, until, waived in (*memberships, (account.two_year_since or date.min, leaves, account.two_year_waived)):
+    for since, until, waived in (
+        *memberships,
+        (account.two_year_since or date.min, leaves, account.two_year_waived),
+    ):
         if span.from_date < until <= span.to_date:
             return {"two_year_since": since, "two_year_until": until, "two_year_waived": waived}
         if span.to_date < until:

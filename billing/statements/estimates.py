@@ -37,13 +37,24 @@ def start_estimates(*, month: date, today: date, actor: audit.Actor, reason: str
     """For every contract that is held for a missing reading, up to that billing month."""
     params = {"month": month.isoformat(), "today": today.isoformat(), "permission": "metering.add_reading"}
     title = f"{formats.billing_month(month)}までの検針値の一括推定"
-    return control.start(kind=KIND, title=title, params=params, chunks=list(selection.chunks(_unread(), 200)), actor=actor, reason=reason)
+    return control.start(
+        kind=KIND,
+        title=title,
+        params=params,
+        chunks=list(selection.chunks(_unread(), 200)),
+        actor=actor,
+        reason=reason,
+    )
 
 
 @in_japanese()
 def estimate_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
     month, today = (date.fromisoformat(job.params[name]) for name in ("month", "today"))
-    ids, outcome, rows = lock_contracts(_unread().filter(pk__range=(chunk["first"], chunk["last"]))), Outcome(), []
+    ids, outcome, rows = (
+        lock_contracts(_unread().filter(pk__range=(chunk["first"], chunk["last"]))),
+        Outcome(),
+        [],
+    )
     for account in load_accounts(ids, RateBook(), anchor_before=date.min):
         try:
             while made := _estimate(account, month, today):
@@ -57,17 +68,27 @@ def estimate_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
 
 
 @transaction.atomic
-def estimate_next(*, contract: Contract, today: date, actor: audit.Actor, usage: int | None = None, reason: str = "") -> None:
+def estimate_next(
+    *, contract: Contract, today: date, actor: audit.Actor, usage: int | None = None, reason: str = ""
+) -> None:
     """Estimate the earliest missing reading. `usage` stands in for the previous period's."""
     ids = lock_contracts(Contract.objects.filter(pk=contract.pk))
     (account,) = load_accounts(ids, RateBook(), anchor_before=date.min)
     if not (rows := _estimate(account, date.max, today, usage)):
         raise RefusalError("この契約に、欠けている検針値はありません。")
     insert_rows(Reading, _FIELDS, rows, estimated=True)
-    audit.record(actor, "検針値の推定", contract, {formats.day(day): ("", str(value)) for *_ids, day, value in rows}, reason)
+    audit.record(
+        actor,
+        "検針値の推定",
+        contract,
+        {formats.day(day): ("", str(value)) for *_ids, day, value in rows},
+        reason,
+    )
 
 
-def _estimate(account: Account, month: date, today: date, usage: int | None = None) -> list[tuple[int, int, date, Decimal]]:
+def _estimate(
+    account: Account, month: date, today: date, usage: int | None = None
+) -> list[tuple[int, int, date, Decimal]]:
     """The earliest missing reading, which is also added to the account's dials."""
     billed, before = {bill.reading_date for bill in account.bills if bill.in_force}, None
     for span in spans(account):
@@ -81,7 +102,9 @@ def _estimate(account: Account, month: date, today: date, usage: int | None = No
     if day > today or (span.month if day == span.to_date else span.missed_month or span.month) > month:
         return []
     if day == account.end_date or account.smart_meter:
-        raise RefusalError("解約時の検針とスマートメーターは、推定できません。検針値か、協議した使用量を入力してください。")
+        raise RefusalError(
+            "解約時の検針とスマートメーターは、推定できません。検針値か、協議した使用量を入力してください。"
+        )
     rows = []
     for dial in unread:
         start = dial.opening_value if span.opening else dial.value_on(span.from_date)
@@ -93,7 +116,9 @@ def _estimate(account: Account, month: date, today: date, usage: int | None = No
     return rows
 
 
-def _share(account: Account, dial: Dial, before: Span | None, span: Span, day: date, usage: int | None) -> Decimal:
+def _share(
+    account: Account, dial: Dial, before: Span | None, span: Span, day: date, usage: int | None
+) -> Decimal:
     def used(dials: Sequence[Dial], start: Span, until: date) -> int:
         return measure(dials, account.fuel, start.from_date, until, opening=start.opening)[0]
 
@@ -103,9 +128,17 @@ def _share(account: Account, dial: Dial, before: Span | None, span: Span, day: d
         raise RefusalError("メーターが複数ある契約では、使用量を空欄にしてください。")
     if usage is None:
         if before is None:
-            raise RefusalError("前の期間がないため、推定できません。契約ごとの推定で、使用量を入力してください。")
+            raise RefusalError(
+                "前の期間がないため、推定できません。契約ごとの推定で、使用量を入力してください。"
+            )
         ruling = account.rulings.get(before.to_date)
         if side_by_side:
             return Decimal(used([dial], before, before.to_date))
-        usage = ruling.agreed_usage if ruling and ruling.agreed_usage is not None else used(account.dials, before, before.to_date)
-    return Decimal(max(0, usage - used(others, span, day)))  # less what a meter that was exchanged had counted
+        usage = (
+            ruling.agreed_usage
+            if ruling and ruling.agreed_usage is not None
+            else used(account.dials, before, before.to_date)
+        )
+    return Decimal(
+        max(0, usage - used(others, span, day))
+    )  # less what a meter that was exchanged had counted

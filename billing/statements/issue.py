@@ -1,6 +1,6 @@
 """Writing statements, each with its bill, ledger entry and notice. The caller holds the contracts' locks."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
@@ -8,13 +8,15 @@ from billing.ledger.models import LedgerEntry, PendingItem
 from billing.statements import document
 from billing.statements.compose import Draft
 from billing.statements.models import Basis, Bill, Statement
-from core import outbox
+from core import outbox, paper
 from core.business_days import business_day_from
 from core.db.bulk import insert_rows, update_rows
-from core import paper
 from tariffs.rating.inputs import ENDING
 
 INCREASE_DUE_DAYS = 30
+
+# Called in the same transaction with the ids of the contracts whose bills were revised, and the day.
+after_correction: list[Callable[[set[int], date], None]] = []
 
 _BILL = ("number", "contract", "statement", "in_force", "month", "reading_date", "start_date", "end_date",
          "usage", "carried_discount", "is_final")  # fmt: skip
@@ -113,3 +115,5 @@ def issue(issues: Sequence[Issue], *, today: date, author: str) -> None:
     claims = {item.pk: "" for each in issues if each.cancels for item in each.draft.items}
     claims |= {item.pk: each.draft.number for each in issues if not each.cancels for item in each.draft.items}
     update_rows(PendingItem, ("id", "bill_number"), list(claims.items()))
+    for follow in after_correction if revised_bills else ():
+        follow({row[1] for row in revised_bills}, today)

@@ -7,12 +7,12 @@ from itertools import groupby
 
 from django.utils.translation import gettext as _
 
-from billing.ledger.models import PendingItem
 from billing.statements.document import Document
+from billing.statements.items import explain_item
 from core import formats
 from tariffs.explain import Explained, Explainer, plan_name, unit_name
 from tariffs.models import Fuel, PaymentMethod
-from tariffs.rating import Item, Line, Part
+from tariffs.rating import Part
 
 
 @dataclass
@@ -63,7 +63,7 @@ class Presented:
         return [
             explain(line)
             if explain and line.code != "item"
-            else _item(line, document.items[line.workings["item"]])
+            else explain_item(line, document.items[line.workings["item"]])
             for line in self.rating.lines
         ]
 
@@ -82,8 +82,3 @@ class Presented:
 def _heading(part: Part) -> str:
     words = [formats.period(part.period), plan_name(part.tariff), part.tariff.label, str(part.size or "")]
     return " ".join(filter(None, [*words, _("供給停止中") if part.suspended else ""]))
-
-
-def _item(line: Line, item: Item) -> Explained:
-    steps = [] if item.taxable else [_("消費税はかかりません。")]
-    return Explained(item.kind, str(PendingItem.Kind(item.kind).label), line.amount, item.description, steps)

@@ -1,17 +1,18 @@
 """A statement on paper: a qualified invoice (適格請求書), made from the stored statement alone."""
 
-from django.utils.translation import gettext as _
+from collections.abc import Sequence
+from datetime import date
 
+from django.utils.translation import gettext as _
+from msgspec import convert
+
+from billing.contracts.models import Contract
 from billing.statements.document import Addressee, Issuer
 from billing.statements.models import Statement
 from billing.statements.presentation import Presented
 from core import blocks, formats, pdf
 from core.blocks import Block
 from core.formats import day, number, yen
-from collections.abc import Sequence
-from datetime import date
-from msgspec import convert
-from billing.contracts.models import Contract
 
 
 def statement_pdf(statement: Statement) -> bytes:
@@ -27,7 +28,9 @@ def contract_letterhead(title: str, contract: Contract, day: date) -> Block:
     """For a letter that is no statement, and so goes to the present name and address."""
     customer, home = contract.customer, contract.premises
     addressee = Addressee(customer.name, customer.number, contract.number, home.address, home.postal_code)
-    return letterhead(title, addressee, convert(contract.plan_on(day).plan.retailer, Issuer, from_attributes=True))
+    return letterhead(
+        title, addressee, convert(contract.plan_on(day).plan.retailer, Issuer, from_attributes=True)
+    )
 
 
 def letterhead(title: str, addressee: Addressee, issuer: Issuer) -> Block:

@@ -7,27 +7,25 @@ from typing import Any
 
 from django.conf import settings
 from django.db.models import Exists, OuterRef, QuerySet
-from django.utils import translation
 from django.utils.translation import gettext as _
 
 from billing.contracts.locks import lock_contracts
 from billing.statements import selection
 from billing.statements.accounts import Account, Billed, load_accounts
 from billing.statements.flags import flag_changes
-from billing.statements.issue import Issue, first_issues, issue
+from billing.statements.issue import issue
 from billing.statements.models import Bill, Difference
 from billing.statements.plausibility import implausible
-from billing.statements.revise import Revision, billed_periods, cancellation, load_stored, revise
+from billing.statements.revise import Revision, as_issues, billed_periods, load_stored, revise
 from core.audit import Actor
 from core.dates import add_months
 from core.db.bulk import among, insert_rows
 from core.errors import RefusalError
 from core.jobs import control
 from core.jobs.work import Outcome
+from core.language import in_japanese
 from core.models import Job
 from tariffs.ratebook import RateBook, UnbillableError
-from core.language import in_japanese
-from billing.statements.revise import as_issues
 
 KIND = "recalculate"
 COLUMNS = ("contract_number", "period_end", "old_total", "new_total")
@@ -150,7 +148,9 @@ def recalculate_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
     ]
     examined = [number for _account, _revisions, numbers in found.values() for number in numbers]
     if params["apply"]:
-        issue(as_issues(changed, params["reason"]), today=date.fromisoformat(params["today"]), author=job.actor)
+        issue(
+            as_issues(changed, params["reason"]), today=date.fromisoformat(params["today"]), author=job.actor
+        )
         Bill.objects.filter(pk__in=examined).exclude(review="").update(review="")
     columns = ("contract", "bill_number", "period_end", "old_total", "new_total")
     insert_rows(

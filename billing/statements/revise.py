@@ -8,12 +8,11 @@ from typing import NamedTuple
 from billing.statements import document
 from billing.statements.accounts import Account, Billed
 from billing.statements.compose import Draft, compose
-from billing.statements.issue import Issue, Previous
+from billing.statements.issue import Issue, Previous, first_issues
 from billing.statements.models import Basis, Statement
 from billing.statements.spans import Span, spans
 from tariffs.ratebook import RateBook
 from tariffs.rating import Rating
-from billing.statements.issue import first_issues
 
 
 class Stored(NamedTuple):

@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from django.conf import settings
-from django.utils import translation
+from django.db import transaction
 from django.utils.translation import gettext as _
 
 from billing.contracts.locks import lock_contracts
-from billing.statements import selection
+from billing.statements import selection, settlement
 from billing.statements.accounts import Account, Billed, load_accounts, still_open
 from billing.statements.compose import Draft, compose, compose_items
 from billing.statements.flags import flag_changes
@@ -24,12 +23,10 @@ from core.dates import add_months
 from core.errors import RefusalError
 from core.jobs import control
 from core.jobs.work import Outcome
+from core.language import in_japanese
 from core.models import Job
 from tariffs.models import Plan
 from tariffs.ratebook import RateBook, UnbillableError
-from core.language import in_japanese
-from django.db import transaction
-from billing.statements import settlement
 
 logger = logging.getLogger(__name__)
 

@@ -8,7 +8,7 @@ from django.conf import settings
 from django.db.models import Exists, Max, OuterRef, QuerySet
 from django.utils.translation import gettext as _
 
-from billing.contracts.models import Contract, ContractPlan
+from billing.contracts.models import Contract, ContractPlan, ContractQuerySet
 from core import approval
 from core.db.bulk import id_ranges
 from core.db.locks import lock
@@ -18,7 +18,7 @@ from tariffs import topics
 from tariffs.ratebook import RateBook
 
 
-def select(params: Mapping[str, Any]) -> QuerySet[Contract]:
+def select(params: Mapping[str, Any]) -> ContractQuerySet:
     """`params` may narrow by `reading_day`, `plan` (a code) and `contracts` (numbers)."""
     contracts = Contract.objects.all()
     if params.get("reading_day"):
@@ -44,7 +44,7 @@ def chunks(contracts: QuerySet[Contract], size: int | None = None) -> Iterator[d
     )
 
 
-def in_chunk(job: Job, chunk: Mapping[str, int]) -> QuerySet[Contract]:
+def in_chunk(job: Job, chunk: Mapping[str, int]) -> ContractQuerySet:
     return select(job.params).filter(pk__range=(chunk["first"], chunk["last"]))
 
 

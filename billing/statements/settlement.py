@@ -6,7 +6,6 @@ from decimal import Decimal
 from itertools import pairwise
 from math import ceil
 
-from django.db import transaction
 from django.utils import timezone
 
 from billing.metering.dials import Dial, Read
@@ -27,7 +26,10 @@ def may_have_overshot(account: Account) -> bool:
             if read.estimated:
                 full = 10**dial.digits
                 pairs = pairwise(point for _day, point in _points(dial)[1:])
-                if any(a.estimated and not b.estimated and (b.value - a.value + full) % full > full / 2 for a, b in pairs):
+                if any(
+                    a.estimated and not b.estimated and (b.value - a.value + full) % full > full / 2
+                    for a, b in pairs
+                ):
                     return True
     return False
 
@@ -49,7 +51,9 @@ def settle(contract_id: int, book: RateBook, *, today: date, author: str) -> Non
     for pk, value in replaced:
         reading = Reading.objects.get(pk=pk or 0)
         Reading.objects.filter(pk=reading.pk).update(replaced_at=timezone.now())
-        audit.record(audit.Actor(author), "推定の精算", reading, {"指針": (str(reading.value), str(value))}, REASON)
+        audit.record(
+            audit.Actor(author), "推定の精算", reading, {"指針": (str(reading.value), str(value))}, REASON
+        )
         reading.pk, reading.value, reading.recorded_at = None, value, timezone.now()
         reading.save()
     issue(as_issues([(account, revision) for revision in revisions], REASON), today=today, author=author)

@@ -65,18 +65,28 @@ def spans(account: Account) -> Iterator[Span]:
         yield span(min(awaited, end or awaited), False)
 
 
-def _add_calendar_days(account: Account, days: dict[date, date | None], after: date, previous: date, is_first: bool) -> None:
+def _add_calendar_days(
+    account: Account, days: dict[date, date | None], after: date, previous: date, is_first: bool
+) -> None:
     """A smart meter is read by the calendar, in each month that no reading and no issued bill has fixed."""
     billed = {b.reading_date: b for b in account.bills if b.in_force and b.start_date}
     read_months = {named or month_of(day) for day, named in days.items() if day != account.end_date}
     kept = {day: b.month for day, b in billed.items() if not b.is_final and b.month not in read_months}
-    days |= {day: month for day, month in kept.items() if day not in days and account.intervals and day > min(account.intervals)}
+    days |= {
+        day: month
+        for day, month in kept.items()
+        if day not in days and account.intervals and day > min(account.intervals)
+    }
     horizon = max([after, *days, *billed, *([max(account.intervals) + DAY] if account.intervals else [])])
     end = account.end_date or date.max
     while after < end:
         day = min(_next_reading_date(after, previous, account.reading_day, is_first), end)
         known = min((each for each in days if each > after), default=None)
-        if known and (known <= day or known in billed or (known != end and (days[known] or month_of(known)) <= month_of(day))):
+        if known and (
+            known <= day
+            or known in billed
+            or (known != end and (days[known] or month_of(known)) <= month_of(day))
+        ):
             day = known
         elif day > horizon:
             return

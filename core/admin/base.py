@@ -9,15 +9,14 @@ from django import forms
 from django.contrib import admin
 from django.core.paginator import Paginator
 from django.db import models
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.html import format_html
 
 from core import audit, formats
 from core.models import AuditEntry
 from core.tables.cells import plain
-from django.http import HttpResponse
-from django.shortcuts import redirect
 
 COUNT_LIMIT = 1000
 

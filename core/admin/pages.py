@@ -103,4 +103,6 @@ class ReasonOnlyForm(forms.Form):
 
 
 class FormatForm(forms.Form):
-    format = forms.ChoiceField(label="形式", choices=[("xlsx", "Excel（長い番号も崩れません）"), ("csv", "CSV")])
+    format = forms.ChoiceField(
+        label="形式", choices=[("xlsx", "Excel（長い番号も崩れません）"), ("csv", "CSV")]
+    )

@@ -1,6 +1,9 @@
 """Printing the letters that wait."""
 
-from django.contrib import messages
+from typing import Any
+
+from django.contrib import admin, messages
+from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
@@ -10,9 +13,6 @@ from core.admin.pages import page, require, show
 from core.audit import Actor
 from core.errors import RefusalError
 from core.models import Letter, PrintBatch
-from django.contrib import admin
-from django.core.paginator import Paginator
-from typing import Any
 
 
 @admin.register(PrintBatch)
@@ -27,7 +27,9 @@ def printing(request: HttpRequest) -> HttpResponse:
         require(request, "core.add_printbatch")
         try:
             batch = paper.take_batch(kind, today=clock.today(), actor=Actor.of(request.user))
-            messages.success(request, f"{batch} を作りました。PDF をダウンロードして印刷し、郵送してください。")
+            messages.success(
+                request, f"{batch} を作りました。PDF をダウンロードして印刷し、郵送してください。"
+            )
         except RefusalError as refusal:
             messages.error(request, str(refusal))
         return redirect("admin:printing")
@@ -37,7 +39,9 @@ def printing(request: HttpRequest) -> HttpResponse:
     ]
     shown = Paginator(PrintBatch.objects.order_by("-pk"), 50).get_page(request.GET.get("page"))
     batches = [(batch, paper.kinds[batch.kind].label) for batch in shown]
-    return show(request, "printing", "書面の印刷", waiting=waiting, batches=batches, page=shown, limit=COUNT_LIMIT)
+    return show(
+        request, "printing", "書面の印刷", waiting=waiting, batches=batches, page=shown, limit=COUNT_LIMIT
+    )
 
 
 @page("printing/<int:pk>/", "core.view_printbatch")

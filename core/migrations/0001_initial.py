@@ -19,6 +19,26 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="PrintBatch",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("kind", models.CharField(max_length=30, verbose_name="種類")),
+                ("printed_date", models.DateField(verbose_name="印刷日")),
+                ("count", models.PositiveIntegerField(verbose_name="通数")),
+                ("actor", models.CharField(max_length=300, verbose_name="担当者")),
+            ],
+            options={
+                "verbose_name": "書面の印刷",
+                "verbose_name_plural": "書面の印刷",
+                "default_permissions": ("view", "add"),
+            },
+        ),
+        migrations.CreateModel(
             name="User",
             fields=[
                 (
@@ -293,6 +313,36 @@ class Migration(migrations.Migration):
                 "verbose_name_plural": "監査ログ",
                 "indexes": [
                     models.Index(fields=["subject_type", "subject_id"], name="core_audite_subject_817cab_idx")
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="Letter",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("kind", models.CharField(max_length=30)),
+                ("subject", core.db.fields.CodeField(max_length=100)),
+                (
+                    "batch",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="letters",
+                        to="core.printbatch",
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+                "indexes": [
+                    models.Index(
+                        condition=models.Q(("batch", None)), fields=["kind", "id"], name="letter_waiting"
+                    )
                 ],
             },
         ),

@@ -2,8 +2,19 @@ from core.models.audit import AuditEntry
 from core.models.change import Change
 from core.models.job import Chunk, Job
 from core.models.outbox import OutboxMessage
+from core.models.paper import Letter, PrintBatch
 from core.models.publishable import Publishable, Status
 from core.models.user import User
-from core.models.paper import Letter, PrintBatch
 
-__all__ = ["AuditEntry", "Change", "Chunk", "Job", "Letter", "OutboxMessage", "PrintBatch", "Publishable", "Status", "User"]
+__all__ = [
+    "AuditEntry",
+    "Change",
+    "Chunk",
+    "Job",
+    "Letter",
+    "OutboxMessage",
+    "PrintBatch",
+    "Publishable",
+    "Status",
+    "User",
+]

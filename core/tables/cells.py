@@ -63,10 +63,10 @@ def text(limit: int) -> Callable[[str], str]:
     return parse
 
 
-def identifier(cell: str) -> str:
+def identifier(cell: str, limit: int = 30) -> str:
     """A number that names something."""
     # With Japanese input on, the hyphen key types ー.
-    value = re.sub(r"(?<=[0-9A-Za-z])ー", "-", text(30)(unmarked(cell)))
+    value = re.sub(r"(?<=[0-9A-Za-z])ー", "-", text(limit)(unmarked(cell)))
     _refuse_scientific(value)
     return value
 

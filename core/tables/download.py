@@ -30,6 +30,11 @@ def table_download(form: str, name: str, header: Sequence[str], rows: Rows) -> A
     return (csv_download if form == "csv" else xlsx_download)(name, header, rows)
 
 
+def bytes_download(name: str, pieces: Iterable[bytes]) -> Any:
+    (file := _scratch()).writelines(pieces)
+    return send(file, name, "application/octet-stream")
+
+
 def send(file: IO[bytes], name: str, content_type: str) -> Any:
     file.seek(0)
     return FileResponse(file, as_attachment=True, filename=name, content_type=content_type)

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import IO, Any, ClassVar
 
@@ -13,7 +13,6 @@ from core import audit
 from core.db.locks import lock
 from core.errors import RefusalError
 from core.tables.reader import Column, Problem, Row, read_table, typed_row
-from collections.abc import Iterator
 
 BATCH = 2000
 _SAMPLE_ROWS = 5
@@ -60,6 +59,10 @@ class Importer:
 
     def shown(self, row: Row) -> list[tuple[str, str]]:
         return [(name, str(value)) for name, value in row.values.items()]
+
+    def told(self, problem: Problem) -> Problem:
+        """The problem as it may be shown and logged."""
+        return problem
 
     def remarks(self) -> list[str]:
         """What whoever imported the file should know, beyond the counts."""
@@ -115,7 +118,7 @@ class Importer:
             for row in batch:
                 self.counts["refused"] += bool(row.problems)
                 for problem in row.problems:
-                    on_problem(problem)
+                    on_problem(self.told(problem))
             on_progress(done := done + len(batch))
         if dry_run or (self.counts["refused"] and not skip_bad_rows):
             transaction.set_rollback(True)

@@ -2,11 +2,10 @@
 
 import csv
 from collections.abc import Iterable, Sequence
-from typing import Any
 from itertools import chain
-from typing import IO
-from core.errors import RefusalError
+from typing import IO, Any
 
+from core.errors import RefusalError
 
 XLSX_ROWS = 1_048_576
 

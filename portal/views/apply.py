@@ -6,9 +6,10 @@ from typing import Any
 from allauth.core import ratelimit
 from django import forms
 from django.contrib import messages
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.translation import get_language, gettext as _
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
 
 from billing.contracts.models import SUPPLY_POINT_DIGITS
 from billing.operations.life import applications, requests
@@ -29,19 +30,39 @@ from tariffs.rating import Tariff
 class ApplicationForm(forms.ModelForm):
     class Meta:
         model = Application
-        fields = ("name", "name_kana", "postal_code", "address", "supply_point", "payment_method", "switching", "has_bulk", "has_dedicated_meter", "two_year")
+        fields = (
+            "name",
+            "name_kana",
+            "postal_code",
+            "address",
+            "supply_point",
+            "payment_method",
+            "switching",
+            "has_bulk",
+            "has_dedicated_meter",
+            "two_year",
+        )
 
     def __init__(self, data: Any, plan: Plan, tariff: Tariff, today: date, **options: Any) -> None:
         super().__init__(data, label_suffix="", **options)
         fields: dict[str, Any] = self.fields
         self.plan = plan
         fields["postal_code"] = ParsedField(cells.postal_code, label=_("郵便番号"))
-        fields["supply_point"] = ParsedField(cells.digits, label=_("供給地点特定番号"), required=False, help_text=_("検針票に書かれています。分からなければ空欄にしてください。"))
+        fields["supply_point"] = ParsedField(
+            cells.digits,
+            label=_("供給地点特定番号"),
+            required=False,
+            help_text=_("検針票に書かれています。分からなければ空欄にしてください。"),
+        )
         fields["payment_method"].choices = [(method.value, method.label) for method in plan.payment_methods]
         fields["date"] = day_field(_("使い始めたい日"), today, today)
         if size := size_field([plan]):
             fields["size"] = size
-        asked = {"has_bulk": plan.needs_bulk_electricity, "has_dedicated_meter": plan.size_kind == SizeKind.CAPACITY, "two_year": tariff.two_year_discount}
+        asked = {
+            "has_bulk": plan.needs_bulk_electricity,
+            "has_dedicated_meter": plan.size_kind == SizeKind.CAPACITY,
+            "two_year": tariff.two_year_discount,
+        }
         self.fields = {name: field for name, field in fields.items() if asked.get(name, True)}
         self.order_fields(["name", "name_kana", "postal_code", "address", "supply_point", "size", "date"])
 
@@ -74,7 +95,11 @@ def apply(request: Any, code: str) -> HttpResponse:
     if not (plan and tariff):
         raise Http404
     application = Application(user=request.user, plan=plan, asked_date=today, language=get_language() or "ja")
-    earlier = Application.objects.filter(user=request.user).values("name", "name_kana", "postal_code", "address").last()
+    earlier = (
+        Application.objects.filter(user=request.user)
+        .values("name", "name_kana", "postal_code", "address")
+        .last()
+    )
     form = ApplicationForm(posted(request), plan, tariff, today, instance=application, initial=earlier)
     context: dict[str, Any] = {"plan": plan, "form": form}
     if form.is_valid() and "back" not in request.POST:
@@ -86,7 +111,9 @@ def apply(request: Any, code: str) -> HttpResponse:
                     raise RefusalError(_("お申込みには、重要事項への同意が必要です。"))
                 if refusal := ratelimit.consume_or_429(request, action="apply"):
                     return refusal
-                applications.apply(application, read_digest=request.POST.get("digest", ""), actor=Actor.of(request.user))
+                applications.apply(
+                    application, read_digest=request.POST.get("digest", ""), actor=Actor.of(request.user)
+                )
                 messages.success(request, _("お申込みを受け付けました。確認が済みましたら、お知らせします。"))
                 return redirect("applications")
         except RefusalError as error:

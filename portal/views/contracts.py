@@ -8,6 +8,7 @@ from django.shortcuts import render
 from django.utils.translation import gettext as _
 
 from billing.contracts.access import visible_contracts
+from billing.contracts.models import Contract
 from billing.operations import plan_comparison
 from billing.statements.history import usage_history
 from core import clock
@@ -16,12 +17,13 @@ from core.tables.download import csv_download
 from portal import queries
 from portal.views.base import own_contract, private
 from tariffs.explain import unit_name
-from billing.contracts.models import Contract
 
 BILLS_A_PAGE = 24
 
 
-def contract_page(request: HttpRequest, template: str, *, contract: Contract, **context: object) -> HttpResponse:
+def contract_page(
+    request: HttpRequest, template: str, *, contract: Contract, **context: object
+) -> HttpResponse:
     """One of a contract's tabs, each of which has a route and a template of the same name."""
     tabs = {
         "contract": _("ご請求"),

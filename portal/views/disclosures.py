@@ -7,15 +7,17 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from core import clock, pdf
+from core.language import in_japanese
 from tariffs.disclosures import drawing, editions
 from tariffs.disclosures.drawing import Drawn
 from tariffs.disclosures.models import Copy, Disclosure
 from tariffs.ratebook import RateBook
-from core.language import in_japanese
 
 
 def disclosures(request: HttpRequest) -> HttpResponse:
-    found = Disclosure.objects.filter(pk__in=editions.published().values("disclosure")).prefetch_related("plans")
+    found = Disclosure.objects.filter(pk__in=editions.published().values("disclosure")).prefetch_related(
+        "plans"
+    )
     return render(request, "disclosures/list.html", {"disclosures": found.order_by("kind", "pk")})
 
 
@@ -30,9 +32,13 @@ def disclosure(request: HttpRequest, code: str) -> HttpResponse:
         raise Http404 from None
     earlier = listed[: listed.index(edition)]
     drawn = drawing.draw(edition.version, edition.day, book)
-    changes = editions.changes(drawing.draw(earlier[-1].version, earlier[-1].day, book), drawn) if earlier else None
+    changes = (
+        editions.changes(drawing.draw(earlier[-1].version, earlier[-1].day, book), drawn) if earlier else None
+    )
     current = editions.in_force(listed, today)
-    return _document(request, code, drawn, editions=listed[::-1], edition=edition, current=current, changes=changes)
+    return _document(
+        request, code, drawn, editions=listed[::-1], edition=edition, current=current, changes=changes
+    )
 
 
 def disclosure_copy(request: HttpRequest, digest: str) -> HttpResponse:

@@ -36,5 +36,9 @@ def delivery(request: HttpRequest, pk: int) -> HttpResponse:
         messages.success(request, _("ご確認ありがとうございました。"))
         return redirect("documents", found.contract.number)
     if "pdf" in request.GET:
-        return pdf.download(f"notice-{pk}", pdf.render(str(found), deliveries.delivery_blocks(found, clock.today())))
-    return render(request, "portal/delivery.html", {"delivery": found, "drawn": found.copy and drawing.read(found.copy)})
+        return pdf.download(
+            f"notice-{pk}", pdf.render(str(found), deliveries.delivery_blocks(found, clock.today()))
+        )
+    return render(
+        request, "portal/delivery.html", {"delivery": found, "drawn": found.copy and drawing.read(found.copy)}
+    )

@@ -34,9 +34,16 @@ def _month(request: HttpRequest, number: str) -> tuple[Contract, date, Days]:
     with suppress(CellError):
         day = date_cells.day(request.GET.get("day", ""))
     dials, month = load_dials([contract.pk], date.max)[contract.pk], month_of(day)
-    rows = stored.filter(date__gte=month, date__lt=add_months(month, 1)).order_by("date").values_list("date", "slots")
+    rows = (
+        stored.filter(date__gte=month, date__lt=add_months(month, 1))
+        .order_by("date")
+        .values_list("date", "slots")
+    )
     days = {
-        each: [None if value is None else intervals.kwh(value, dials, each) for value in intervals.read_slots(slots)]
+        each: [
+            None if value is None else intervals.kwh(value, dials, each)
+            for value in intervals.read_slots(slots)
+        ]
         for each, slots in rows
     }
     return contract, day, days
@@ -57,9 +64,12 @@ def daily(request: HttpRequest, number: str) -> HttpResponse:
         day=day,
         earlier=month - DAY,
         later=add_months(month, 1),
-        day_chart=Chart(formats.month(month), [str(each.day) for each in calendar], [by_day], "kWh", label_every=5),
+        day_chart=Chart(
+            formats.month(month), [str(each.day) for each in calendar], [by_day], "kWh", label_every=5
+        ),
         day_rows=[(each, total, None in days[each]) for each, total in totals.items()],
-        slot_chart=day in days and Chart(formats.day(day), TIMES, [Series("", days[day], "main")], "kWh", label_every=8),
+        slot_chart=day in days
+        and Chart(formats.day(day), TIMES, [Series("", days[day], "main")], "kWh", label_every=8),
         slot_rows=list(zip(TIMES, days.get(day, ()), strict=False)),
     )
 
@@ -68,4 +78,6 @@ def daily(request: HttpRequest, number: str) -> HttpResponse:
 def daily_csv(request: HttpRequest, number: str) -> HttpResponse:
     contract, day, days = _month(request, number)
     header = [_("日付"), *(f"{time} (kWh)" for time in TIMES)]
-    return csv_download(f"usage-{contract.number}-{day:%Y-%m}", header, [(each, *values) for each, values in days.items()])
+    return csv_download(
+        f"usage-{contract.number}-{day:%Y-%m}", header, [(each, *values) for each, values in days.items()]
+    )

@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.db import transaction
+from django.db.models import Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -22,7 +23,6 @@ from portal import queries
 from portal.views.base import own_contract, posted, private
 from portal.views.contracts import contract_page
 from tariffs.ratebook import RateBook
-from django.db.models import Q
 
 _KINDS = [kind for kind in Request.Kind if kind not in Request.STAFF_ONLY]
 
@@ -37,7 +37,9 @@ def procedures(request: HttpRequest, number: str) -> HttpResponse:
         return redirect("procedures", number)
     offered = []
     for kind in _KINDS:
-        trial = Request(contract=contract, kind=kind, asked_date=today, date=fixed_date(contract, kind, today) or today)
+        trial = Request(
+            contract=contract, kind=kind, asked_date=today, date=fixed_date(contract, kind, today) or today
+        )
         if not Outlook(trial, book).unavailable():
             offered.append(kind)
     return contract_page(
@@ -57,10 +59,14 @@ def procedure(request: HttpRequest, number: str, kind: str) -> HttpResponse:
     if kind not in _KINDS:
         raise Http404
     form = RequestForm(posted(request), contract=contract, kind=kind, today=today, by_staff=False)
-    others = queries.contracts(request.user).running(today).filter(premises=contract.premises_id, end_date=None)
+    others = (
+        queries.contracts(request.user).running(today).filter(premises=contract.premises_id, end_date=None)
+    )
     partners = list(others.exclude(pk=contract.pk)) if kind == Request.Kind.END else []
     if partners:
-        form.fields["both"] = forms.BooleanField(label=_("同じご使用場所の、ほかのご契約も解約する"), required=False)
+        form.fields["both"] = forms.BooleanField(
+            label=_("同じご使用場所の、ほかのご契約も解約する"), required=False
+        )
         form.order_fields(["date", "moving", "both"])
     context: dict[str, Any] = {"contract": contract, "title": Request.Kind(kind).label, "form": form}
     if form.is_valid() and "back" not in request.POST:
@@ -82,4 +88,7 @@ def procedure(request: HttpRequest, number: str, kind: str) -> HttpResponse:
 
 
 def _same(asked: Request, contract: Contract) -> Request:
-    return Request(contract=contract, **{name: getattr(asked, name) for name in ("kind", "date", "asked_date", "moving", "note")})
+    return Request(
+        contract=contract,
+        **{name: getattr(asked, name) for name in ("kind", "date", "asked_date", "moving", "note")},
+    )

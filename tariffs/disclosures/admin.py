@@ -14,7 +14,12 @@ from tariffs.disclosures.models import Disclosure, DisclosureVersion, Section, S
 _HOW = (
     "空の行で段落を分けます。「### 小見出し」「- 箇条書き」「**太字**」と、| で区切った表が使えます。HTML は文字のまま表示します。"
     "文の中では {details} が、単独の行では {figures} が、事業者の登録内容と料金表に置き換わります。"
-).format(**{name: " ".join(f"{{{{{each}}}}}" for each in names) for name, names in (("details", markup.DETAILS), ("figures", markup.FIGURES))})
+).format(
+    **{
+        name: " ".join(f"{{{{{each}}}}}" for each in names)
+        for name, names in (("details", markup.DETAILS), ("figures", markup.FIGURES))
+    }
+)
 _BODY: Any = {models.TextField: {"widget": forms.Textarea({"rows": 8, "class": "vLargeTextField"})}}
 
 
@@ -54,7 +59,15 @@ class VersionAdmin(PublishableAdmin):
 class SharedSectionAdmin(AuditedAdmin):
     ordering = ("pk",)
     formfield_overrides = _BODY
-    fieldsets = ((None, {"fields": ("title", "body"), "description": f"公開済みの版は変わりません。次に公開する版から使います。{_HOW}"}),)
+    fieldsets = (
+        (
+            None,
+            {
+                "fields": ("title", "body"),
+                "description": f"公開済みの版は変わりません。次に公開する版から使います。{_HOW}",
+            },
+        ),
+    )
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         super().save_model(request, obj, form, change)

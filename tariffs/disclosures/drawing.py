@@ -5,20 +5,18 @@ from collections.abc import Callable
 from datetime import date
 
 import msgspec
-from django.conf import settings
-from django.utils import translation
 from msgspec import Struct
 
 from core import blocks, formats
 from core.blocks import Block
 from core.dates import add_months, month_of
+from core.language import in_japanese
 from tariffs import sheets
 from tariffs.disclosures import markup
 from tariffs.disclosures.models import Copy, DisclosureVersion
 from tariffs.models import Fuel, Plan
 from tariffs.ratebook import RateBook
 from tariffs.rating import Tariff
-from core.language import in_japanese
 
 SAMPLE = "この書面は見本です。お客さまに交付する前に、事業者の弁護士による確認が必要です。"
 _SUBSIDY_MONTHS = 6
@@ -57,7 +55,9 @@ class Drawn(Struct):
 @in_japanese()  # legal text is not translated
 def draw(version: DisclosureVersion, day: date, book: RateBook) -> Drawn:
     disclosure = version.disclosure
-    details = {name: getattr(disclosure.retailer, field) or "（未登録）" for name, field in markup.DETAILS.items()}
+    details = {
+        name: getattr(disclosure.retailer, field) or "（未登録）" for name, field in markup.DETAILS.items()
+    }
     plans = set(disclosure.plans.all())
     tariffs = [(plan, tariff) for plan, tariff in book.offered(day) if plan in plans]
 
@@ -84,7 +84,11 @@ def _by_plan(sheet: Callable[[Plan, Tariff], list[Block]], tariffs: list[tuple[P
     for plan, tariff in tariffs:
         if content := sheet(plan, tariff):
             groups.setdefault(msgspec.json.encode(content), ([], content))[0].append(plan.name)
-    return [block for names, content in groups.values() for block in (blocks.heading("、".join(names), 4), *content)]
+    return [
+        block
+        for names, content in groups.values()
+        for block in (blocks.heading("、".join(names), 4), *content)
+    ]
 
 
 def _subsidies(book: RateBook, since: date, fuels: set[str]) -> Block:

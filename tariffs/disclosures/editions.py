@@ -45,7 +45,11 @@ def editions(disclosure: Disclosure, plans: Iterable[Plan], book: RateBook, toda
         return [Edition(version, version.effective_date, version.effective_date) for version in versions]
     starts = sorted(days | {day for plan in plans for day in book.revision_dates(plan) if day > min(days)})
     return [
-        Edition(next(v for v in reversed(versions) if v.effective_date <= since), since, max(since, min(today, end - DAY)))
+        Edition(
+            next(v for v in reversed(versions) if v.effective_date <= since),
+            since,
+            max(since, min(today, end - DAY)),
+        )
         for since, end in zip(starts, [*starts[1:], date.max], strict=True)
     ]
 

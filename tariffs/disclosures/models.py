@@ -23,7 +23,13 @@ class Disclosure(models.Model):
         IMPORTANT_MATTERS = "important_matters", "重要事項（申込み・契約・更新のたびに交付）"
         NOTICE = "notice", "お知らせ"
 
-    code = CodeField("コード", max_length=40, unique=True, validators=[validate_code], help_text="ページのアドレスに使います。")
+    code = CodeField(
+        "コード",
+        max_length=40,
+        unique=True,
+        validators=[validate_code],
+        help_text="ページのアドレスに使います。",
+    )
     title = models.CharField("表題", max_length=100)
     kind = models.CharField("種類", max_length=17, choices=Kind, default=Kind.IMPORTANT_MATTERS)
     retailer = models.ForeignKey(Retailer, models.PROTECT, verbose_name="小売事業者")
@@ -56,7 +62,9 @@ class DisclosureVersion(Publishable):
     label = models.CharField("版の名前", max_length=100, help_text="例: 第2版")
     effective_date = models.DateField("実施日")
     summary = models.TextField("変更の要点", blank=True, help_text="お客さまへのお知らせに載せます。")
-    is_sample = models.BooleanField("弁護士の確認前の見本である", default=False, help_text="書面の初めに、その旨を表示します。")
+    is_sample = models.BooleanField(
+        "弁護士の確認前の見本である", default=False, help_text="書面の初めに、その旨を表示します。"
+    )
     frozen = models.JSONField(default=list, editable=False)  # `texts`, as published
 
     ROWS = ("sections",)
@@ -78,7 +86,9 @@ class DisclosureVersion(Publishable):
         self.frozen = self.texts()
 
     def rivals(self) -> models.QuerySet:
-        return DisclosureVersion.objects.filter(disclosure=self.disclosure_id, effective_date=self.effective_date)
+        return DisclosureVersion.objects.filter(
+            disclosure=self.disclosure_id, effective_date=self.effective_date
+        )
 
     def faults(self) -> list[str]:
         if self.supersedes and self.supersedes.disclosure_id != self.disclosure_id:

@@ -21,7 +21,11 @@ def charge(sheet: Sheet, parts: Sequence[Part], facts: Facts, prices: Prices) ->
         _charge_part(sheet, part, usage, cycle, prices, unused=part.suspended or not facts.usage)
     whole = sheet.cut_to_yen()
 
-    left = _two_year_discount(sheet, parts, facts, whole) if facts.two_year_since or facts.carried_discount else 0
+    left = (
+        _two_year_discount(sheet, parts, facts, whole)
+        if facts.two_year_since or facts.carried_discount
+        else 0
+    )
 
     if prices.surcharge is None:
         raise ValueError("electricity needs the surcharge")

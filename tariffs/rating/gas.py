@@ -10,7 +10,6 @@ from tariffs.rating.periods import share_usage
 from tariffs.rating.rounding import cut_to_sen
 from tariffs.rating.sheet import Sheet
 from tariffs.rating.tariff import DiscountRow, Table, Tariff
-from tariffs.rating.inputs import Size
 
 _MEGAJOULES_PER_KWH = Decimal("3.6")
 

@@ -3,6 +3,7 @@
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
+from typing import Any
 
 from msgspec import Struct
 
@@ -68,7 +69,7 @@ class Item(Struct, frozen=True, omit_defaults=True):
     amount: int
     description: str = ""
     taxable: bool = True
-    workings: dict[str, int | str] = {}
+    workings: dict[str, Any] = {}
 
 
 class Facts(Struct, frozen=True, omit_defaults=True):

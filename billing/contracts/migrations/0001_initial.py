@@ -91,6 +91,20 @@ class Migration(migrations.Migration):
                 ("start_date", models.DateField(verbose_name="使用開始日")),
                 ("end_date", models.DateField(blank=True, null=True, verbose_name="解約日")),
                 (
+                    "ending",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("asked", "お客さまの申出"),
+                            ("not_renewed", "更新しない申出"),
+                            ("terminated", "当社からの解約"),
+                            ("cooling_off", "クーリング・オフ（請求しません）"),
+                        ],
+                        max_length=11,
+                        verbose_name="解約の理由",
+                    ),
+                ),
+                (
                     "opening_date",
                     models.DateField(
                         blank=True,
@@ -126,6 +140,19 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "debit_day",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        help_text="検針の翌月の何日かです。料金表が振替日を定めるプランでは使いません。",
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(31),
+                        ],
+                        verbose_name="口座振替の指定日",
+                    ),
+                ),
+                (
                     "bulk_end_date",
                     models.DateField(blank=True, null=True, verbose_name="一括受電の電気の終了日"),
                 ),
@@ -134,12 +161,29 @@ class Migration(migrations.Migration):
                     models.DateField(blank=True, null=True, verbose_name="2年契約割引の加入日"),
                 ),
                 (
+                    "two_year_until",
+                    models.DateField(blank=True, null=True, verbose_name="2年契約割引をやめる日"),
+                ),
+                (
+                    "two_year_waived",
+                    models.BooleanField(
+                        default=False, verbose_name="引越しなどのため、2年契約割引を精算しない"
+                    ),
+                ),
+                ("two_year_earlier", models.JSONField(editable=False, null=True)),
+                (
                     "paper_usage_notice",
                     models.BooleanField(default=False, verbose_name="使用量のお知らせを郵送"),
                 ),
                 (
                     "paper_debit_notice",
                     models.BooleanField(default=False, verbose_name="口座振替結果のお知らせを郵送"),
+                ),
+                (
+                    "recorded_at",
+                    models.DateTimeField(
+                        default=django.utils.timezone.now, editable=False, verbose_name="登録日時"
+                    ),
                 ),
             ],
             options={
@@ -173,6 +217,10 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("suspended", models.BooleanField(default=False, verbose_name="供給停止中")),
+                (
+                    "at_next_reading",
+                    models.BooleanField(default=False, verbose_name="次の検針から（日割りしない）"),
+                ),
             ],
             options={
                 "verbose_name": "プランの履歴",

@@ -118,6 +118,14 @@ class Migration(migrations.Migration):
             model_name="premises",
             constraint=models.UniqueConstraint(fields=("customer", "address_key"), name="one_address_once"),
         ),
+        migrations.AddIndex(
+            model_name="contract",
+            index=models.Index(
+                condition=models.Q(("bulk_end_date__isnull", False), ("end_date", None)),
+                fields=["bulk_end_date"],
+                name="contract_bulk_ended",
+            ),
+        ),
         migrations.AddConstraint(
             model_name="contract",
             constraint=models.CheckConstraint(

@@ -34,7 +34,7 @@ class Migration(migrations.Migration):
                             ("other", "その他"),
                             ("interest", "延滞利息"),
                             ("late_charge", "遅収加算額"),
-                            ("repaid_discount", "2年契約割引の精算"),
+                            ("slip_fee", "振込用紙の発行手数料"),
                         ],
                         max_length=15,
                         verbose_name="種類",

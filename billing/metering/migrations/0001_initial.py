@@ -61,8 +61,11 @@ class Migration(migrations.Migration):
                 (
                     "opening_value",
                     core.db.fields.ExactDecimalField(
+                        blank=True,
                         decimal_places=3,
+                        help_text="まだ分からないときは空欄にします。入るまで請求は保留されます。",
                         max_digits=13,
+                        null=True,
                         validators=[django.core.validators.MinValueValidator(Decimal("0"))],
                         verbose_name="開始時の指針",
                     ),
@@ -211,6 +214,54 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "使用量の確認・協議",
                 "verbose_name_plural": "使用量の確認・協議",
+            },
+        ),
+        migrations.CreateModel(
+            name="IntervalDay",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("date", models.DateField(verbose_name="日付")),
+                ("slots", models.TextField()),
+                ("total", models.BigIntegerField(verbose_name="合計（Wh）")),
+                ("missing", models.BigIntegerField(default=0)),
+                (
+                    "recorded_at",
+                    models.DateTimeField(default=django.utils.timezone.now, verbose_name="登録日時"),
+                ),
+                ("replaced_at", models.DateTimeField(null=True, verbose_name="訂正の日時")),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        to="contracts.contract",
+                        verbose_name="契約",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "30分値",
+                "verbose_name_plural": "30分値",
+                "indexes": [
+                    models.Index(
+                        condition=models.Q(("replaced_at__isnull", False)),
+                        fields=["contract"],
+                        name="interval_replaced",
+                    )
+                ],
+                "constraints": [
+                    models.UniqueConstraint(
+                        condition=models.Q(("replaced_at", None)),
+                        fields=("contract", "date"),
+                        name="one_interval_day",
+                    )
+                ],
             },
         ),
         migrations.AddConstraint(

@@ -60,12 +60,23 @@ class MeterInline(PlanInline):
     ordering = ("pk",)
 
 
+class BulkFilter(admin.SimpleListFilter):
+    title, parameter_name = "一括受電", "bulk"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [("ending", "電気が終わるのに、解約していない")]
+
+    def queryset(self, request: HttpRequest, queryset: Any) -> Any:
+        return queryset.filter(bulk_end_date__isnull=False, end_date=None) if self.value() else queryset
+
+
 @admin.register(Contract)
 class ContractAdmin(AuditedAdmin):
     form = ContractForm
     inlines = (PlanInline, MeterInline)
     list_display = ("page", "name", "fuel", "start_date", "end_date", "reading_day")
     list_display_links = None
+    list_filter = (BulkFilter,)
     list_select_related = ("premises__customer",)
     search_fields = ("number",)
     search_help_text = "契約番号か供給地点特定番号の、先頭の文字で探します。"
@@ -88,7 +99,18 @@ class ContractAdmin(AuditedAdmin):
         ),
         ("検針", {"fields": ("reading_day", "smart_meter")}),
         ("支払い", {"fields": ("payment_method", "debit_day", "bulk_operator", "bulk_end_date")}),
-        ("オプション", {"fields": ("two_year_since", "two_year_until", "two_year_waived", "paper_usage_notice", "paper_debit_notice")}),
+        (
+            "オプション",
+            {
+                "fields": (
+                    "two_year_since",
+                    "two_year_until",
+                    "two_year_waived",
+                    "paper_usage_notice",
+                    "paper_debit_notice",
+                )
+            },
+        ),
     )
     page = column("契約番号", contract_link)
     name = column("お客さま", lambda row: row.customer.name)

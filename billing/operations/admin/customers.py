@@ -10,19 +10,19 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
+from billing.contracts import terms
 from billing.contracts.models import Access, Contract, Customer
 from billing.ledger.models import LedgerEntry, PendingItem
 from billing.metering.models import Reading
 from billing.operations import search
 from billing.operations.admin.holds import remedies
+from billing.operations.models import Request, State
+from billing.payments.models import Mandate
 from billing.statements import flags
 from billing.statements.models import Bill, Hold
 from core import clock
 from core.admin.pages import page, show
 from core.models import AuditEntry
-from billing.contracts import terms
-from billing.operations.models import Request, State
-from billing.payments.models import Mandate
 
 CONTRACTS_A_PAGE = 10
 ROWS_SHOWN = 13

@@ -39,7 +39,9 @@ class DeliveryAdmin(OfContractAdmin, ReadOnlyAdmin):
     list_filter = (ProgressFilter,)
     own_page = "delivery_page"
 
-    contract_number = column("契約番号", lambda row: contract_link(row.contract) if row.contract else "申込み")
+    contract_number = column(
+        "契約番号", lambda row: contract_link(row.contract) if row.contract else "申込み"
+    )
 
     def tools(self, request: HttpRequest, row: Any) -> list[str]:
         return [link("never_given", "契約書面が未交付の契約"), link("printing", "書面の印刷")]
@@ -49,9 +51,18 @@ class DeliveryAdmin(OfContractAdmin, ReadOnlyAdmin):
 def delivery_page(request: HttpRequest, pk: int) -> HttpResponse:
     delivery = get_object_or_404(Delivery, pk=pk)
     if "pdf" in request.GET:
-        return pdf.download(f"delivery-{pk}", pdf.render(str(delivery), deliveries.delivery_blocks(delivery, clock.today())))
+        return pdf.download(
+            f"delivery-{pk}", pdf.render(str(delivery), deliveries.delivery_blocks(delivery, clock.today()))
+        )
     drawn = delivery.copy and drawing.read(delivery.copy)
-    return show(request, "delivery", str(delivery), delivery=delivery, drawn=drawn, tools=[link("delivery_page", "PDF", pk, pdf=1)])
+    return show(
+        request,
+        "delivery",
+        str(delivery),
+        delivery=delivery,
+        drawn=drawn,
+        tools=[link("delivery_page", "PDF", pk, pdf=1)],
+    )
 
 
 @page("deliveries/never-given/", "operations.view_delivery")
@@ -62,8 +73,19 @@ def never_given(request: HttpRequest) -> HttpResponse:
     def send(actor: Actor) -> str:
         return job_url(daily.start_first_documents(today=clock.today(), actor=actor))
 
-    contracts = deliveries.never_given(clock.today()).select_related("premises__customer").order_by("pk")[:LISTED]
-    return act(request, forms.Form, send, title="契約書面が未交付の契約", button="すべての契約に交付する", template="never_given", contracts=contracts, limit=LISTED)
+    contracts = (
+        deliveries.never_given(clock.today()).select_related("premises__customer").order_by("pk")[:LISTED]
+    )
+    return act(
+        request,
+        forms.Form,
+        send,
+        title="契約書面が未交付の契約",
+        button="すべての契約に交付する",
+        template="never_given",
+        contracts=contracts,
+        limit=LISTED,
+    )
 
 
 @page("daily/", "operations.add_delivery")

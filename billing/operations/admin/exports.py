@@ -2,7 +2,6 @@
 
 from datetime import date
 
-from django import forms
 from django.http import HttpRequest, HttpResponse
 
 from billing.statements import export
@@ -20,9 +19,18 @@ class MonthForm(FormatForm):
 @page("export/statements/", "statements.view_bill")
 def export_statements(request: HttpRequest) -> HttpResponse:
     def download(actor: audit.Actor, month: date, format: str) -> HttpResponse:
-        return table_download(format, f"statements-{month:%Y-%m}", export.COLUMNS, export.statement_rows(month))
+        return table_download(
+            format, f"statements-{month:%Y-%m}", export.COLUMNS, export.statement_rows(month)
+        )
 
-    return act(request, MonthForm, download, title="請求の一覧をダウンロード", button="ダウンロード", initial={"month": clock.today()})
+    return act(
+        request,
+        MonthForm,
+        download,
+        title="請求の一覧をダウンロード",
+        button="ダウンロード",
+        initial={"month": clock.today()},
+    )
 
 
 @page("export/holds/", "statements.view_hold")
@@ -31,7 +39,14 @@ def export_holds(request: HttpRequest) -> HttpResponse:
         header = ("契約番号", "供給地点特定番号", "氏名", "住所", "検針日", "理由", "内容")
         fields = ("number", "supply_point", "premises__customer__name", "premises__address")
         holds = Hold.objects.filter(closed_at=None).order_by("contract__number")
-        rows = holds.values_list(*(f"contract__{field}" for field in fields), "reading_date", "reason", "detail")
-        return table_download(format, "holds", header, ((*row[:5], Hold.Reason(row[5]).label, row[6]) for row in rows.iterator()))
+        rows = holds.values_list(
+            *(f"contract__{field}" for field in fields), "reading_date", "reason", "detail"
+        )
+        return table_download(
+            format,
+            "holds",
+            header,
+            ((*row[:5], Hold.Reason(row[5]).label, row[6]) for row in rows.iterator()),
+        )
 
     return act(request, FormatForm, download, title="保留の一覧をダウンロード", button="ダウンロード")

@@ -3,15 +3,14 @@
 from typing import Any
 
 from django.contrib import admin
+from django.db.models import Q
 from django.http import HttpRequest
 from django.utils.html import format_html_join
 
 from billing.contracts.admin_fields import OfContractAdmin
 from billing.statements.models import Hold
 from core import formats
-from core.admin.base import ReadOnlyAdmin, column, link
-from django.db.models import Q
-from core.admin.base import waiting_filter
+from core.admin.base import ReadOnlyAdmin, column, link, waiting_filter
 
 Reason = Hold.Reason
 
@@ -27,7 +26,10 @@ def remedies(hold: Hold) -> str:
             link("estimate_reading", "推定する", contract=number),
             link("metering_ruling_add", "まとめて請求", contract=number, long_accepted=1),
         ],
-        Reason.MISSING_INTERVALS: [link("upload", "30分値を取り込む", "intervals"), link("metering_ruling_add", "使用量を協議", **at)],
+        Reason.MISSING_INTERVALS: [
+            link("upload", "30分値を取り込む", "intervals"),
+            link("metering_ruling_add", "使用量を協議", **at),
+        ],
         Reason.READING_DROPPED: [
             check,
             link("exchange_meter", "メーター交換", contract=number),
@@ -58,4 +60,6 @@ class HoldAdmin(OfContractAdmin, ReadOnlyAdmin):
 
     def tools(self, request: HttpRequest, row: Any) -> list[str]:
         found = [link("export_holds", "保留の一覧をダウンロード")]
-        return found + [link("estimate_all", "検針値がない契約をまとめて推定")] * request.user.has_perm("metering.add_reading")
+        return found + [link("estimate_all", "検針値がない契約をまとめて推定")] * request.user.has_perm(
+            "metering.add_reading"
+        )

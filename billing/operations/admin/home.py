@@ -5,7 +5,8 @@ from typing import Any
 
 from django.http import HttpRequest
 
-from billing.operations import overview
+from billing.operations import overview, queues
+from billing.operations.admin.uploads import offered
 from billing.statements import flags
 from core import clock
 from core.admin.publishing import review_url
@@ -23,6 +24,9 @@ def home_context(request: HttpRequest) -> dict[str, Any]:
         "month": month,
         "earlier": add_months(month, -1),
         "later": add_months(month, 1),
+        "queues": list(queues.queues(request.user, clock.today())),
+        "counted": queues.COUNTED,
+        "uploads": offered(request),
     }
     if request.user.has_perm("statements.view_bill"):
         flags.flag_changes(flags.OF_CONTRACTS)

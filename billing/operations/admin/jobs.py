@@ -10,7 +10,8 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
 from billing.operations import impact
-from billing.statements import recalculate, run
+from billing.payments import batches
+from billing.statements import estimates, recalculate, run
 from billing.statements.models import Hold
 from core import clock, formats
 from core.admin.pages import act, page, require, show
@@ -21,8 +22,6 @@ from core.jobs import control
 from core.models import Job
 from core.tables.cells import plain
 from tariffs.models import Plan
-from billing.statements import estimates
-from billing.payments import batches
 
 NOTES_SHOWN = 100
 
@@ -43,7 +42,7 @@ _COUNTS = {
     "estimated": "推定した検針値",
     "unestimated": "推定できない契約",
     "requested": "請求データに載せた請求",
-    "no_mandate": "口座の登録がない契約",
+    "uncollectable": "登録が足りず載せられない契約",
 }
 
 
@@ -111,7 +110,9 @@ def job(request: HttpRequest, pk: int) -> HttpResponse:
         progress=progress,
         figures=figures,
         holds=holds,
-        notes=list(islice(control.notes(found), NOTES_SHOWN)) if found.kind in (run.KIND, estimates.KIND, batches.KIND) else [],
+        notes=list(islice(control.notes(found), NOTES_SHOWN))
+        if found.kind in (run.KIND, estimates.KIND, batches.KIND)
+        else [],
         error=found.chunks.exclude(error="").values_list("error", flat=True).first(),
         may_control=request.user.has_perm(permission),
     )

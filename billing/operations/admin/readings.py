@@ -15,15 +15,13 @@ from billing.contracts.admin_fields import contract_field
 from billing.contracts.models import Contract
 from billing.metering.models import MAX_DIGITS, Reading
 from billing.operations import readings
+from billing.operations.admin.jobs import job_url
+from billing.statements import estimates
 from billing.statements.models import Hold
-from core import formats
+from core import clock, formats
 from core.admin.pages import ReasonOnlyForm, act, date_field, page, reason_field
 from core.db.fields import MonthFormField
 from core.errors import RefusalError
-from typing import Any
-from billing.statements import estimates
-from core import clock
-from billing.operations.admin.jobs import job_url
 
 _FLAGGED = "請求済みの期間にかかわる場合は、再計算すると請求に反映されます。"
 
@@ -174,7 +172,13 @@ def accept_usage(request: HttpRequest, pk: int) -> HttpResponse:
 
 class EstimateForm(forms.Form):
     contract = contract_field()
-    usage = forms.IntegerField(label="使用量", required=False, min_value=0, max_value=10**9, help_text="空欄なら、前の期間と同じです。")
+    usage = forms.IntegerField(
+        label="使用量",
+        required=False,
+        min_value=0,
+        max_value=10**9,
+        help_text="空欄なら、前の期間と同じです。",
+    )
     reason = reason_field(required=False)
 
 
@@ -183,14 +187,18 @@ class EstimateAllForm(forms.Form):
     reason = reason_field("例: 大雨で検針できなかったため。", required=False)
 
 
-_SETTLED = "明細には推定であることを表示し、次の実際の検針で精算します。推定の後に、請求をもう一度実行してください。"
+_SETTLED = (
+    "明細には推定であることを表示し、次の実際の検針で精算します。推定の後に、請求をもう一度実行してください。"
+)
 
 
 @page("readings/estimate/", "metering.add_reading")
 def estimate_reading(request: HttpRequest) -> HttpResponse:
     do = back_to_contract(partial(estimates.estimate_next, today=clock.today()))
     intro = f"欠けている最初の検針値を推定します。{_SETTLED}"
-    return act(request, EstimateForm, do, title="検針値を推定", button="推定する", done="推定しました。", intro=intro)
+    return act(
+        request, EstimateForm, do, title="検針値を推定", button="推定する", done="推定しました。", intro=intro
+    )
 
 
 @page("readings/estimate-all/", "metering.add_reading")
@@ -199,4 +207,12 @@ def estimate_all(request: HttpRequest) -> HttpResponse:
         return job_url(estimates.start_estimates(today=clock.today(), **fields))
 
     intro = f"「検針値がない」で保留中のすべての契約を、前の期間と同じ使用量で推定します。{_SETTLED}"
-    return act(request, EstimateAllForm, start, title="検針値をまとめて推定", button="推定する", intro=intro, initial={"month": clock.today()})
+    return act(
+        request,
+        EstimateAllForm,
+        start,
+        title="検針値をまとめて推定",
+        button="推定する",
+        intro=intro,
+        initial={"month": clock.today()},
+    )

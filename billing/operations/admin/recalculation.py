@@ -22,9 +22,8 @@ from core.admin.pages import act, page, reason_field, require, show
 from core.audit import Actor
 from core.db.fields import MonthFormField
 from core.models import Job
-from core.tables.download import csv_download
-from tariffs.ratebook import RateBook
 from core.tables.download import table_download
+from tariffs.ratebook import RateBook
 
 PERMISSION = "statements.recalculate_bills"
 
@@ -63,7 +62,9 @@ def new_recalculation(request: HttpRequest) -> HttpResponse:
 def differences(request: HttpRequest, pk: int) -> HttpResponse:
     job = get_object_or_404(Job, pk=pk, kind=recalculate.KIND)
     if form := request.GET.get("format"):
-        return table_download(form, f"recalculation-{pk}", recalculate.COLUMNS, recalculate.difference_rows(job))
+        return table_download(
+            form, f"recalculation-{pk}", recalculate.COLUMNS, recalculate.difference_rows(job)
+        )
     if request.method == "POST":
         require(request, PERMISSION)
 

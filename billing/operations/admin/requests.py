@@ -1,29 +1,28 @@
 """The queues of applications and requests, and doing a procedure directly."""
 
-from functools import partial
 from typing import Any
 
 from django import forms
-from django.contrib import admin, messages
+from django.contrib import admin
+from django.db.models import Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
 from billing.contracts.admin_fields import OfContractAdmin
-from billing.contracts.models import BulkOperator, Contract, Customer
+from billing.contracts.models import BulkOperator, Contract
 from billing.metering.models import MAX_DIGITS
 from billing.operations.life import applications, requests
 from billing.operations.life.consequences import Outlook
 from billing.operations.life.forms import RequestForm
 from billing.operations.models import Application, Request, State
 from core import clock
-from core.admin.base import ReadOnlyAdmin, column, link, waiting_filter
+from core.admin.base import ReadOnlyAdmin, link, waiting_filter
 from core.admin.pages import ReasonOnlyForm, act, date_field, page, reason_field, require, show
 from core.audit import Actor
 from core.db.fields import validate_code
 from core.errors import RefusalError
 from tariffs.ratebook import RateBook
-from django.db.models import Q
 
 DECIDE = "operations.change_request"
 _OPEN = waiting_filter(Q(state=State.OPEN), "未処理", "処理済み")
@@ -56,11 +55,20 @@ def new_request(request: HttpRequest, number: str, kind: str) -> HttpResponse:
         except RefusalError as refusal:
             form.add_error(None, str(refusal))
     intro = "次の画面で影響を確かめてから、実行します。"
-    return show(request, "action", f"契約 {number}：{Request.Kind(kind).label}", form=form, button="影響を確認する", intro=intro)
+    return show(
+        request,
+        "action",
+        f"契約 {number}：{Request.Kind(kind).label}",
+        form=form,
+        button="影響を確認する",
+        intro=intro,
+    )
 
 
 class DecisionForm(forms.Form):
-    moving = forms.BooleanField(label="引越しなど、やむを得ない事情を確認した（2年契約割引を精算しない）", required=False)
+    moving = forms.BooleanField(
+        label="引越しなど、やむを得ない事情を確認した（2年契約割引を精算しない）", required=False
+    )
     reason = reason_field("警告があるときは必須です。監査ログに残ります。", required=False)
 
 
@@ -69,8 +77,13 @@ def request_page(request: HttpRequest, pk: int) -> HttpResponse:
     row = get_object_or_404(Request, pk=pk)
     if request.method == "POST":
         require(request, DECIDE)
-    outlook, facts = Outlook(row, RateBook()), [("契約", link("contract_page", f"{row.contract} {row.contract.customer.name}", row.contract.number))]
-    facts += [("いまのプラン", outlook.now), ("変更後", row.plan and f"{row.plan} {row.size or ''}"), ("連絡事項", row.note)]
+    outlook = Outlook(row, RateBook())
+    facts = [
+        ("契約", link("contract_page", f"{row.contract} {row.contract.customer.name}", row.contract.number)),
+        ("いまのプラン", outlook.now),
+        ("変更後", row.plan and f"{row.plan} {row.size or ''}"),
+        ("連絡事項", row.note),
+    ]
     is_open = row.state == State.OPEN
 
     def accept(actor: Actor, reason: str, moving: bool = False) -> str:
@@ -98,14 +111,24 @@ def request_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 class ContractForm(forms.Form):
     number = forms.CharField(label="契約番号", max_length=30, validators=[validate_code])
-    customer_number = forms.CharField(label="お客さま番号", max_length=30, validators=[validate_code], help_text="すでに契約のあるお客さまには、同じ番号を使います。")
+    customer_number = forms.CharField(
+        label="お客さま番号",
+        max_length=30,
+        validators=[validate_code],
+        help_text="すでに契約のあるお客さまには、同じ番号を使います。",
+    )
     start_date = date_field("使用開始日")
     reading_day = forms.IntegerField(label="基準検針日", min_value=1, max_value=31)
     supply_point = forms.CharField(label="供給地点特定番号", max_length=22, required=False)
     meter_number = forms.CharField(label="メーター番号", max_length=30)
     meter_digits = forms.IntegerField(label="メーターの桁数", min_value=1, max_value=MAX_DIGITS)
     opening_value = forms.DecimalField(
-        label="開始時の指針", required=False, min_value=0, max_digits=MAX_DIGITS + 3, decimal_places=3, help_text="まだ分からなければ空欄にし、使用開始日の検針値として後で入力します。"
+        label="開始時の指針",
+        required=False,
+        min_value=0,
+        max_digits=MAX_DIGITS + 3,
+        decimal_places=3,
+        help_text="まだ分からなければ空欄にし、使用開始日の検針値として後で入力します。",
     )
     smart_meter = forms.BooleanField(label="スマートメーター", required=False)
     bulk_operator = forms.ModelChoiceField(BulkOperator.objects.all(), label="一括受電事業者", required=False)
@@ -117,14 +140,34 @@ def application_page(request: HttpRequest, pk: int) -> HttpResponse:
     row = get_object_or_404(Application, pk=pk)
     if request.method == "POST":
         require(request, "operations.change_application")
-    names = ("name", "name_kana", "postal_code", "address", "switching", "has_bulk", "has_dedicated_meter", "two_year")
-    facts: list[Any] = [("料金プラン", f"{row.plan} {row.size or ''}"), ("支払方法", row.get_payment_method_display())]
-    facts += [(row._meta.get_field(name).verbose_name, "はい" if (value := getattr(row, name)) is True else value) for name in names]  # type: ignore[union-attr]
+    names = (
+        "name",
+        "name_kana",
+        "postal_code",
+        "address",
+        "switching",
+        "has_bulk",
+        "has_dedicated_meter",
+        "two_year",
+    )
+    facts: list[Any] = [
+        ("料金プラン", f"{row.plan} {row.size or ''}"),
+        ("支払方法", row.get_payment_method_display()),
+    ]
+    facts += [
+        (
+            getattr(Application, name).field.verbose_name,
+            "はい" if (value := getattr(row, name)) is True else value,
+        )
+        for name in names
+    ]
     facts.append(("同意した書面", link("delivery_page", row.consent.version, row.consent_id)))
     known, is_open = applications.own_customer(row), row.state == State.OPEN
 
     def accept(**fields: Any) -> str:
-        return reverse("admin:contract_page", args=[applications.accept(row, today=clock.today(), **fields).number])
+        return reverse(
+            "admin:contract_page", args=[applications.accept(row, today=clock.today(), **fields).number]
+        )
 
     return act(
         request,
@@ -133,7 +176,12 @@ def application_page(request: HttpRequest, pk: int) -> HttpResponse:
         title="新規の申込み",
         button="承諾して契約書面を送る",
         done="契約を登録しました。",
-        initial={"number": f"W{pk:09}", "customer_number": known.number if known else f"WC{pk:08}", "start_date": row.date, "supply_point": row.supply_point},
+        initial={
+            "number": f"W{pk:09}",
+            "customer_number": known.number if known else f"WC{pk:08}",
+            "start_date": row.date,
+            "supply_point": row.supply_point,
+        },
         template="asked",
         row=row,
         facts=facts,
@@ -148,8 +196,14 @@ def _decline(request: HttpRequest, row: Request | Application) -> HttpResponse:
         requests.decline(row, actor=actor, reason=reason)
         return reverse(f"admin:operations_{row._meta.model_name}_changelist")
 
-    intro = "入力を取りやめます。お客さまには知らせません。" if getattr(row, "by_staff", False) else "理由は、お客さまにメールで伝えます。"
-    return act(request, ReasonOnlyForm, decline, title=f"「{row}」を実行しない", button="実行しない", intro=intro)
+    intro = (
+        "入力を取りやめます。お客さまには知らせません。"
+        if getattr(row, "by_staff", False)
+        else "理由は、お客さまにメールで伝えます。"
+    )
+    return act(
+        request, ReasonOnlyForm, decline, title=f"「{row}」を実行しない", button="実行しない", intro=intro
+    )
 
 
 @page("requests/<int:pk>/decline/", DECIDE)

@@ -21,7 +21,11 @@ PROBLEMS_SHOWN = 50
 
 
 def offered(request: HttpRequest) -> list[tuple[str, str]]:
-    return [(what, each.importer.title) for what, each in uploads.UPLOADS.items() if request.user.has_perm(each.permission)]
+    return [
+        (what, each.importer.title)
+        for what, each in uploads.UPLOADS.items()
+        if request.user.has_perm(each.permission)
+    ]
 
 
 class UploadForm(forms.Form):
@@ -38,15 +42,33 @@ def upload(request: HttpRequest, what: str) -> HttpResponse:
     require(request, kind.permission)
     columns = kind.importer(actor=Actor.of(request.user)).columns()
     if form := request.GET.get("format"):
-        return table_download(form, f"{what}-template", [(*column.aliases, column.name)[0] for column in columns], [])
+        return table_download(
+            form, f"{what}-template", [(*column.aliases, column.name)[0] for column in columns], []
+        )
 
     def check(actor: Actor, file: Any, **options: Any) -> str:
-        return reverse("admin:upload_result", args=[uploads.start_check(what, file, name=file.name, options=options, actor=actor).pk])
+        return reverse(
+            "admin:upload_result",
+            args=[uploads.start_check(what, file, name=file.name, options=options, actor=actor).pk],
+        )
 
-    absent = {"correct": not (kind.correcting_permission and request.user.has_perm(kind.correcting_permission)), "count_overlap": kind.importer is not PaymentImporter}
+    absent = {
+        "correct": not (kind.correcting_permission and request.user.has_perm(kind.correcting_permission)),
+        "count_overlap": kind.importer is not PaymentImporter,
+    }
     own_form = type("Form", (UploadForm,), {name: None for name, is_absent in absent.items() if is_absent})
     title = f"{kind.importer.title}の取込"
-    return act(request, own_form, check, title=title, button="内容を確認する", template="upload", what=what, columns=columns, offered=offered(request))
+    return act(
+        request,
+        own_form,
+        check,
+        title=title,
+        button="内容を確認する",
+        template="upload",
+        what=what,
+        columns=columns,
+        offered=offered(request),
+    )
 
 
 @page("uploads/<int:pk>/", SEE)
@@ -57,10 +79,14 @@ def upload_result(request: HttpRequest, pk: int) -> HttpResponse:
     if form := request.GET.get("format"):
         return table_download(form, f"bad-rows-{pk}", ("行", "列", "値", "原因"), uploads.problems(job))
     if request.method == "POST":
-        started = uploads.start_import(job, skip_bad_rows="skip" in request.POST, actor=Actor.of(request.user))
+        started = uploads.start_import(
+            job, skip_bad_rows="skip" in request.POST, actor=Actor.of(request.user)
+        )
         return redirect("admin:upload_result", started.pk)
-    result = next(control.notes(job), {})
-    labels = {column.name: (*column.aliases, column.name)[0] for column in kind.importer(actor=Actor("")).columns()}
+    result: dict[str, Any] = next(control.notes(job), {})
+    labels = {
+        column.name: (*column.aliases, column.name)[0] for column in kind.importer(actor=Actor("")).columns()
+    }
     names = list({name: None for row in result.get("sample", ()) for name, _value in row})
     return show(
         request,

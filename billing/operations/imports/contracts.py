@@ -44,7 +44,7 @@ _CONTRACT = {
 _METER = {"meter_digits": "digits", "opening_reading": "opening_value", "multiplier": "multiplier"}
 # The fields whose change can alter a bill that is already issued.
 _RATED = {"start_date", "end_date", "opening_date", "bulk_end_date", "two_year_since", "premises", "plan", "size",
-          "digits", "opening_value", "multiplier"}  # fmt: skip
+          "digits", "opening_value", "multiplier", "smart_meter"}  # fmt: skip
 
 Edit = tuple[Model, str, Any]
 

@@ -24,14 +24,18 @@ class News(NamedTuple):
 
 def revisions() -> QuerySet[TariffVersion]:
     """A plan's first version, and its twin at an old tax rate, are no news to anyone."""
-    earlier = TariffVersion.objects.current().filter(plan=OuterRef("plan"), effective_date__lt=OuterRef("effective_date"))
+    earlier = TariffVersion.objects.current().filter(
+        plan=OuterRef("plan"), effective_date__lt=OuterRef("effective_date")
+    )
     return TariffVersion.objects.current().filter(Exists(earlier) | Q(supersedes__isnull=False))
 
 
 def news(**conditions: object) -> list[News]:
     found = [
         News(
-            Delivery.Reason.NOTICE if row.disclosure.kind == Disclosure.Kind.NOTICE else Delivery.Reason.REVISION,
+            Delivery.Reason.NOTICE
+            if row.disclosure.kind == Disclosure.Kind.NOTICE
+            else Delivery.Reason.REVISION,
             row,
             {plan.pk for plan in row.disclosure.plans.all()},
             row.summary,
@@ -40,7 +44,14 @@ def news(**conditions: object) -> list[News]:
     ]
     for version in revisions().filter(**conditions).select_related("plan"):
         seasonal = TariffVersion.objects.current().filter(off_season_plan=version.plan_id)
-        found.append(News(Delivery.Reason.RATES, version, {version.plan_id, *seasonal.values_list("plan", flat=True)}, ""))
+        found.append(
+            News(
+                Delivery.Reason.RATES,
+                version,
+                {version.plan_id, *seasonal.values_list("plan", flat=True)},
+                "",
+            )
+        )
     return found
 
 
@@ -51,11 +62,13 @@ def announce(contract: Contract, items: Iterable[News], courier: Courier, today:
         # A contract made after the change was in force began under it.
         if affected and (contract.recorded_at < row.published_at or today < row.effective_date):  # type: ignore[operator]
             details = [("内容", row), ("実施日", formats.day(row.effective_date)), ("変更の要点", summary)]
-            courier.add(contract, reason, row.pk, day, details, row if isinstance(row, DisclosureVersion) else None)
+            courier.add(
+                contract, reason, row.pk, day, details, row if isinstance(row, DisclosureVersion) else None
+            )
 
 
 def mark_announced(published_before: datetime) -> None:
     """Call it when a job that began at that moment has told everyone."""
     for item in news(announcement=None, published_at__lt=published_before):
         field = "tariff_version" if isinstance(item.row, TariffVersion) else "disclosure_version"
-        Announcement.objects.get_or_create(**{field: item.row})
+        Announcement.objects.get_or_create(defaults=None, **{field: item.row})

@@ -7,14 +7,22 @@ from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
-from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.contracts import access, changes, terms
 from billing.contracts.eligibility import obstacle
 from billing.contracts.faults import contract_faults, overlap
-from billing.contracts.models import BulkOperator, Contract, ContractPlan, Customer, Premises, address_key, search_key
+from billing.contracts.models import (
+    BulkOperator,
+    Contract,
+    ContractPlan,
+    ContractQuerySet,
+    Customer,
+    Premises,
+    address_key,
+    search_key,
+)
 from billing.metering.models import Meter
 from billing.operations.life import announcements, requests
 from billing.operations.life.deliveries import Courier, contract_details
@@ -31,7 +39,7 @@ from tariffs.models import Fuel
 from tariffs.ratebook import RateBook
 
 
-def _at_home(application: Application, contracts: QuerySet[Contract]) -> list[Contract]:
+def _at_home(application: Application, contracts: ContractQuerySet) -> list[Contract]:
     """Those in the applicant's name, at the address applied for."""
     return list(
         contracts.filter(
@@ -44,7 +52,9 @@ def _at_home(application: Application, contracts: QuerySet[Contract]) -> list[Co
 def own_customer(application: Application) -> Customer | None:
     """The customer whom the applicant is already known as."""
     visible = access.visible_contracts(application.user) if application.user else Contract.objects.none()
-    return Customer.objects.filter(name_key=search_key(application.name), premises__contracts__in=visible).first()
+    return Customer.objects.filter(
+        name_key=search_key(application.name), premises__contracts__in=visible
+    ).first()
 
 
 def document(application: Application, book: RateBook) -> tuple[DisclosureVersion, Drawn]:
@@ -53,13 +63,21 @@ def document(application: Application, book: RateBook) -> tuple[DisclosureVersio
     running = _at_home(application, access.visible_contracts(application.user).running(day))
     waiting = [
         other.plan.fuel
-        for other in Application.objects.filter(user=application.user, state=State.OPEN).select_related("plan")
-        if (search_key(other.name), address_key(other.address)) == (search_key(application.name), address_key(application.address))
+        for other in Application.objects.filter(user=application.user, state=State.OPEN).select_related(
+            "plan"
+        )
+        if (search_key(other.name), address_key(other.address))
+        == (search_key(application.name), address_key(application.address))
     ]
     if plan.fuel in waiting:
         raise RefusalError(_("このご使用場所のお申込みは、すでに受け付けています。"))
     has_gas = Fuel.GAS in waiting or any(contract.fuel == Fuel.GAS for contract in running)
-    if cause := obstacle(plan, has_gas=has_gas, has_bulk=application.has_bulk, has_dedicated_meter=application.has_dedicated_meter):
+    if cause := obstacle(
+        plan,
+        has_gas=has_gas,
+        has_bulk=application.has_bulk,
+        has_dedicated_meter=application.has_dedicated_meter,
+    ):
         raise RefusalError(cause)
     if (version := editions.important_matters(plan, day)) is None:
         raise RefusalError(_("このプランは、重要事項の書面がまだないため、お申し込みいただけません。"))
@@ -79,7 +97,10 @@ def apply(application: Application, *, read_digest: str, actor: audit.Actor) -> 
         reason=Delivery.Reason.APPLICATION,
         version=version,
         copy=copy,
-        details=[["料金プラン", f"{application.plan} {application.size or ''}".strip()], ["ご使用場所", application.address]],
+        details=[
+            ["料金プラン", f"{application.plan} {application.size or ''}".strip()],
+            ["ご使用場所", application.address],
+        ],
         channel=Delivery.Channel.WEB,
         delivered_date=application.asked_date,
         acknowledged_at=timezone.now(),
@@ -97,7 +118,9 @@ def warnings(application: Application) -> Iterator[str]:
     recent = Contract.objects.filter(end_date__gt=add_months(application.date, -12))
     for old in _at_home(application, recent):
         day = old.end_date or date.max
-        if old.plan_on(day).plan.term_by_readings and day < terms.end_date_after(old, terms.term_on(old, day)):
+        if old.plan_on(day).plan.term_by_readings and day < terms.end_date_after(
+            old, terms.term_on(old, day)
+        ):
             yield f"契約 {old} を期間の途中（{formats.day(day)}）で解約してから、1 年たっていません。建物の改築などが理由でなければ、お断りできます。"
 
 
@@ -143,7 +166,9 @@ def accept(
     dated = ContractPlan(contract=contract, effective_date=start_date, plan=plan)
     dated.size = application.size
     dated.save()
-    Meter.objects.create(contract=contract, number=meter_number, digits=meter_digits, opening_value=opening_value)
+    Meter.objects.create(
+        contract=contract, number=meter_number, digits=meter_digits, opening_value=opening_value
+    )
     audit.record(actor, audit.ADDED, contract, audit.differences({}, audit.snapshot(contract)), reason)
     changes.change(changes.CONTRACT, contract.pk, "契約の追加", start_date).save()
     Application.objects.filter(pk=application.pk).update(contract=contract)
@@ -152,8 +177,14 @@ def accept(
         access.grant(user=application.user, contract=contract, actor=actor)
 
     courier, day = Courier(), max(today, start_date)
-    cooling_off = f"この書面を受け取った日を含めて {terms.COOLING_OFF_DAYS} 日以内なら、ご契約を解除できます。"
-    details: list[Any] = [("契約日", formats.day(today)), *contract_details(contract, day), ("クーリング・オフ", cooling_off)]
+    cooling_off = (
+        f"この書面を受け取った日を含めて {terms.COOLING_OFF_DAYS} 日以内なら、ご契約を解除できます。"
+    )
+    details: list[Any] = [
+        ("契約日", formats.day(today)),
+        *contract_details(contract, day),
+        ("クーリング・オフ", cooling_off),
+    ]
     courier.add(contract, Delivery.Reason.CONTRACT, "new", day, details)
     announcements.announce(contract, announcements.news(effective_date__gt=day), courier, today)
     courier.send()
@@ -163,14 +194,20 @@ def accept(
 def _home(application: Application, customer_number: str) -> Premises:
     values = {name: getattr(application, name) for name in ("name", "name_kana", "language")}
     email = application.user.email if application.user else ""
-    customer, _new = Customer.objects.get_or_create(number=customer_number, defaults={**values, "email": email})
+    customer, _new = Customer.objects.get_or_create(
+        number=customer_number, defaults={**values, "email": email}
+    )
     if customer.name_key != search_key(application.name):
-        raise RefusalError(f"お客さま番号 {customer_number} は {customer.name} 様のもので、申込みの名義と違います。")
+        raise RefusalError(
+            f"お客さま番号 {customer_number} は {customer.name} 様のもので、申込みの名義と違います。"
+        )
     defaults = {"address": application.address, "postal_code": application.postal_code}
     return customer.premises.get_or_create(address_key=address_key(application.address), defaults=defaults)[0]
 
 
-def _faults(contract: Contract, application: Application, opening: Decimal | None, digits: int) -> Iterator[str]:
+def _faults(
+    contract: Contract, application: Application, opening: Decimal | None, digits: int
+) -> Iterator[str]:
     plan = application.plan
     if Contract.objects.filter(number=contract.number).exists():
         yield f"契約番号 {contract.number} は、すでに使われています。"
@@ -178,7 +215,10 @@ def _faults(contract: Contract, application: Application, opening: Decimal | Non
     for other in Contract.objects.filter(supply_point=contract.supply_point) if contract.supply_point else ():
         if overlap(contract, other):
             yield f"同じ供給地点の契約 {other} と期間が重なります。先にそちらを解約してください。"
-    if plan.earns_set_discount and not contract.premises.contracts.running(contract.start_date).filter(fuel=Fuel.GAS).exists():
+    if (
+        plan.earns_set_discount
+        and not contract.premises.contracts.running(contract.start_date).filter(fuel=Fuel.GAS).exists()
+    ):
         yield "このプランには、同じ場所・同じ名義のガスの契約が必要です。ガスの申込みを先に承諾してください。"
     if plan.needs_bulk_electricity and not contract.bulk_operator:
         yield "一括受電事業者を選んでください。"

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 from functools import cached_property
+from itertools import pairwise
 
 from django.utils.translation import gettext as _
 
@@ -17,8 +18,6 @@ from tariffs.models import Fuel, Plan, SizeKind
 from tariffs.ratebook import RateBook, UnbillableError
 from tariffs.rating import Size, Tariff
 from tariffs.rating.electricity import whole_years
-from decimal import Decimal
-from itertools import pairwise
 from tariffs.rating.gas import discount_row
 from tariffs.sizes import in_kva
 
@@ -84,12 +83,16 @@ class Outlook:
         if contract.end_date and contract.end_date <= max(self.day, asked):
             return _("このご契約は、%(day)sで解約になっています。") % {"day": formats.day(contract.end_date)}
         member = terms.two_year_term(contract, min(self.day, asked))
-        if kind == Kind.JOIN_TWO_YEAR and (terms.two_year_term(contract, self.day) or not self.has_two_year(self.now.plan)):
+        if kind == Kind.JOIN_TWO_YEAR and (
+            terms.two_year_term(contract, self.day) or not self.has_two_year(self.now.plan)
+        ):
             return _("2年契約割引に加入済みか、2年契約割引のないプランです。")
         if kind == Kind.LEAVE_TWO_YEAR and (not member or contract.two_year_until):
             return _("更新される予定の2年契約割引はありません。")
         if kind == Kind.OBJECT and not self.request.by_staff and asked > self._objection_deadline:
-            return _("更新しないお申出の期限（%(day)s）を過ぎています。解約はいつでもお申し込みいただけます。") % {"day": formats.day(self._objection_deadline)}
+            return _(
+                "更新しないお申出の期限（%(day)s）を過ぎています。解約はいつでもお申し込みいただけます。"
+            ) % {"day": formats.day(self._objection_deadline)}
         if kind in (Kind.SUSPEND, Kind.RESUME) and self.now.suspended == (kind == Kind.SUSPEND):
             return "その日には、すでにその状態です。"
         return ""
@@ -101,7 +104,9 @@ class Outlook:
     def _unfit(self) -> str:
         contract, plan = self.contract, self.request.plan
         earliest = contract.opening_date or contract.start_date
-        if self.kind in (Kind.END, Kind.TERMINATE) and (contract.opening_date or contract.fuel == Fuel.ELECTRICITY):
+        if self.kind in (Kind.END, Kind.TERMINATE) and (
+            contract.opening_date or contract.fuel == Fuel.ELECTRICITY
+        ):
             earliest += DAY
         if self.kind != Kind.COOLING_OFF and self.day < earliest:
             return _("%(day)s以降の日付にしてください。") % {"day": formats.day(earliest)}
@@ -109,7 +114,9 @@ class Outlook:
             return ""
         if (plan, self.request.size) == (self.now.plan, self.now.size):
             return _("いまのご契約と同じ内容です。")
-        if (plan.fuel, plan.retailer_id) != (contract.fuel, self.now.plan.retailer_id) or not self.tariff(plan):
+        if (plan.fuel, plan.retailer_id) != (contract.fuel, self.now.plan.retailer_id) or not self.tariff(
+            plan
+        ):
             return _("このプランには変更できません。")
         if contract.payment_method and contract.payment_method not in plan.payment_methods:
             return _("このプランでは、いまのお支払方法を使えません。先にお問い合わせください。")
@@ -130,20 +137,41 @@ class Outlook:
         """What staff may go ahead with only by giving a reason."""
         found = list(self._cautions())
         if self.contract.bills.filter(in_force=True, end_date__gt=self.day + DAY).exists():
-            found.append("この日より後の期間を、すでに請求しています。" + ("その請求は取り消します。" if self.kind == Kind.COOLING_OFF else "処理の後に再計算してください。"))
-        if self.kind == Kind.COOLING_OFF and self.request.asked_date > (cooling_off_deadline(self.contract) or date.min):
+            found.append(
+                "この日より後の期間を、すでに請求しています。"
+                + (
+                    "その請求は取り消します。"
+                    if self.kind == Kind.COOLING_OFF
+                    else "処理の後に再計算してください。"
+                )
+            )
+        if self.kind == Kind.COOLING_OFF and self.request.asked_date > (
+            cooling_off_deadline(self.contract) or date.min
+        ):
             found.append("記録の上では、クーリング・オフの期間を過ぎています。")
         if self.kind == Kind.OBJECT and self.request.asked_date > self._objection_deadline:
             found.append("更新しない申出の期限（1 か月前）を過ぎています。")
         return found
 
     def _own_effects(self) -> Iterator[str]:
-        values = {"day": formats.day(self.day), "plan": self.request.plan and self.request.plan.title, "size": self.request.size or ""}
+        values = {
+            "day": formats.day(self.day),
+            "plan": self.request.plan and self.request.plan.title,
+            "size": self.request.size or "",
+        }
         yield {
-            Kind.CHANGE: _("%(day)sから %(plan)s %(size)s になります。その月の料金は、変更の前後で日割りします。"),
-            Kind.JOIN_TWO_YEAR: _("%(day)sから 2 年間、1 年ごとに割引します。途中でやめると、その期間に割り引いた額をお返しいただきます。"),
-            Kind.LEAVE_TWO_YEAR: _("2年契約割引は、%(day)sの割引を最後に終わります。お返しいただく額はありません。"),
-            Kind.COOLING_OFF: _("ご契約は初めからなかったものとし、料金も違約金もいただきません。供給が止まらないよう、次の契約先をお決めください。"),
+            Kind.CHANGE: _(
+                "%(day)sから %(plan)s %(size)s になります。その月の料金は、変更の前後で日割りします。"
+            ),
+            Kind.JOIN_TWO_YEAR: _(
+                "%(day)sから 2 年間、1 年ごとに割引します。途中でやめると、その期間に割り引いた額をお返しいただきます。"
+            ),
+            Kind.LEAVE_TWO_YEAR: _(
+                "2年契約割引は、%(day)sの割引を最後に終わります。お返しいただく額はありません。"
+            ),
+            Kind.COOLING_OFF: _(
+                "ご契約は初めからなかったものとし、料金も違約金もいただきません。供給が止まらないよう、次の契約先をお決めください。"
+            ),
             Kind.SUSPEND: _("%(day)sから供給を止めます。止めている間も、基本料金などがかかります。"),
             Kind.RESUME: _("%(day)sから供給を再開します。"),
         }.get(Kind(self.kind), _("%(day)sに最後の検針をして解約し、その日までの料金を請求します。")) % values
@@ -155,9 +183,13 @@ class Outlook:
         if not (amount := (tariff.two_year_discount or 0) * (whole_years(since, self.day) % 2)):
             yield _("2年契約割引は終わります。お返しいただく額はありません。")
         elif self.request.moving:
-            yield _("2年契約割引は終わります。引越しなどの事情を確認できれば、%(amount)s のお返しは不要です。") % {"amount": formats.yen(amount)}
+            yield _(
+                "2年契約割引は終わります。引越しなどの事情を確認できれば、%(amount)s のお返しは不要です。"
+            ) % {"amount": formats.yen(amount)}
         else:
-            yield _("2年契約割引の途中のため、割り引いた %(amount)s をお返しいただきます。") % {"amount": formats.yen(amount)}
+            yield _("2年契約割引の途中のため、割り引いた %(amount)s をお返しいただきます。") % {
+                "amount": formats.yen(amount)
+            }
 
     def _partner_effects(self) -> Iterator[str]:
         ends, plan = self.kind in ENDS, self.request.plan
@@ -167,14 +199,22 @@ class Outlook:
                 yield _("最後のご請求には、セット契約割引がありません。")
             for partner in self.partners if ends else ():
                 if solo := partner.plan_on(self.day).plan.solo_plan:
-                    yield _("電気を続ける場合は、次の検針から「%(plan)s」に変わります。") % {"plan": solo.title}
+                    yield _("電気を続ける場合は、次の検針から「%(plan)s」に変わります。") % {
+                        "plan": solo.title
+                    }
             return
         before = self.now.size if self.now.plan.earns_set_discount else None
         after = self.request.size if plan and plan.earns_set_discount else None
         for partner in self.partners if (ends or plan) and before != after else ():
             tariff = self.tariff(partner.plan_on(self.day).plan)
-            if tariff and tariff.set_discount == "paired" and _discounts(tariff, before) != _discounts(tariff, after):
-                text = _("ガスを続ける場合、セット契約割引（ご使用量によります）は、月 %(old)s から %(new)s に変わります。")
+            if (
+                tariff
+                and tariff.set_discount == "paired"
+                and _discounts(tariff, before) != _discounts(tariff, after)
+            ):
+                text = _(
+                    "ガスを続ける場合、セット契約割引（ご使用量によります）は、月 %(old)s から %(new)s に変わります。"
+                )
                 yield text % {"old": _discounts(tariff, before), "new": _discounts(tariff, after)}
 
     def _cautions(self) -> Iterator[str]:
@@ -182,15 +222,21 @@ class Outlook:
         if plan and plan != self.now.plan:
             if self.now.plan.term_by_readings:
                 if self.day != terms.term_on(contract, self.day).start:
-                    yield _("契約期間の途中での種別の変更は、お受けできないことがあります。変更すると、契約期間はその日から数え直します。")
+                    yield _(
+                        "契約期間の途中での種別の変更は、お受けできないことがあります。変更すると、契約期間はその日から数え直します。"
+                    )
             elif self.day < add_months(terms.plan_since(contract, self.day), 12):
                 yield _("ご契約から 1 年のあいだは、原則としてプランを変更できません。")
         smaller = plan and in_kva(self.request.size) < in_kva(self.now.size)
-        if contract.fuel == Fuel.ELECTRICITY and (smaller or self.kind in (Kind.END, Kind.TERMINATE, Kind.OBJECT)):
+        if contract.fuel == Fuel.ELECTRICITY and (
+            smaller or self.kind in (Kind.END, Kind.TERMINATE, Kind.OBJECT)
+        ):
             rows = [row for row in contract.plans.all() if row.effective_date <= self.day]
             raised = [b.effective_date for a, b in pairwise(rows) if in_kva(b.size) > in_kva(a.size)]
             if self.day < add_months(max([contract.start_date, *raised]), 12):
-                yield _("ご使用の開始か契約を大きくした日から 1 年たっていないため、料金や工事費の精算が必要になることがあります。")
+                yield _(
+                    "ご使用の開始か契約を大きくした日から 1 年たっていないため、料金や工事費の精算が必要になることがあります。"
+                )
 
 
 def _discounts(tariff: Tariff, size: Size | None) -> str:

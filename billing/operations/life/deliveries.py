@@ -7,24 +7,24 @@ from typing import Any
 import msgspec
 from django.conf import settings
 from django.db import transaction
-from django.db.models import Exists, OuterRef, QuerySet, Value
+from django.db.models import Exists, OuterRef, Value
 from django.db.models.functions import Concat
 from django.urls import reverse
-from django.utils import timezone, translation
+from django.utils import timezone
 
 from billing.contracts import terms
-from billing.contracts.models import Contract
+from billing.contracts.models import Contract, ContractQuerySet
 from billing.operations.models import Delivery
 from billing.statements.printing import contract_letterhead
 from core import blocks, clock, formats, outbox, paper
 from core.blocks import Block
 from core.db.bulk import insert_rows
+from core.language import in_japanese
 from core.models import OutboxMessage
 from tariffs.disclosures import drawing, editions
 from tariffs.disclosures.models import DisclosureVersion
 from tariffs.models import Plan
 from tariffs.ratebook import RateBook
-from core.language import in_japanese
 
 LETTER = "delivery"
 Details = Iterable[tuple[str, object]]
@@ -42,7 +42,15 @@ class Courier:
         self._documents: dict[object, tuple[int | None, str | None]] = {}
         self._waiting: dict[str, tuple[Contract, str, date, Details, DisclosureVersion | None]] = {}
 
-    def add(self, contract: Contract, reason: str, event: object, day: date, details: Details, version: DisclosureVersion | None = None) -> None:
+    def add(
+        self,
+        contract: Contract,
+        reason: str,
+        event: object,
+        day: date,
+        details: Details,
+        version: DisclosureVersion | None = None,
+    ) -> None:
         """The document is drawn as it stands on `day`. By default it is the plan's important matters."""
         self._waiting[key(reason, contract, event)] = (contract, reason, day, details, version)
 
@@ -54,25 +62,55 @@ class Courier:
                 continue
             customer = contract.customer
             version_id, digest = self._document(contract.plan_on(day).plan, day, version)
-            pairs = [["契約番号", contract.number], *([label, str(value)] for label, value in details if value)]
+            pairs = [
+                ["契約番号", contract.number],
+                *([label, str(value)] for label, value in details if value),
+            ]
             channel = Delivery.Channel.EMAIL if customer.email else Delivery.Channel.PAPER
             recipient = f"{customer.name}（{customer.email or contract.premises.address}）"
-            rows.append((name, contract.pk, recipient, str(reason), version_id, digest, msgspec.json.encode(pairs).decode(), channel.value))
+            rows.append(
+                (
+                    name,
+                    contract.pk,
+                    recipient,
+                    str(reason),
+                    version_id,
+                    digest,
+                    msgspec.json.encode(pairs).decode(),
+                    channel.value,
+                )
+            )
             if customer.email:
-                context = {"name": customer.name, "reason": reason, "details": pairs, "digest": digest, "contract": contract.number}
+                context = {
+                    "name": customer.name,
+                    "reason": reason,
+                    "details": pairs,
+                    "digest": digest,
+                    "contract": contract.number,
+                }
                 notices.append(outbox.Notice(f"delivery:{name}", customer.email, customer.language, context))
             else:
                 letters.append(name)
-        insert_rows(Delivery, ("key", "contract", "recipient", "reason", "version", "copy", "details", "channel"), rows)
+        insert_rows(
+            Delivery,
+            ("key", "contract", "recipient", "reason", "version", "copy", "details", "channel"),
+            rows,
+        )
         outbox.queue("delivery", notices)
         paper.queue(LETTER, letters)
         self._waiting = {}
         return len(rows)
 
-    def _document(self, plan: Plan, day: date, version: DisclosureVersion | None) -> tuple[int | None, str | None]:
+    def _document(
+        self, plan: Plan, day: date, version: DisclosureVersion | None
+    ) -> tuple[int | None, str | None]:
         if (asked := (plan.pk, day, version)) not in self._documents:
             version = version or editions.important_matters(plan, day)
-            self._documents[asked] = (version.pk, drawing.keep(drawing.draw(version, day, self._book)).pk) if version else (None, None)
+            self._documents[asked] = (
+                (version.pk, drawing.keep(drawing.draw(version, day, self._book)).pk)
+                if version
+                else (None, None)
+            )
         return self._documents[asked]
 
 
@@ -91,7 +129,7 @@ def contract_details(contract: Contract, day: date) -> list[tuple[str, object]]:
     ]
 
 
-def never_given(today: date) -> QuerySet[Contract]:
+def never_given(today: date) -> ContractQuerySet:
     """Running contracts with no contract document on record, such as those taken over from elsewhere."""
     given = Delivery.objects.filter(contract=OuterRef("pk"), reason=Delivery.Reason.CONTRACT)
     return Contract.objects.running(today).filter(~Exists(given))
@@ -104,10 +142,16 @@ def confirm_mail() -> None:
     ended = mail.exclude(state=OutboxMessage.State.QUEUED)
     while waiting.filter(Exists(ended)).exists():
         with transaction.atomic():
-            keys = list(waiting.filter(Exists(ended)).select_for_update().values_list("key", flat=True)[:2000])
+            keys = list(
+                waiting.filter(Exists(ended)).select_for_update().values_list("key", flat=True)[:2000]
+            )
             by_day: dict[date | None, list[str]] = {}
-            for name, sent_at in OutboxMessage.objects.filter(pk__in=[f"delivery:{k}" for k in keys]).values_list("pk", "sent_at"):
-                by_day.setdefault(sent_at and sent_at.astimezone(clock.JAPAN).date(), []).append(name.removeprefix("delivery:"))
+            for name, sent_at in OutboxMessage.objects.filter(
+                pk__in=[f"delivery:{k}" for k in keys]
+            ).values_list("pk", "sent_at"):
+                by_day.setdefault(sent_at and sent_at.astimezone(clock.JAPAN).date(), []).append(
+                    name.removeprefix("delivery:")
+                )
             refused = by_day.pop(None, [])
             waiting.filter(key__in=refused).update(channel=Delivery.Channel.PAPER)
             paper.queue(LETTER, refused)
@@ -122,18 +166,26 @@ def mark_delivered(keys: Sequence[str], day: date | None) -> None:
 @transaction.atomic
 def acknowledge(delivery: Delivery, *, user: Any, today: date) -> None:
     mark_delivered([delivery.key], today)
-    Delivery.objects.filter(pk=delivery.pk, acknowledged_at=None).update(acknowledged_at=timezone.now(), acknowledged_by=user)
+    Delivery.objects.filter(pk=delivery.pk, acknowledged_at=None).update(
+        acknowledged_at=timezone.now(), acknowledged_by=user
+    )
 
 
 def letters(keys: Sequence[str], day: date) -> list[list[Block]]:
     found = Delivery.objects.filter(key__in=keys).select_related("copy", "contract__premises__customer")
-    return [delivery_blocks(each, day) for each in found.prefetch_related("contract__plans__plan__retailer").order_by("pk")]
+    return [
+        delivery_blocks(each, day)
+        for each in found.prefetch_related("contract__plans__plan__retailer").order_by("pk")
+    ]
 
 
 @in_japanese()
 def delivery_blocks(delivery: Delivery, day: date) -> list[Block]:
     title, contract = str(delivery), delivery.contract
-    found = [contract_letterhead(title, contract, day) if contract else blocks.heading(title, 1), blocks.facts(delivery.details)]
+    found = [
+        contract_letterhead(title, contract, day) if contract else blocks.heading(title, 1),
+        blocks.facts(delivery.details),
+    ]
     if delivery.copy and delivery.needs_reading:
         found += drawing.read(delivery.copy).blocks
     elif delivery.copy:

@@ -2,6 +2,7 @@
 
 from datetime import date
 from functools import partial
+from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
@@ -15,14 +16,19 @@ from billing.operations.life.consequences import ENDS, Outlook
 from billing.operations.life.deliveries import Courier, contract_details
 from billing.operations.models import Application, Delivery, Request, State
 from billing.statements.cancel import cancel_bill
-from core import audit, formats, outbox
+from core import audit, outbox
 from core.errors import RefusalError
 from core.language import in_japanese
 from tariffs.models import Fuel
 from tariffs.ratebook import RateBook
 
 Kind, Ending = Request.Kind, Contract.Ending
-_ENDINGS: dict[str, str] = {Kind.END: Ending.ASKED, Kind.TERMINATE: Ending.TERMINATED, Kind.OBJECT: Ending.NOT_RENEWED, Kind.COOLING_OFF: Ending.COOLING_OFF}
+_ENDINGS: dict[str, str] = {
+    Kind.END: Ending.ASKED,
+    Kind.TERMINATE: Ending.TERMINATED,
+    Kind.OBJECT: Ending.NOT_RENEWED,
+    Kind.COOLING_OFF: Ending.COOLING_OFF,
+}
 
 
 @transaction.atomic
@@ -42,11 +48,15 @@ def ask(request: Request, *, actor: audit.Actor) -> Request:
 def close(asked: Request | Application, state: State, *, actor: audit.Actor, reason: str = "") -> None:
     """Only the first of two people who decide at once gets through."""
     still_open = type(asked).objects.filter(pk=asked.pk, state=State.OPEN)
-    if not still_open.update(state=state, decided_at=timezone.now(), answer=reason if state == State.DECLINED else ""):
+    if not still_open.update(
+        state=state, decided_at=timezone.now(), answer=reason if state == State.DECLINED else ""
+    ):
         raise RefusalError(_("このお申込みは、すでに処理されています。"))
     asked.state = state
     with in_japanese():
-        audit.record(actor, "申込みの処理", asked, {"状態": (str(State.OPEN.label), str(state.label))}, reason)
+        audit.record(
+            actor, "申込みの処理", asked, {"状態": (str(State.OPEN.label), str(state.label))}, reason
+        )
 
 
 @transaction.atomic
@@ -66,13 +76,20 @@ def decline(asked: Request | Application, *, actor: audit.Actor, reason: str) ->
         language, context = customer.language, {"name": customer.name, "kind": asked.kind}
     else:
         language, context = asked.language, {"name": asked.name, "plan": asked.plan.name}
-    notice = outbox.Notice(f"declined:{asked._meta.model_name}:{asked.pk}", asked.user.email if asked.user else "", language, {**context, "reason": reason})
+    notice = outbox.Notice(
+        f"declined:{asked._meta.model_name}:{asked.pk}",
+        asked.user.email if asked.user else "",
+        language,
+        {**context, "reason": reason},
+    )
     return outbox.queue("declined", [notice])
 
 
 @transaction.atomic
 @in_japanese()
-def accept(request: Request, *, today: date, actor: audit.Actor, reason: str = "", moving: bool | None = None) -> None:
+def accept(
+    request: Request, *, today: date, actor: audit.Actor, reason: str = "", moving: bool | None = None
+) -> None:
     """`moving` is staff's word on whether there is a move or another unavoidable reason."""
     lock_contracts(Contract.objects.filter(premises=request.contract.premises_id))
     request.contract = contract = Contract.objects.in_detail().get(pk=request.contract_id)
@@ -95,16 +112,21 @@ def accept(request: Request, *, today: date, actor: audit.Actor, reason: str = "
     elif request.kind in (Kind.SUSPEND, Kind.RESUME):
         courier.add(contract, Delivery.Reason.SUPPLY, request.pk, day, details)
     else:
-        courier.add(contract, Delivery.Reason.CHANGE, request.pk, day, details + contract_details(contract, day))
+        courier.add(
+            contract, Delivery.Reason.CHANGE, request.pk, day, details + contract_details(contract, day)
+        )
         announcements.announce(contract, announcements.news(effective_date__gt=day), courier, today)
     courier.send()
 
 
 def _carry_out(request: Request, outlook: Outlook, today: date, actor: audit.Actor, reason: str) -> None:
     contract, kind, day = request.contract, request.kind, request.date
-    why = {"actor": actor, "action": request.get_kind_display(), "reason": reason}
-    supply, fields = partial(amend.change_supply, contract, day, **why), partial(amend.change_fields, contract, day, **why)
-    waiver = {"two_year_waived": request.moving} if outlook.leaves_two_year else {}
+    why: dict[str, Any] = {"actor": actor, "action": request.get_kind_display(), "reason": reason}
+    supply, fields = (
+        partial(amend.change_supply, contract, day, **why),
+        partial(amend.change_fields, contract, day, **why),
+    )
+    waiver: dict[str, Any] = {"two_year_waived": request.moving} if outlook.leaves_two_year else {}
     if kind in ENDS:
         fields(end_date=day, ending=_ENDINGS[kind], **waiver)
         for bill in contract.bills.filter(in_force=True) if kind == Kind.COOLING_OFF else ():
@@ -116,7 +138,10 @@ def _carry_out(request: Request, outlook: Outlook, today: date, actor: audit.Act
     elif kind == Kind.JOIN_TWO_YEAR:
         earlier = contract.two_year_earlier
         if contract.two_year_since:
-            earlier = [*(earlier or ()), [str(contract.two_year_since), str(contract.two_year_until), contract.two_year_waived]]
+            earlier = [
+                *(earlier or ()),
+                [str(contract.two_year_since), str(contract.two_year_until), contract.two_year_waived],
+            ]
         fields(two_year_since=day, two_year_until=None, two_year_waived=False, two_year_earlier=earlier)
     elif kind == Kind.LEAVE_TWO_YEAR:
         fields(two_year_until=day)

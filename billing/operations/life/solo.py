@@ -27,9 +27,18 @@ def move_to_solo(contract: Contract, courier: Courier, *, actor: Actor) -> None:
     leaving = contract.requests.filter(kind=Request.Kind.END, state=State.OPEN, date__lte=day)
     if (contract.end_date or date.max) <= day or leaving.exists():
         return
-    if day < contract.start_date and not contract.premises.contracts.filter(ending=Contract.Ending.COOLING_OFF).exists():
+    if (
+        day < contract.start_date
+        and not contract.premises.contracts.filter(ending=Contract.Ending.COOLING_OFF).exists()
+    ):
         return  # electricity that began after the gas had ended may be waiting for new gas
     solo = latest.plan.solo_plan
-    amend.change_supply(contract, day, actor=actor, action="ガスの解約によるプランの移行", plan=solo, at_next_reading=True)
-    details = [("料金プラン", solo), ("変更の時期", f"{formats.day(day)}以降の最初の検針から"), ("理由", "ガスのご契約が終わるため")]
+    amend.change_supply(
+        contract, day, actor=actor, action="ガスの解約によるプランの移行", plan=solo, at_next_reading=True
+    )
+    details = [
+        ("料金プラン", solo),
+        ("変更の時期", f"{formats.day(day)}以降の最初の検針から"),
+        ("理由", "ガスのご契約が終わるため"),
+    ]
     courier.add(contract, Delivery.Reason.CHANGE, f"solo-{day}", max(day, contract.start_date), details)

@@ -35,17 +35,33 @@ class Delivery(models.Model):
         PAPER = "paper", _("郵送")
 
     key = CodeField(max_length=90, unique=True, editable=False)  # names the event, so it is sent once
-    contract = models.ForeignKey(Contract, models.PROTECT, null=True, related_name="deliveries", verbose_name="契約")
+    contract = models.ForeignKey(
+        Contract, models.PROTECT, null=True, related_name="deliveries", verbose_name="契約"
+    )
     recipient = models.CharField("交付先", max_length=600)
     reason = models.CharField("交付の理由", max_length=15, choices=Reason)
-    version = models.ForeignKey(DisclosureVersion, models.PROTECT, null=True, related_name="+", verbose_name="書面の版", db_index=False)
+    version = models.ForeignKey(
+        DisclosureVersion,
+        models.PROTECT,
+        null=True,
+        related_name="+",
+        verbose_name="書面の版",
+        db_index=False,
+    )
     copy = models.ForeignKey(Copy, models.PROTECT, null=True, related_name="+", db_index=False)
     details = models.JSONField("契約ごとの内容", default=list)  # [label, value] pairs
     channel = models.CharField("方法", max_length=5, choices=Channel)
     created_at = models.DateTimeField("作成日時", default=timezone.now)
     delivered_date = models.DateField("交付日", null=True)
     acknowledged_at = models.DateTimeField("お客さまが確認した日時", null=True)
-    acknowledged_by = models.ForeignKey("core.User", models.PROTECT, null=True, related_name="+", verbose_name="確認したアカウント", db_index=False)
+    acknowledged_by = models.ForeignKey(
+        "core.User",
+        models.PROTECT,
+        null=True,
+        related_name="+",
+        verbose_name="確認したアカウント",
+        db_index=False,
+    )
 
     guards = (
         Guard("kept", "a delivery can never be deleted", ("DELETE",)),
@@ -55,7 +71,10 @@ class Delivery(models.Model):
             ("UPDATE",),
             " OR ".join(
                 [f"NEW.{name} <> OLD.{name}" for name in _FIXED]
-                + [f"(OLD.{name} IS NOT NULL AND (NEW.{name} IS NULL OR NEW.{name} <> OLD.{name}))" for name in _SET_ONCE]
+                + [
+                    f"(OLD.{name} IS NOT NULL AND (NEW.{name} IS NULL OR NEW.{name} <> OLD.{name}))"
+                    for name in _SET_ONCE
+                ]
             ),
         ),
     )
@@ -63,7 +82,9 @@ class Delivery(models.Model):
     class Meta:
         verbose_name = verbose_name_plural = "書面の交付"
         default_permissions = ("view", "add")
-        indexes = [models.Index(fields=["id"], condition=models.Q(delivered_date=None), name="delivery_waiting")]
+        indexes = [
+            models.Index(fields=["id"], condition=models.Q(delivered_date=None), name="delivery_waiting")
+        ]
 
     def __str__(self) -> str:
         return str(self.get_reason_display())
@@ -72,14 +93,25 @@ class Delivery(models.Model):
     def needs_reading(self) -> bool:
         """Whether the whole document goes with it. A renewal changes nothing, so its dates are enough."""
         kinds = self.Reason
-        return self.reason in (kinds.APPLICATION, kinds.CONTRACT, kinds.CHANGE, kinds.REVISION, kinds.RATES, kinds.NOTICE)
+        return self.reason in (
+            kinds.APPLICATION,
+            kinds.CONTRACT,
+            kinds.CHANGE,
+            kinds.REVISION,
+            kinds.RATES,
+            kinds.NOTICE,
+        )
 
 
 class Announcement(models.Model):
     """A published text or tariff that everyone it affects has been told of."""
 
-    disclosure_version = models.OneToOneField(DisclosureVersion, models.PROTECT, null=True, related_name="announcement")
-    tariff_version = models.OneToOneField(TariffVersion, models.PROTECT, null=True, related_name="announcement")
+    disclosure_version = models.OneToOneField(
+        DisclosureVersion, models.PROTECT, null=True, related_name="announcement"
+    )
+    tariff_version = models.OneToOneField(
+        TariffVersion, models.PROTECT, null=True, related_name="announcement"
+    )
 
     class Meta:
         default_permissions = ()

@@ -19,7 +19,9 @@ class State(models.TextChoices):
 class Asked(models.Model):
     """Something that waits for staff to accept or decline it."""
 
-    user = models.ForeignKey("core.User", models.PROTECT, null=True, related_name="+", verbose_name="申し込んだ人")
+    user = models.ForeignKey(
+        "core.User", models.PROTECT, null=True, related_name="+", verbose_name="申し込んだ人"
+    )
     asked_date = models.DateField("受付日")
     asked_at = models.DateTimeField("受付日時", default=timezone.now)
     date = models.DateField("希望日")
@@ -69,7 +71,11 @@ class Request(Asked):
     class Meta(Asked.Meta):
         verbose_name = verbose_name_plural = "契約の手続き"
         constraints = [
-            models.UniqueConstraint(fields=["contract", "kind"], condition=models.Q(state="open"), name="one_open_request_of_a_kind")
+            models.UniqueConstraint(
+                fields=["contract", "kind"],
+                condition=models.Q(state="open"),
+                name="one_open_request_of_a_kind",
+            )
         ]
 
     def __str__(self) -> str:
@@ -89,8 +95,12 @@ class Application(Asked):
     has_bulk = models.BooleanField(_("マンション一括受電の電気を使っている"), default=False)
     has_dedicated_meter = models.BooleanField(_("空調機器専用のガスメーターがある"), default=False)
     two_year = models.BooleanField(_("2年契約割引に加入する"), default=False)
-    consent = models.OneToOneField(Delivery, models.PROTECT, related_name="application", verbose_name="同意した書面")
-    contract = models.OneToOneField(Contract, models.PROTECT, null=True, related_name="application", verbose_name="契約")
+    consent = models.OneToOneField(
+        Delivery, models.PROTECT, related_name="application", verbose_name="同意した書面"
+    )
+    contract = models.OneToOneField(
+        Contract, models.PROTECT, null=True, related_name="application", verbose_name="契約"
+    )
 
     class Meta(Asked.Meta):
         verbose_name = verbose_name_plural = "新規の申込み"

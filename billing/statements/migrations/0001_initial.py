@@ -35,6 +35,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("in_force", models.BooleanField(default=True, verbose_name="有効")),
+                ("is_final", models.BooleanField(default=False, verbose_name="解約時の請求")),
                 ("month", core.db.fields.MonthField(verbose_name="請求月")),
                 ("reading_date", models.DateField(verbose_name="検針日")),
                 ("start_date", models.DateField(null=True, verbose_name="期間の初日")),
@@ -193,6 +194,7 @@ class Migration(migrations.Migration):
                     models.CharField(
                         choices=[
                             ("missing_reading", "検針値がない"),
+                            ("missing_intervals", "30分値が欠けている"),
                             ("reading_dropped", "指針が前回より小さい"),
                             ("high_usage", "使用量が多すぎる"),
                             ("long_period", "期間が長すぎる"),

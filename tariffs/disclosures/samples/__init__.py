@@ -20,11 +20,18 @@ def load_samples(*, actor: Actor) -> int:
     shared, added = files.pop("shared")["sections"], 0
     for data in files.values():
         plans = list(Plan.objects.filter(code__in=data["plans"]))
-        if not (plans and is_new(f"disclosure:{data['code']}")) or Disclosure.objects.filter(code=data["code"]).exists():
+        if (
+            not (plans and is_new(f"disclosure:{data['code']}"))
+            or Disclosure.objects.filter(code=data["code"]).exists()
+        ):
             continue
-        disclosure = Disclosure.objects.create(code=data["code"], title=data["title"], kind=data["kind"], retailer=plans[0].retailer)
+        disclosure = Disclosure.objects.create(
+            code=data["code"], title=data["title"], kind=data["kind"], retailer=plans[0].retailer
+        )
         disclosure.plans.set(plans)
-        version = disclosure.versions.create(label=data["label"], effective_date=data["effective_date"], is_sample=True)
+        version = disclosure.versions.create(
+            label=data["label"], effective_date=data["effective_date"], is_sample=True
+        )
         for place, section in enumerate(data["sections"], 1):
             if key := section.get("shared"):
                 section = {"shared": SharedSection.objects.get_or_create(**shared[key])[0]}

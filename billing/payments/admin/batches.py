@@ -1,0 +1,150 @@
+"""Making, sending and withdrawing the files of amounts to collect."""
+
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.core.paginator import Paginator
+from django.db.models import Count, Sum
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+
+from billing.payments import batch_files, batches, outcomes
+from billing.payments.admin.account import amount_field
+from billing.payments.models import Batch, Collection, Payment
+from core import audit, clock
+from core.admin.base import ReadOnlyAdmin, column, link, yen_column
+from core.admin.pages import ReasonOnlyForm, act, date_field, page, require, show
+from core.db.fields import MonthFormField
+from core.tables.download import bytes_download, table_download
+from tariffs.models import PaymentMethod
+
+ADD = "payments.add_batch"
+ROWS_SHOWN = 100
+
+
+@admin.register(Batch)
+class BatchAdmin(ReadOnlyAdmin):
+    list_display = ("name", "retailer", "operator", "count", "yen", "state")
+    list_filter = ("method",)
+    list_select_related = ("retailer", "operator")
+    own_page = "batch_page"
+    name = column("請求データ", str)
+    yen = yen_column("合計", lambda row: row.total)
+    state = column("状態", lambda row: "取下げ" if row.withdrawn else "")
+
+    def tools(self, request: HttpRequest, row: Any) -> list[str]:
+        made = [
+            link("new_debit", "口座振替の請求データを作る"),
+            link("new_batch", "カード・SMS・おまとめの請求データを作る"),
+        ]
+        return made * request.user.has_perm(ADD)
+
+
+class DebitForm(forms.Form):
+    day = date_field("振替日")
+
+
+class BatchForm(forms.Form):
+    method = forms.ChoiceField(
+        label="方法", choices=[(method.value, method.label) for method in batches.METHODS[1:]]
+    )
+    day = MonthFormField(label="この請求月まで")
+
+
+def _start(actor: audit.Actor, day: date, method: str = PaymentMethod.DEBIT) -> str:
+    return reverse(
+        "admin:job", args=[batches.start_batches(method=method, day=day, today=clock.today(), actor=actor).pk]
+    )
+
+
+@page("batches/debit/", ADD)
+def new_debit(request: HttpRequest) -> HttpResponse:
+    intro = "振替予定日がこの日までの未払いの請求を、全銀形式のファイルにまとめます。一度載せた請求は、二度と載せません。"
+    return act(request, DebitForm, _start, title="口座振替の請求データを作る", button="作る", intro=intro)
+
+
+@page("batches/new/", ADD)
+def new_batch(request: HttpRequest) -> HttpResponse:
+    intro = "決済代行会社や一括受電事業者に渡す、未払いの請求の一覧を作ります。一度載せた請求は、二度と載せません。"
+    return act(
+        request,
+        BatchForm,
+        _start,
+        title="請求データを作る",
+        button="作る",
+        intro=intro,
+        initial={"day": clock.today()},
+    )
+
+
+@page("batches/<int:pk>/", "payments.view_batch")
+def batch_page(request: HttpRequest, pk: int) -> HttpResponse:
+    batch = get_object_or_404(Batch, pk=pk)
+    if form := request.GET.get("format"):
+        require(request, ADD)  # a request holds whole account numbers
+        if batch.method == PaymentMethod.DEBIT:
+            response = bytes_download(f"{batch.number}.txt", batch_files.debit_request(batch))
+        else:
+            response = table_download(form, batch.number, batch_files.COLUMNS, batch_files.amounts_due(batch))
+        audit.record(audit.Actor.of(request.user), "請求データの出力", batch)
+        return response
+    sums = batch.collections.values_list("state").annotate(Count("pk"), Sum("amount")).order_by("-state")
+    states = {state: (Collection.State(state).label, count, total) for state, count, total in sums}
+    rows = batch.collections.select_related("contract__premises__customer").order_by("pk")
+    shown = Paginator(
+        rows.filter(state=Collection.State.FAILED) if "failed" in request.GET else rows, ROWS_SHOWN
+    )
+    return show(
+        request, "batch", str(batch), batch=batch, states=states, page=shown.get_page(request.GET.get("page"))
+    )
+
+
+@page("batches/<int:pk>/withdraw/", ADD)
+def withdraw_batch(request: HttpRequest, pk: int) -> HttpResponse:
+    batch = get_object_or_404(Batch, pk=pk)
+
+    def do(actor: audit.Actor, reason: str) -> str:
+        batches.withdraw(batch, actor=actor, reason=reason)
+        return reverse("admin:batch_page", args=[pk])
+
+    intro = "載せた請求は、次の請求データに載ります。すでに金融機関などが受け付けたファイルを取り下げると、二重の引落しになります。"
+    return act(
+        request,
+        ReasonOnlyForm,
+        do,
+        title=f"{batch} を取り下げる",
+        button="取り下げる",
+        done="取り下げました。",
+        intro=intro,
+    )
+
+
+class ListPaymentForm(forms.Form):
+    date = date_field("支払日")
+    amount = amount_field()
+
+
+@page("batches/<int:pk>/pay/", "payments.add_payment")
+def pay_batch(request: HttpRequest, pk: int) -> HttpResponse:
+    batch = get_object_or_404(Batch, pk=pk, method=PaymentMethod.BULK)
+
+    def do(actor: audit.Actor, **fields: Any) -> str:
+        payment = Payment(payer=str(batch.operator), reference=batch.number, **fields)
+        outcomes.settle_list(batch, payment, today=clock.today(), actor=actor)
+        return reverse("admin:batch_page", args=[pk])
+
+    initial = {"date": clock.today(), "amount": sum(each.amount for each in outcomes.waiting(batch))}
+    intro = "一覧の順に消し込みます。1 件に満たない残りは、照合待ちの入金になります。"
+    return act(
+        request,
+        ListPaymentForm,
+        do,
+        title=f"{batch.operator} の入金",
+        button="消し込む",
+        done="消し込みました。",
+        intro=intro,
+        initial=initial,
+    )

@@ -1,0 +1,146 @@
+"""Gathering unpaid bills into batches for a bank, a payment provider or the buildings' operators."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from django.db import transaction
+from django.db.models import F, Q, QuerySet
+
+from billing.contracts.locks import lock_all_contracts, lock_contracts
+from billing.contracts.models import Contract
+from billing.ledger.position import positions
+from billing.payments.dues import Due, load_dues
+from billing.payments.models import Batch, Collection
+from billing.statements import selection
+from core import audit, formats
+from core.business_days import business_day_from, is_business_day
+from core.db.bulk import among, insert_new
+from core.errors import RefusalError
+from core.jobs import control
+from core.jobs.work import Outcome
+from core.models import Job
+from tariffs.models import PaymentMethod, Plan
+
+KIND = "collect"
+METHODS = (PaymentMethod.DEBIT, PaymentMethod.CARD, PaymentMethod.SMS, PaymentMethod.BULK)
+_NOTES_A_CHUNK = 100
+
+
+def _paying_by(method: str) -> QuerySet[Contract]:
+    implied = Q(payment_method="", bulk_operator__isnull=False) if method == PaymentMethod.BULK else Q()
+    return Contract.objects.filter(Q(payment_method=method) | implied)
+
+
+def start_batches(*, method: str, day: date, today: date, actor: audit.Actor) -> Job:
+    """`day` is the debit date; for the other methods, any day of the last billing month to include."""
+    if method == PaymentMethod.DEBIT and not is_business_day(day):
+        raise RefusalError(
+            f"{formats.day(day)}は金融機関の休業日です。次の営業日は{formats.day(business_day_from(day))}です。"
+        )
+    if method == PaymentMethod.DEBIT and day < today:
+        raise RefusalError("振替日が過ぎています。今日以降の日にしてください。")
+    when = formats.day(day) if method == PaymentMethod.DEBIT else formats.billing_month(day)
+    params = {"method": str(method), "day": day.isoformat(), "permission": "payments.add_batch"}
+    chunks = list(selection.chunks(_paying_by(method)))
+    return control.start(
+        kind=KIND,
+        title=f"{PaymentMethod(method).label}の請求データの作成（{when}）",
+        params=params,
+        chunks=chunks,
+        actor=actor,
+    )
+
+
+def collect_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
+    method, day = job.params["method"], date.fromisoformat(job.params["day"])
+    contracts = _paying_by(method).filter(pk__range=(chunk["first"], chunk["last"]))
+    ids, outcome = lock_contracts(contracts), Outcome()
+    details: dict[int, Any] = {
+        pk: rest for pk, *rest in contracts.values_list("pk", "number", "bulk_operator")
+    }
+    retailers, codes = dict(Plan.objects.values_list("code", "retailer")), _NewCodes(ids)
+    groups: dict[tuple[int, int], list[Collection]] = defaultdict(list)
+    for pk, dues in load_dues(positions(ids)).items():
+        number, operator = details[pk]
+        wanted = [
+            due
+            for due in dues
+            if due.method == method and not due.collection and (due.debit_date or due.month) <= day
+        ]
+        if wanted and (lacking := _lacking(method, wanted[0], operator)):
+            outcome.counts["uncollectable"] += 1
+            outcome.notes += [[number, "", lacking]][: _NOTES_A_CHUNK - len(outcome.notes)]
+            continue
+        for due in wanted:
+            debt, mandate = due.debt, due.mandate if due.debit_date else None
+            # It is the first request, so if it comes late, that was the retailer's choice.
+            on_time = due.debit_date == day or (
+                due.as_billed and method in (PaymentMethod.DEBIT, PaymentMethod.CARD)
+            )
+            groups[
+                retailers[due.document.tariff.plan_code], operator if method == PaymentMethod.BULK else 0
+            ].append(
+                Collection(
+                    contract_id=pk,
+                    bill_number=debt.bill_number,
+                    revision=debt.revision,
+                    amount=debt.owed,
+                    due_date=debt.due_date,
+                    on_time=on_time,
+                    mandate=mandate,
+                    new_code=codes.take(pk, mandate.pk) if mandate else "",
+                )
+            )
+    # In order, so that two chunks cannot deadlock over the batches that they share.
+    for (retailer, operator), rows in sorted(groups.items()):
+        values = {
+            "job": job,
+            "method": method,
+            "date": day,
+            "retailer_id": retailer,
+            "operator_id": operator or None,
+        }
+        batch, _new = Batch.objects.get_or_create(key=f"{job.pk}:{retailer}:{operator}", defaults=values)
+        for row in rows:
+            row.batch = batch
+        insert_new(Collection, rows)
+        Batch.objects.filter(pk=batch.pk).update(
+            count=F("count") + len(rows), total=F("total") + sum(row.amount for row in rows)
+        )
+    outcome.counts["requested"] = sum(map(len, groups.values()))
+    return outcome
+
+
+def _lacking(method: str, due: Due, operator: int | None) -> str:
+    if method == PaymentMethod.DEBIT and not due.mandate:
+        return "振替口座が登録されていません。口座を登録するか、振込用紙を送ってください。"
+    return "一括受電事業者が登録されていません。" if method == PaymentMethod.BULK and not operator else ""
+
+
+class _NewCodes:
+    """新規コード: 1 for a contract's first debit, 2 for the first from a changed account, and 0 after."""
+
+    def __init__(self, ids: Sequence[int]) -> None:
+        earlier = Collection.objects.filter(among("contract_id", ids), mandate__isnull=False).exclude(
+            state=Collection.State.WITHDRAWN
+        )
+        self._last = dict(earlier.order_by("pk").values_list("contract_id", "mandate_id"))
+
+    def take(self, contract_id: int, mandate_id: int) -> str:
+        last, self._last[contract_id] = self._last.get(contract_id), mandate_id
+        return "1" if last is None else "0" if last == mandate_id else "2"
+
+
+@transaction.atomic
+def withdraw(batch: Batch, *, actor: audit.Actor, reason: str) -> None:
+    """For a file that was never sent, or that the bank rejected whole. Its bills can be requested again."""
+    lock_all_contracts()
+    if Job.objects.filter(pk=batch.job_id, state=Job.State.RUNNING).exists():
+        raise RefusalError("この請求データは、まだ作成中です。")
+    if batch.collections.exclude(state=Collection.State.REQUESTED).exists():
+        raise RefusalError("結果を取り込んだ請求データや、取下げ済みの請求データは、取り下げられません。")
+    batch.collections.update(state=Collection.State.WITHDRAWN)
+    Batch.objects.filter(pk=batch.pk).update(withdrawn=True)
+    audit.record(actor, "請求データの取下げ", batch, reason=reason)

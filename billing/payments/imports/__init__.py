@@ -1,0 +1,1 @@
+"""Files that bring money, or news of it."""

@@ -1,0 +1,24 @@
+from datetime import date
+from typing import Any
+
+from django.core.management.base import CommandParser
+
+from billing.payments import accounts, reports
+from core import formats
+from core.commands import KenshinCommand, month_argument
+from core.tables.writer import write_csv
+
+
+class Command(KenshinCommand):
+    help = "Write a calendar month's accounts by retailer and plan, as CSV."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--month", required=True, type=month_argument, metavar="YYYY-MM")
+        parser.add_argument("--journal", action="store_true", help="write journal entries instead")
+
+    def handle(self, *, month: date, journal: bool, **options: Any) -> None:
+        self.follow(job := accounts.start_accounts(month=month, actor=self.actor), formats.month(month))
+        if journal:
+            write_csv(self.stdout, reports.JOURNAL_COLUMNS, reports.journal_rows(job))
+        else:
+            write_csv(self.stdout, reports.REPORT_COLUMNS, reports.report_rows(job))

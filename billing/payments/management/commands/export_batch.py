@@ -1,0 +1,45 @@
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import CommandParser
+from django.utils.translation import gettext as _
+
+from billing.payments import batch_files
+from billing.payments.models import Batch
+from core import audit
+from core.commands import KenshinCommand
+from core.errors import RefusalError
+from core.tables.writer import write_csv
+from tariffs.models import PaymentMethod
+
+
+class Command(KenshinCommand):
+    help = "Write a batch that `collect` made: a Zengin request for a debit, and CSV for the others."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("number", metavar="BATCH", help="such as DEBIT-12")
+        parser.add_argument("--output", type=Path, metavar="FILE", help="instead of standard output")
+
+    def handle(self, *, number: str, output: Path | None, **options: Any) -> None:
+        pk = number.rpartition("-")[2]
+        batch = Batch.objects.filter(pk=pk).first() if pk.isdecimal() else None
+        if batch is None or batch.number != number.upper():
+            raise RefusalError(_("この番号の請求データはありません。"))
+        is_debit = batch.method == PaymentMethod.DEBIT
+        content: Any = (batch_files.debit_request if is_debit else batch_files.amounts_due)(batch)
+        with ExitStack() as stack:
+            try:
+                file: Any = output and stack.enter_context(
+                    output.open("wb") if is_debit else output.open("w", encoding="utf-8")
+                )
+            except OSError as error:
+                raise RefusalError(
+                    _("ファイル %(name)s を開けません: %(cause)s") % {"name": output, "cause": error.strerror}
+                ) from None
+            audit.record(self.actor, "請求データの出力", batch)
+            if is_debit:
+                (file or sys.stdout.buffer).writelines(content)
+            else:
+                write_csv(file or self.stdout, batch_files.COLUMNS, content)

@@ -1,0 +1,7 @@
+from billing.payments.imports.debit_results import DebitResultImporter
+from core.tables.command import ImportCommand
+
+
+class Command(ImportCommand):
+    help = "Load a bank's Zengin result of a direct debit."
+    importer = DebitResultImporter
