@@ -2,7 +2,8 @@
 
 import pytest
 
-from billing.ledger.models import LedgerEntry
+from billing.ledger.models import LedgerEntry, PendingItem
+from billing.payments import arrears
 from billing.statements import recalculate, run, selection
 from billing.statements.models import Statement
 from core import approval
@@ -141,3 +142,32 @@ class TestARecalculationBesideThePublishingOfATariff:
     def test_without_the_lock_it_keeps_the_older_price_and_nobody_is_told(self, gas):
         assert not self.race(gas).second_waited
         assert (gas.totals(), gas.flagged()) == ([self.AT_240], [])
+
+
+@pytest.mark.parametrize("leader", ["payment", "recalculation"])
+class TestARecalculationBesideAPayment:
+    """5,475 yen is paid 60 days late while the bill is corrected to 4,546, whose interest is 67 and not 81."""
+
+    def race(self, world, leader):
+        world.readings("G1", {"2024-07-10": 120})
+        world.bill("2024-07")
+        world.readings("G1", {"2024-07-10": 116}, "--correct")
+        world.flagged()
+        payment = [{"date": "2024-10-08", "amount": 5475, "contract_number": "G1"}]
+        work = {
+            "payment": lambda: world.load("payments", payment),
+            "recalculation": lambda: world.recalculate("2024-07", "2024-07", apply=True),
+        }
+        pause = (arrears, "refresh_listed") if leader == "payment" else (recalculate, "insert_rows")
+        return race(work.pop(leader), *work.values(), pause_before=pause)
+
+    def test_interest_follows_the_corrected_bill(self, gas, leader):
+        assert self.race(gas, leader).second_waited
+        assert [item.amount for item in PendingItem.objects.all()] == [67]
+        gas.check_books()
+
+    @pytest.mark.usefixtures("no_contract_locks")
+    def test_without_the_lock_it_follows_the_old_one(self, gas, leader):
+        assert not self.race(gas, leader).second_waited
+        assert [item.amount for item in PendingItem.objects.all()] == [81]
+        gas.run("check_books", fails=True)
