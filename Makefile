@@ -3,7 +3,7 @@ PORT ?= 8000
 BIN := .venv/bin
 READY := .venv/installed
 
-.PHONY: demo test lint bench install
+.PHONY: screenshots demo test lint bench install
 
 demo: $(READY)
 	$(BIN)/python manage.py demo --port $(PORT)
@@ -20,6 +20,9 @@ lint: $(READY)
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks $(ARGS)
+
+screenshots: $(READY)
+	$(BIN)/python -m tools.screenshots
 
 install: $(READY)
 

@@ -67,6 +67,23 @@ class Site:
             raise RuntimeError(f"the run did not bill everyone:\n{timing.output[-2000:]}")
         return timing
 
+    def preview(self, index: int) -> Timing:
+        month = f"{portfolio.month(index):%Y-%m}"
+        timing = self.timed_on_workers("recalculate", "--from", month, "--to", month)
+        if f"{self.count} 件のうち 0 件" not in timing.output:
+            raise RuntimeError(f"the preview did not find every bill unchanged:\n{timing.output[-2000:]}")
+        return timing
+
+    def fill(self) -> list[Timing]:
+        """Import the contracts and a month's readings, bill them, and import a payment from each."""
+        timings = [self.import_contracts(), self.import_readings(1), self.bill(1)]
+        self.settle()
+        timings.append(
+            self.timed("import_payments", portfolio.write_payments(self.installation.folder, self.count))
+        )
+        self.settle()
+        return timings
+
     def settle(self) -> None:
         """Do now what PostgreSQL would otherwise do in the middle of the next measurement."""
         with psycopg.connect(self.database_url, autocommit=True) as connection:

@@ -90,3 +90,9 @@ def write_readings(folder: Path, count: int, index: int) -> Path:
         for e in _entries(count)
     )
     return _write(folder / f"readings-{index}.csv", "contract_number,date,value", rows)
+
+
+def write_payments(folder: Path, count: int) -> Path:
+    """A part-payment from everyone, so that each also keeps a debt."""
+    rows = ((e.number, month(2).replace(day=e.reading_day), 500) for e in _entries(count))
+    return _write(folder / "payments.csv", "contract_number,date,amount", rows)

@@ -12,10 +12,13 @@ from django.contrib.auth.models import Group
 
 from billing.contracts.access import grant
 from billing.contracts.models import Contract
+from billing.metering.interval_import import IntervalImporter
+from billing.operations import daily
 from billing.operations.imports.contracts import ContractImporter
 from billing.operations.imports.readings import ReadingImporter
+from billing.payments.imports.mandates import MandateImporter
 from billing.statements.run import start_run
-from core import approval
+from core import approval, paper
 from core.audit import Actor
 from core.dates import add_months, day_in_month, month_of
 from core.errors import RefusalError
@@ -23,7 +26,7 @@ from core.jobs import control
 from core.models import User
 from core.tables.importing import Importer
 from portal import roles
-from portal.demo import files
+from portal.demo import files, paying
 from portal.demo.households import HOUSEHOLDS
 from tariffs.models import Retailer, Subsidy, Surcharge, TariffVersion
 from tariffs.price_import import PriceImporter
@@ -55,9 +58,19 @@ def build(*, today: date, password: str) -> None:
     _import(PriceImporter, files.prices(today), "prices.csv")
     _import(ContractImporter, files.contracts(today), "contracts.csv")
     _import(ReadingImporter, files.readings(today), "readings.csv")
+    _import(IntervalImporter, files.intervals(today), "intervals.csv")
+    _import(MandateImporter, files.mandates(), "mandates.csv")
     _add_logins(password)
+    paying.set_terms()
     for month in files.months(today):
-        control.finish(start_run(month=month, today=min(today, day_in_month(month, 22)), actor=ACTOR))
+        paying.pay_until(day := min(today, day_in_month(month, 20)))
+        control.finish(start_run(month=month, today=day, actor=ACTOR))
+        if month < month_of(today):
+            paper.take_batch("slip", today=day, actor=ACTOR)
+    paying.pay_until(today)
+    paying.start_collecting(today, ACTOR)
+    control.finish(daily.start_first_documents(today=today, actor=ACTOR))
+    control.finish(daily.start_daily(today=today, actor=ACTOR))
 
 
 def _invent_retailers() -> None:

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import Any
 
-from core.dates import add_months, month_of
+from billing.metering.intervals import days_of, slot_time
+from core.dates import Period, add_months, month_of
 from portal.demo.households import HOUSEHOLDS, MONTHS, Deal, Household
 
 Record = dict[str, Any]
@@ -15,7 +16,10 @@ Record = dict[str, Any]
 _HEATING = (1.55, 1.5, 1.35, 1.15, 0.9, 0.7, 0.55, 0.5, 0.55, 0.75, 1.1, 1.4)
 _POWER = (1.3, 1.25, 1.05, 0.85, 0.75, 0.8, 1.05, 1.3, 1.15, 0.8, 0.75, 0.95)
 _COOLING = (0.5, 0.5, 0.4, 0.4, 0.7, 1.2, 1.9, 2.2, 1.8, 1.0, 0.5, 0.5)
+# A home's use in each hour of the day, against its average.
+_HOURS = (5, 4, 4, 4, 4, 5, 11, 16, 12, 8, 7, 7, 9, 8, 7, 7, 9, 13, 19, 21, 20, 18, 13, 9)
 _DIGITS = 6
+BANK = {"bank_code": "0001", "branch_code": "001", "account_type": "1", "account_number": "0000000"}
 
 
 def months(today: date) -> list[date]:
@@ -81,6 +85,8 @@ def contracts(today: date) -> Iterator[Record]:
 
 def readings(today: date) -> Iterator[Record]:
     for number, _, household, deal in deals():
+        if "smart_meter" in deal.columns:
+            continue
         draw = random.Random(number)
         season = _COOLING if "summer" in deal.plan else _POWER if deal.size else _HEATING
         previous, end = _term(household, today)
@@ -95,3 +101,27 @@ def readings(today: date) -> Iterator[Record]:
             value += -90 if household.misread and day == days[-1] else used
             yield {"contract_number": number, "date": day, "value": value}
             previous = day
+
+
+def intervals(today: date) -> Iterator[Record]:
+    for number, _, household, deal in deals():
+        draw = random.Random(number)
+        for day in (
+            days_of(Period(_term(household, today)[0], today)) if "smart_meter" in deal.columns else ()
+        ):
+            daily = deal.usual * _POWER[day.month - 1] / 30 * draw.uniform(0.8, 1.2)
+            shares = [
+                hour * draw.uniform(0.75, 1.25) / 2 / sum(_HOURS) for hour in _HOURS for _half in range(2)
+            ]
+            yield {
+                "contract_number": number,
+                "date": day,
+                **{slot_time(slot): f"{daily * share:.2f}" for slot, share in enumerate(shares)},
+            }
+
+
+def mandates() -> Iterator[Record]:
+    """The bank is real, since the import checks it. No account has such a number."""
+    for number, _, household, deal in deals():
+        if deal.columns["payment_method"] == "debit":
+            yield {"contract_number": number, **BANK, "holder": household.kana}

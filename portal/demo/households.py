@@ -25,17 +25,19 @@ class Household:
     moved_in: int | None = None
     moved_out: int | None = None
     misread: bool = False  # the latest reading is below the one before
+    pays_late: bool = False
     address: str = ""
 
 
 _BULK = {"payment_method": "bulk", "bulk_operator": "見本マンション電力"}
+_SMART = {"smart_meter": "yes"}
 _CARD = {"payment_method": "card"}
 _DEBIT = {"payment_method": "debit"}
 _SLIP = {"payment_method": "slip"}
 
 HOUSEHOLDS = (
-    Household("family", "見本 花子", "ミホン ハナコ", "ガスと電気のセット、2年契約割引",
-              (Deal("kyuden-gas", 28, "", _DEBIT), Deal("smart-family", 330, "40A", {**_DEBIT, "two_year": True})), 8),
+    Household("family", "見本 花子", "ミホン ハナコ", "ガスと電気のセット、2年契約割引、スマートメーター",
+              (Deal("kyuden-gas", 28, "", _DEBIT), Deal("smart-family", 330, "40A", {**_DEBIT, **_SMART, "two_year": True})), 8),
     Household("mansion", "見本﨑 𠮷男", "ミホンザキ ヨシオ", "マンションのガス、おまとめ払い",
               (Deal("kyuden-gas-m", 17, "", _BULK),), 5),
     Household("jal", "髙見本 一郎", "タカミホン イチロウ", "ガスと JALでんきB、振込用紙",
@@ -44,8 +46,8 @@ HOUSEHOLDS = (
               (Deal("kyuden-gas", 160, "", _DEBIT), Deal("smart-business", 1400, "14kVA", _DEBIT)), 3),
     Household("clinic", "例題クリニック", "レイダイクリニック", "ガスと JALでんきC",
               (Deal("kyuden-gas", 55, "", _CARD), Deal("jal-c", 900, "8kVA", _CARD)), 14),
-    Household("solo", "試作 次郎", "シサク ジロウ", "電気だけ、SMS決済",
-              (Deal("smart-family-solo", 190, "30A", {"payment_method": "sms"}),), 17),
+    Household("solo", "試作 次郎", "シサク ジロウ", "電気だけ、SMS決済、スマートメーター",
+              (Deal("smart-family-solo", 190, "30A", {"payment_method": "sms", **_SMART}),), 17),
     Household("office", "架空設計事務所", "カクウセッケイジムショ", "電気だけの事務所",
               (Deal("smart-business-solo", 1100, "12kVA", _CARD),), 20),
     Household("hotel", "架空ホテル", "カクウホテル", "空調夏期契約1種",
@@ -60,4 +62,6 @@ HOUSEHOLDS = (
               moved_in=2, address="見本県見本市例町9-9 ためしハイツ101"),
     Household("held", "仮名 四郎", "カメイ シロウ", "検針値の誤りで請求を保留中",
               (Deal("kyuden-gas", 24, "", _CARD),), 1, misread=True),
+    Household("late", "仮名 五郎", "カメイ ゴロウ", "支払いの遅れ、延滞利息と督促",
+              (Deal("kyuden-gas", 31, "", _SLIP),), 4, pays_late=True),
 )  # fmt: skip

@@ -6,6 +6,7 @@ from django.shortcuts import render
 from billing.contracts.access import visible_contracts
 from billing.ledger.models import LedgerEntry
 from billing.ledger.position import positions
+from billing.payments.dues import load_dues
 from billing.statements.spans import next_reading_date
 from core import clock
 from portal import queries
@@ -22,6 +23,7 @@ def home(request: HttpRequest) -> HttpResponse:
     page = Paginator(queries.contracts(request.user), CONTRACTS_A_PAGE).get_page(request.GET.get("page"))
     contracts = list(page)
     latest, owing = queries.latest_bills(request.user, contracts), positions([c.pk for c in contracts])
+    dues = load_dues(owing)
     cards, debts, leak_numbers = [], [], set()
     for contract in contracts:
         bill, plan, position = latest.get(contract.pk), contract.plan_on(today), owing[contract.pk]
@@ -30,7 +32,7 @@ def home(request: HttpRequest) -> HttpResponse:
         cards.append(
             {"contract": contract, "plan": plan, "bill": bill, "owed": owed, "next_reading": next_reading}
         )
-        debts += [(contract, debt) for debt in position.unpaid]
+        debts += [(contract, due, due.is_overdue(today)) for due in dues[contract.pk]]
         if contract.fuel == Fuel.GAS and plan.plan.retailer.emergency_phone:
             leak_numbers.add(plan.plan.retailer.emergency_phone)
     # One contract's credit does not pay another's bill, so only what is owed is added up.
@@ -40,8 +42,7 @@ def home(request: HttpRequest) -> HttpResponse:
         "page": page,
         "cards": cards,
         "owed": sum(balance for balance in balances if balance > 0),
-        "debts": sorted(debts, key=lambda pair: pair[1].due_date or today),
-        "today": today,
+        "debts": sorted(debts, key=lambda row: row[1].debit_date or row[1].debt.due_date or today),
         "notices": notices(request.user, today),
         "leak_numbers": sorted(leak_numbers),
     }

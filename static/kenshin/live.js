@@ -4,6 +4,7 @@ async function refresh() {
   if (!shown) return;
   try {
     const response = await fetch(location.href);
+    if (response.redirected) return location.assign(response.url); // to the job's result
     const page = new DOMParser().parseFromString(await response.text(), "text/html");
     const fresh = page.getElementById("live");
     if (fresh && !(fresh.hasAttribute("data-live") && shown.querySelector("button:active, button:focus-visible"))) {
