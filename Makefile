@@ -3,7 +3,7 @@ PORT ?= 8000
 BIN := .venv/bin
 READY := .venv/installed
 
-.PHONY: screenshots demo test lint bench install
+.PHONY: demo test lint bench screenshots messages install
 
 demo: $(READY)
 	$(BIN)/python manage.py demo --port $(PORT)
@@ -23,6 +23,9 @@ bench: $(READY)
 
 screenshots: $(READY)
 	$(BIN)/python -m tools.screenshots
+
+messages: $(READY)
+	$(BIN)/python -m tools.messages
 
 install: $(READY)
 

@@ -50,8 +50,10 @@ def month_day(value: date) -> str:
 
 
 def period(value: Period) -> str:
-    last = month_day if value.last.year == value.start.year else day
-    return _("%(first)s〜%(last)s") % {"first": day(value.start), "last": last(value.last)}
+    last = day(value.last)
+    if value.last.year == value.start.year:
+        last = format_date(value.last, pgettext("last day of a period within one year", "n月j日"))
+    return _("%(first)s〜%(last)s") % {"first": day(value.start), "last": last}
 
 
 def grouped(digits: str) -> str:

@@ -45,7 +45,7 @@ def notices(user: Any, today: date) -> list[Notice]:
             )
         )
     for delivery in queries.deliveries(user).filter(acknowledged_at=None)[:EACH_KIND]:
-        text = f"{delivery}（{delivery.contract.get_fuel_display()}）"
+        text = _("%(title)s（%(fuel)s）") % {"title": delivery, "fuel": delivery.contract.get_fuel_display()}
         found.append(Notice(text, reverse("delivery", args=[delivery.pk])))
     if Application.objects.filter(user=user, state=State.OPEN).exists():
         found.append(Notice(_("お申込みの内容を確認しています。"), reverse("applications")))

@@ -37,7 +37,7 @@ def letterhead(title: str, addressee: Addressee, issuer: Issuer) -> Block:
     return blocks.letterhead(
         title,
         [
-            addressee.postal_code and f"〒{addressee.postal_code}",
+            addressee.postal_code and _("〒%(code)s") % {"code": addressee.postal_code},
             addressee.address,
             _("%(name)s 様") % {"name": addressee.name},
         ],

@@ -6,6 +6,7 @@ from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from billing.contracts.access import visible_contracts
 from billing.contracts.models import Contract
@@ -26,7 +27,7 @@ def contract_page(
 ) -> HttpResponse:
     """One of a contract's tabs, each of which has a route and a template of the same name."""
     tabs = {
-        "contract": _("ご請求"),
+        "contract": pgettext("tab", "ご請求"),
         "payments": _("お支払い"),
         "usage": _("ご使用量"),
         **({"daily": _("日ごと")} if contract.smart_meter else {}),
