@@ -56,6 +56,12 @@ def period(value: Period) -> str:
     return _("%(first)s〜%(last)s") % {"first": day(value.start), "last": last}
 
 
+def stored(text: str) -> str:
+    """Text kept in Japanese, such as a reason: translated if the program wrote it, else as it was typed."""
+    # Django's own catalogue would turn some English words into Japanese.
+    return text if text.isascii() else _(text)
+
+
 def grouped(digits: str) -> str:
     """A long number in fours, counted from the right."""
     return " ".join(digits[max(0, end - 4) : end] for end in reversed(range(len(digits), 0, -4)))

@@ -148,7 +148,7 @@ class RateBook:
             _(
                 "%(plan)s（%(code)s）には、%(day)s に有効な消費税率 %(percent)s%% の公開済み料金表がありません。料金表の版を確認して公開してください。"
             )
-            % {"plan": plan.name, "code": plan.code, "day": formats.day(period.last), "percent": percent},
+            % {"plan": plan.title, "code": plan.code, "day": formats.day(period.last), "percent": percent},
         )
 
     def _tax_shares(self, contract_start: date, from_date: date, to_date: date) -> list[Share]:

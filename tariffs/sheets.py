@@ -15,6 +15,9 @@ def rates(plan: Plan, tariff: Tariff) -> list[Block]:
     found = _gas_rates(tariff) if tariff.fuel == GAS else _electricity_rates(plan, tariff)
     if tariff.season:
         first, last, other = tariff.season
+        # A tariff holds only the Japanese name of its off-season plan.
+        if named := Plan.objects.filter(retailer=plan.retailer_id, name=other).first():
+            other = named.title
         text = _(
             "この料金は %(first)s月分から %(last)s月分までのものです。ほかの月は「%(plan)s」で計算します。"
         )

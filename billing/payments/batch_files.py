@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from django.utils.translation import gettext as _
+
 from billing.payments import banks, zengin
 from billing.payments.models import Batch, Payee
 from core.errors import RefusalError
@@ -21,10 +23,10 @@ COLUMNS = (
 
 def _require_whole(batch: Batch) -> None:
     if batch.withdrawn:
-        raise RefusalError("この請求データは、取り下げられています。")
+        raise RefusalError(_("この請求データは、取り下げられています。"))
     if batch.job.state != Job.State.DONE:
         raise RefusalError(
-            "この請求データは、作成が終わっていません。実行の履歴から再開するか、取り下げてください。"
+            _("この請求データは、作成が終わっていません。実行の履歴から再開するか、取り下げてください。")
         )
 
 
@@ -33,7 +35,8 @@ def debit_request(batch: Batch) -> Iterator[bytes]:
     payee = Payee.objects.filter(retailer=batch.retailer_id).exclude(originator_code="").first()
     if payee is None:
         raise RefusalError(
-            f"「{batch.retailer}」の委託者コードがありません。管理画面の「収納の設定」で登録してください。"
+            _("「%(name)s」の委託者コードがありません。管理画面の「収納の設定」で登録してください。")
+            % {"name": batch.retailer}
         )
     own = banks.branch(payee.bank_code, payee.branch_code)
     header = {

@@ -7,6 +7,7 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import F, Q, QuerySet
+from django.utils.translation import gettext as _
 
 from billing.contracts.locks import lock_all_contracts, lock_contracts
 from billing.contracts.models import Contract
@@ -37,10 +38,11 @@ def start_batches(*, method: str, day: date, today: date, actor: audit.Actor) ->
     """`day` is the debit date; for the other methods, any day of the last billing month to include."""
     if method == PaymentMethod.DEBIT and not is_business_day(day):
         raise RefusalError(
-            f"{formats.day(day)}は金融機関の休業日です。次の営業日は{formats.day(business_day_from(day))}です。"
+            _("%(day)sは金融機関の休業日です。次の営業日は%(next)sです。")
+            % {"day": formats.day(day), "next": formats.day(business_day_from(day))}
         )
     if method == PaymentMethod.DEBIT and day < today:
-        raise RefusalError("振替日が過ぎています。今日以降の日にしてください。")
+        raise RefusalError(_("振替日が過ぎています。今日以降の日にしてください。"))
     when = formats.day(day) if method == PaymentMethod.DEBIT else formats.billing_month(day)
     params = {"method": str(method), "day": day.isoformat(), "permission": "payments.add_batch"}
     chunks = list(selection.chunks(_paying_by(method)))
@@ -115,8 +117,8 @@ def collect_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
 
 def _lacking(method: str, due: Due, operator: int | None) -> str:
     if method == PaymentMethod.DEBIT and not due.mandate:
-        return "振替口座が登録されていません。口座を登録するか、振込用紙を送ってください。"
-    return "一括受電事業者が登録されていません。" if method == PaymentMethod.BULK and not operator else ""
+        return _("振替口座が登録されていません。口座を登録するか、振込用紙を送ってください。")
+    return _("一括受電事業者が登録されていません。") if method == PaymentMethod.BULK and not operator else ""
 
 
 class _NewCodes:

@@ -60,7 +60,9 @@ def _record(layout: Layout, values: Fields) -> bytes:
     for name, width in layout.items():
         value = str(values.get(name, ""))
         if len(value) > width > 0:
-            raise RefusalError(f"全銀形式の {name} は {width} 桁までです。")
+            raise RefusalError(
+                _("全銀形式の %(name)s は %(width)s 桁までです。") % {"name": name, "width": width}
+            )
         parts.append(value.zfill(width) if width > 0 else value[:-width].ljust(-width))
     if len(record := "".join(parts).encode("cp932")) != LENGTH:
         raise ValueError("a Zengin record takes only single-byte characters")

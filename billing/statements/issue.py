@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
+from django.utils.translation import gettext_noop
+
 from billing.ledger.models import LedgerEntry, PendingItem
 from billing.statements import document
 from billing.statements.compose import Draft
@@ -23,6 +25,7 @@ _BILL = ("number", "contract", "statement", "in_force", "month", "reading_date",
 _STATEMENT = ("number", "bill", "revision", "previous", "cancels", "month", "total", "tax", "late_charge",
               "due_date", "increase_due_date", "reason", "basis", "inputs", "result")  # fmt: skip
 _ENTRY = ("contract", "kind", "amount", "bill_number", "revision", "due_date", "note")
+REISSUED = gettext_noop("取消後の再発行")
 
 
 class Previous(NamedTuple):
@@ -42,7 +45,7 @@ class Issue(NamedTuple):
     cancels: bool = False
 
 
-def first_issues(drafts: Sequence[Draft], reason: str = "取消後の再発行") -> list[Issue]:
+def first_issues(drafts: Sequence[Draft], reason: str = REISSUED) -> list[Issue]:
     """For periods with no bill in force. One whose bill was cancelled goes on from its last revision."""
     cancelled = [b.statement_id for d in drafts for b in d.account.bills if b.number == d.number]
     rows = Statement.objects.filter(pk__in=cancelled).values_list("bill_id", *Previous._fields)

@@ -64,7 +64,8 @@ def statement_blocks(statement: Statement) -> list[Block]:
             if statement.cancels
             else _("明細 %(number)s の訂正です。理由：%(reason)s")
         )
-        content.append(blocks.paragraph(what % {"number": statement.previous_id, "reason": statement.reason}))
+        reason = formats.stored(statement.reason)
+        content.append(blocks.paragraph(what % {"number": statement.previous_id, "reason": reason}))
     content.append(
         blocks.amount(_("早収料金（税込）") if has_late else _("ご請求額（税込）"), yen(statement.total))
     )

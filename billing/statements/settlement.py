@@ -7,6 +7,7 @@ from itertools import pairwise
 from math import ceil
 
 from django.utils import timezone
+from django.utils.translation import gettext_noop
 
 from billing.metering.dials import Dial, Read
 from billing.metering.models import Reading
@@ -17,7 +18,7 @@ from core import audit
 from tariffs.ratebook import RateBook, UnbillableError
 from tariffs.rating.tariff import GAS
 
-REASON = "推定した使用量が実際より多かったため、次の検針の結果で精算しました。"
+REASON = gettext_noop("推定した使用量が実際より多かったため、次の検針の結果で精算しました。")
 
 
 def may_have_overshot(account: Account) -> bool:

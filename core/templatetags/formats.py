@@ -17,6 +17,7 @@ for _name in (
     "month",
     "billing_month",
     "period",
+    "stored",
 ):
     register.filter(_name, getattr(formats, _name))
 

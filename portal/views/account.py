@@ -8,6 +8,7 @@ from django.conf import settings
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.html import format_html
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -30,7 +31,11 @@ class LinkForm(Form):
 
 class LanguageForm(Form):
     language = forms.ChoiceField(
-        label=gettext_lazy("メールの言語"), choices=settings.LANGUAGES, widget=forms.RadioSelect
+        label=gettext_lazy("メールの言語"),
+        choices=[
+            (code, format_html('<span lang="{}">{}</span>', code, name)) for code, name in settings.LANGUAGES
+        ],
+        widget=forms.RadioSelect,
     )
 
 
