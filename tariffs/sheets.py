@@ -1,6 +1,7 @@
 """A tariff as it is printed. Public pages and disclosures draw it from here, so they match the bill."""
 
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from core import blocks
 from core.blocks import Block
@@ -27,8 +28,13 @@ def rates(plan: Plan, tariff: Tariff) -> list[Block]:
 
 
 def _gas_rates(tariff: Tariff) -> list[Block]:
+    name = pgettext("gas table", "%(label)s %(range)s")
     rows = [
-        (f"{table.label} {table_range(tariff.tables, index)}", sen(table.basic_charge), sen(table.unit_price))
+        (
+            name % {"label": table.label, "range": table_range(tariff.tables, index)},
+            sen(table.basic_charge),
+            sen(table.unit_price),
+        )
         for index, table in enumerate(tariff.tables)
     ]
     found = [blocks.table([_("料金表とご使用量"), _("基本料金"), _("1m³ あたり")], rows)]

@@ -24,3 +24,5 @@ for _name in (
 # Mail contexts are stored as JSON, in which a date is text.
 register.filter("as_date", lambda text: date.fromisoformat(text))
 register.filter("sign", lambda amount: "up" if amount > 0 else "down" if amount < 0 else "")
+# Browsers would end a line between a minus and a yen sign, leaving an amount that looks positive.
+register.filter("unbroken", lambda text: text.replace("−¥", "−\N{WORD JOINER}¥"))

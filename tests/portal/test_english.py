@@ -127,8 +127,9 @@ def test_the_public_pages_are_english(world, english):
 def test_a_customers_pages_are_english(ann):
     assert leaking(ann, PRIVATE) == {}
     page = ann.get("/statements/G1-20240910-1/").text
-    for text in ("Gas bill for September 2024", "11 Aug 2024 – 10 Sep 2024", "−¥350.00", "falls in Table B"):
+    for text in ("Gas bill for Sep 2024", "11 Aug 2024 – 10 Sep 2024", "−¥350.00", "falls in Table B"):
         assert text in page
+    assert "subsidy of −\N{WORD JOINER}¥17.50" in page
 
 
 def test_each_procedure_and_its_consequences_are_english(ann):
@@ -157,7 +158,7 @@ def test_a_statement_in_the_api_is_english(ann):
 def test_the_statement_mail_is_english(ann, mailoutbox):
     outbox.deliver()
     mail = next(each for each in mailoutbox if "G1-20250810-1" in each.body)
-    assert mail.subject == "[Kenshin] Your bill for August 2025 is ready"
+    assert mail.subject == "[Kenshin] Your bill for Aug 2025 is ready"
     assert re.search(r"^Amount billed: ¥[\d,]+\nDue date: \d+ Sep 2025$", mail.body, re.MULTILINE)
     assert japanese_in("".join(each.subject + each.body for each in mailoutbox)) == []
 
