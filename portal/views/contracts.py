@@ -5,6 +5,7 @@ from itertools import groupby
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.utils.dateformat import format as format_date
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
@@ -52,7 +53,7 @@ def contract(request: HttpRequest, number: str) -> HttpResponse:
 def usage(request: HttpRequest, number: str) -> HttpResponse:
     found = own_contract(request, number)
     months = usage_history(found)
-    labels = [f"{row.month:%y}/{row.month.month}" for row in months]
+    labels = [format_date(row.month, pgettext("month format in a chart", "y/n")) for row in months]
 
     def chart(title: str, field: str, unit: str) -> Chart:
         series = [
