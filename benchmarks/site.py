@@ -106,7 +106,7 @@ def site(server_url: str, count: int) -> Iterator[Site]:
         database_url = stack.enter_context(scratch_database(server_url))
         redis_url = stack.enter_context(RedisServer()).url
         installation = stack.enter_context(
-            Installation(folder, DATABASE_URL=database_url, REDIS_URL=redis_url)
+            Installation(folder, PYTHONDONTWRITEBYTECODE="", DATABASE_URL=database_url, REDIS_URL=redis_url)
         )
         installation.run("setup")
         installation.run("shell", "-c", _PUBLISH_DRAFTS)

@@ -146,7 +146,7 @@ class TestARecalculationBesideThePublishingOfATariff:
 
 @pytest.mark.parametrize("leader", ["payment", "recalculation"])
 class TestARecalculationBesideAPayment:
-    """5,475 yen is paid 60 days late while the bill is corrected to 4,546, whose interest is 67 and not 81."""
+    """5,475 yen is paid 60 days late while the bill is corrected to 4,546, which bears 67 and not 81."""
 
     def race(self, world, leader):
         world.readings("G1", {"2024-07-10": 120})
