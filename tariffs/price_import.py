@@ -4,7 +4,10 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
+from django.utils.translation import gettext as _
+
 from core import approval
+from core.models import Status
 from core.tables import cells, date_cells
 from core.tables.importing import Importer
 from core.tables.reader import Column, Row
@@ -28,7 +31,7 @@ class PriceImporter(Importer):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        self._seen: set[date] = set()
+        self._seen: dict[date, ImportPrice | None] = {}
 
     def columns(self) -> Sequence[Column]:
         names = (
@@ -48,8 +51,9 @@ class PriceImporter(Importer):
     def store(self, rows: list[Row]) -> None:
         for row in rows:
             month = row["month"]
-            stored = ImportPrice.objects.current().filter(month=month).first()
-            old = {fuel: getattr(stored, fuel, None) for fuel in FUELS}
+            published = ImportPrice.objects.current().filter(month=month).first()
+            known = self._seen.get(month) or self._known(row, published)
+            old = {fuel: getattr(known, fuel, None) for fuel in FUELS}
             # An empty cell says nothing, and a price where none was stored contradicts nothing.
             new = {fuel: row[fuel] or old[fuel] for fuel in FUELS}
             for fuel in FUELS:
@@ -57,10 +61,35 @@ class PriceImporter(Importer):
                     self.may_replace(row, fuel, old[fuel], from_this_file=month in self._seen)
             if row.problems:
                 continue
-            self._seen.add(month)
+            self.counts["unchanged" if new == old else "updated" if known else "added"] += 1
             if new != old:
-                price = ImportPrice.objects.create(
-                    month=month, supersedes=stored, author=self.actor.user, source=self.reason, **new
+                if known and known.is_undecided:
+                    approval.discard(known, actor=self.actor, reason=self.reason)
+                known = ImportPrice.objects.create(
+                    month=month, supersedes=published, author=self.actor.user, source=self.reason, **new
                 )
-                approval.publish(price, actor=self.actor, reason=self.reason)
-            self.counts["unchanged" if new == old else "updated" if stored else "added"] += 1
+                decide = approval.publish if self._may_publish(known) else approval.submit
+                decide(known, actor=self.actor, reason=self.reason)
+            self._seen[month] = known
+
+    def _known(self, row: Row, published: ImportPrice | None) -> ImportPrice | None:
+        """What the row is compared with. An upload must not ask again for an approval that is awaited."""
+        if not self.actor.user or all(row[fuel] in (None, getattr(published, fuel, None)) for fuel in FUELS):
+            return published
+        awaited = ImportPrice.objects.filter(
+            month=row["month"], status=Status.SUBMITTED, supersedes=published
+        )
+        return awaited.order_by("pk").last() or published
+
+    def _may_publish(self, price: ImportPrice) -> bool:
+        user = self.actor.user
+        return user is None or (
+            user.has_perm("tariffs.approve_rates") and not approval.needs_someone_else(price, user)
+        )
+
+    def remarks(self) -> list[str]:
+        waiting = sum(1 for price in self._seen.values() if price and price.is_undecided)
+        message = _(
+            "%(count)s か月分の価格は、公開せずに承認待ちとして登録します。承認者が公開するまで、請求には使われません。"
+        )
+        return [message % {"count": waiting}] if waiting else []
