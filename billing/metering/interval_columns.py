@@ -1,6 +1,7 @@
 """The two layouts of a file of 30-minute values."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 from typing import IO
@@ -15,7 +16,10 @@ from core.tables import cells, date_cells
 from core.tables.cells import CellError
 from core.tables.reader import Column, header_of
 
-_TIME = re.compile(r"(?<![\d:])(\d\d?)[:時](?:(\d\d)分?)?(?::(\d\d(?:\.\d+)?))? ?([AP]M)?", re.IGNORECASE)
+_TIME = re.compile(
+    r"(?<![\d:])(\d\d?)[:時](?:([0-5]\d|\d(?=分))分?)?(?::([0-5]\d(?:\.\d+)?))? ?([AP]M)?", re.IGNORECASE
+)
+_OTHER_UNIT = re.compile(r"(?<![a-z])m?wh(?![a-z])", re.IGNORECASE)
 _KWH = cells.decimal(0, 999_999, 3)
 _DATE = ("日付", "年月日", "計量日", "対象日", "計測日", "取得年月日", "使用日")
 _START = (
@@ -41,9 +45,12 @@ def watt_hours(cell: str) -> int | None:
 
 def start(cell: str) -> tuple[date | None, int]:
     """The day, if the cell has one, and the slot."""
-    value = cells.plain(cell).upper()
-    if re.fullmatch(r"\d{12}(00)?", value):
-        value = f"{value[:8]} {value[8:10]}:{value[10:12]}"
+    value = _clock_form(cell)
+    if re.fullmatch(r"\d{12}(\d\d)?", value):
+        value = f"{value[:8]} {value[8:10]}:{value[10:12]}:{value[12:] or '00'}"
+    elif serial := re.fullmatch(r"([3-5]\d{4}|0)(\.\d+)", value):  # a time cell that lost its format
+        hour, minute = divmod(round(float(serial[2]) * 24 * 60), 60)
+        value = f"{serial[1].lstrip('0')} {hour}:{minute:02}"
     if re.search(r"\d[T ]\d\d:\d\d.*(Z|[+-]\d\d:?\d\d)$", value) and not re.search(
         r" \d\d:\d\d-\d\d:\d\d$", value
     ):
@@ -64,6 +71,12 @@ def start(cell: str) -> tuple[date | None, int]:
     ):
         raise CellError(_("30 分の始まりの時刻（00:00〜23:30）にしてください。"))
     return day, slot
+
+
+def _clock_form(cell: str) -> str:
+    """The cell in plain capitals, with 午前 and 午後 as AM and PM."""
+    value = cells.unmarked(cell[:100]).upper().removesuffix("JST").replace("時半", "時30分").strip()
+    return re.sub(r"午([前後]) ?([\d:時分]+)", lambda m: f" {m[2]}{'AM' if m[1] == '前' else 'PM'}", value)
 
 
 def _slot(match: re.Match[str]) -> int | None:
@@ -94,9 +107,12 @@ def wide_columns(headings: Sequence[str] = ()) -> list[Column]:
 
 
 def layout(file: IO[bytes]) -> list[Column]:
-    """In the wide layout, the last 48 columns are the slots in order of time."""
+    """The columns to read. In the wide layout, the last 48 are the slots in order of time."""
     header = [heading.strip() for heading in header_of(file, KEY_COLUMNS)]
-    numbered = {heading: place for heading in header if (place := _place(heading)) is not None}
+    for heading in header:
+        if _OTHER_UNIT.search(cells.plain(heading)):
+            raise RefusalError(_("列「%(name)s」の単位が違います。kWh にしてください。") % {"name": heading})
+    numbered = _slot_headings(header)
     if len(numbered) < SLOTS // 4:
         if not {cells.fold(re.sub(r"[(\[].*", "", cells.plain(h))) for h in header} & {
             cells.fold(n) for n in ("kwh", *_VALUE)
@@ -108,7 +124,7 @@ def layout(file: IO[bytes]) -> list[Column]:
         ordered[0] == list(numbered)[-1]
         and numbered[ordered[0]] == 0
         and list(numbered)[:-1] == ordered[1:]
-        and _TIME.search(ordered[0])
+        and _TIME.search(_clock_form(ordered[0]))
     ):
         ordered = list(numbered)  # each is named for its end, and the last ends at 0:00
     places = sorted(numbered.values())
@@ -120,10 +136,21 @@ def layout(file: IO[bytes]) -> list[Column]:
     return wide_columns(ordered)
 
 
+def _slot_headings(header: Sequence[str]) -> dict[str, int]:
+    """The largest family of headings that differ only in their numbers, so that 備考1 is not among them."""
+    families: dict[str | None, dict[str, int]] = defaultdict(dict)
+    for heading in header:
+        if (place := _place(heading)) is not None:
+            value = _clock_form(heading)
+            is_time = _TIME.search(value) or value.startswith("1900-")
+            families[None if is_time else re.sub(r"\d", "", cells.fold(value))][heading] = place
+    return max(families.values(), key=len, default={})
+
+
 def _place(heading: str) -> int | None:
     """The half hour that a heading names by its start, its end or its number."""
-    value = cells.plain(heading)
-    if re.match(r"1 day|1900-01-01", value):  # 24:00 in a spreadsheet
+    value = _clock_form(heading)
+    if re.match(r"1 DAY|1900-01-01", value):  # 24:00 in a spreadsheet
         return SLOTS
     if match := _TIME.search(value):
         return _slot(match)

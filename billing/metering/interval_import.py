@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from billing.contracts import changes
 from billing.contracts.lookup import ContractFinder, Found
 from billing.metering import interval_columns, intervals
-from billing.metering.intervals import SLOTS, Slots
+from billing.metering.intervals import EVERY_SLOT, SLOTS, Slots
 from billing.metering.models import IntervalDay
 from core import clock, formats
 from core.dates import DAY
@@ -41,17 +41,26 @@ class IntervalImporter(Importer):
         columns = interval_columns.layout(file)
         self._headings = [column.name for column in columns[-SLOTS:]] if len(columns) > SLOTS else []
         self._today, self._seen = clock.today(), Seen(IntervalDay)
-        # Only a correcting import must tell a stored value from one earlier in the file.
+        # Only a correcting import must tell a stored value from one earlier in the file. A day is kept
+        # here just while the file has given part of it, so that memory stays flat.
         self._said: dict[tuple[int, date], int] = {}
         return read_table(file, columns)
 
     def shown(self, row: Row) -> list[tuple[str, str]]:
-        return [(name, row.text(name)) for name in list(row.values)[:8]]
+        shown = [(name, row[name]) for name in ("contract_number", "supply_point") if row[name]]
+        day, slot = row["start"] or (None, None)
+        shown.append(("date", day or row["date"] or ""))
+        if slot is not None:
+            shown.append((_("時刻"), intervals.slot_time(slot)))
+        labels = map(intervals.slot_time, range(SLOTS)) if self._headings else ["kWh"]
+        for label, name in zip(labels, self._headings or ["kwh"], strict=True):
+            shown.append((label, "" if row[name] is None else Decimal(row[name]) / 1000))
+        return [(label, str(value)) for label, value in shown]
 
     def store(self, rows: list[Row]) -> None:
         finder = ContractFinder(rows)
-        # Electricity's end date belongs to the next tenant, so look from the day after.
         dated = [(row, day) for row in rows if (day := self._day(row))]
+        # Electricity's end date belongs to the next tenant, so look from the day after.
         found = [
             (row, day, c)
             for row, day in dated
@@ -62,7 +71,9 @@ class IntervalImporter(Importer):
         )
         days = {
             (contract, day): _Day(
-                pk, intervals.read_slots(slots), self._said.get((contract, day), -self._seen.is_new(pk))
+                pk,
+                intervals.read_slots(slots),
+                self._said.get((contract, day), EVERY_SLOT * (pk in self._seen)),
             )
             for pk, contract, day, slots in stored.values_list("pk", "contract_id", "date", "slots")
         }
@@ -71,10 +82,12 @@ class IntervalImporter(Importer):
                 (contract.id, day), _Day(None, [None] * SLOTS, 0)
             )
             self._merge(row, known)
-            if self.correct and not self._seen.is_new(known.id):
-                self._said[contract.id, day] = 0
-            if (contract.id, day) in self._said:
-                self._said[contract.id, day] = known.said
+        for key in {(contract.id, day) for _row, day, contract in found} if self.correct else ():
+            if days[key].said == EVERY_SLOT:
+                self._seen.add(days[key].id)
+                self._said.pop(key, None)
+            elif days[key].id:
+                self._said[key] = days[key].said
         self._write({key: day for key, day in days.items() if day.filled or day.revised})
 
     def _day(self, row: Row) -> date | None:

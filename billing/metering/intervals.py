@@ -17,7 +17,7 @@ from core.db.bulk import among
 from tariffs.ratebook import UnbillableError
 
 SLOTS = 48
-_ALL_MISSING = (1 << SLOTS) - 1
+EVERY_SLOT = (1 << SLOTS) - 1
 _GAPS_NAMED = 8
 
 Slots = list[int | None]
@@ -81,7 +81,7 @@ def usage(sums: Mapping[date, DaySum], dials: Sequence[Dial], period: Period) ->
 
 
 def _gaps(sums: Mapping[date, DaySum], days: Sequence[date]) -> Iterator[str]:
-    masks = {day: sums[day].missing if day in sums else _ALL_MISSING for day in days}
+    masks = {day: sums[day].missing if day in sums else EVERY_SLOT for day in days}
     slots = [(day, index) for day in days for index in range(SLOTS)]
     for is_missing, run in groupby(slots, lambda slot: masks[slot[0]] >> slot[1] & 1):
         if is_missing:
