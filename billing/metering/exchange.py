@@ -4,6 +4,7 @@ from datetime import date
 from decimal import Decimal
 
 from django.db import transaction
+from django.utils import timezone
 
 from billing.contracts import changes
 from billing.metering.models import Meter, Reading
@@ -24,6 +25,13 @@ def install_meter(meter: Meter, *, day: date, value: Decimal, actor: audit.Actor
     _save(meter, first, "メーターの取付け", actor, reason)
 
 
+@transaction.atomic
+def open_meter(meter: Meter, *, day: date, value: Decimal, actor: audit.Actor, reason: str = "") -> None:
+    """Supply the first dial of a contract that was accepted without it."""
+    meter.opening_value = value
+    _save(meter, day, "開始時の指針の登録", actor, reason)
+
+
 def _save(meter: Meter, first: date, action: str, actor: audit.Actor, reason: str) -> None:
     before = audit.snapshot(Meter.objects.get(pk=meter.pk)) if meter.pk else {}
     meter.save()
@@ -42,4 +50,23 @@ def rehome_readings(contract_id: int) -> None:
         if len(successors) == 1:
             own = Reading.objects.current().filter(contract=contract_id, meter=successors[0])
             stray = Reading.objects.filter(contract=contract_id, meter=old, date__gt=old.removed_date)
-            stray.exclude(date__in=own.values("date")).update(meter=successors[0])
+            stray = stray.exclude(date__in=own.values("date"))
+            estimates = list(stray.current().filter(estimated=True))
+            stray.filter(estimated=False).update(meter=successors[0])
+            for estimate in estimates:
+                _carry_over(estimate, old, successors[0])
+
+
+def _carry_over(estimate: Reading, old: Meter, new: Meter) -> None:
+    """An estimate continued the old dial. The new one gets the usage that the old one had not yet counted."""
+    full = 10**old.digits
+    beyond = (estimate.value - old.removed_value + full) % full
+    turned = round(beyond * old.multiplier / new.multiplier, 3) if beyond <= full / 2 else 0
+    Reading.objects.filter(pk=estimate.pk).update(replaced_at=timezone.now())
+    Reading.objects.create(
+        contract_id=new.contract_id,
+        meter=new,
+        date=estimate.date,
+        value=((new.opening_value or 0) + turned) % 10**new.digits,
+        estimated=True,
+    )

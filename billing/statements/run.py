@@ -124,6 +124,8 @@ def _draft_account(
             if at[0] > month or not (span.read or span.to_date <= today):
                 return None
             _check_follows(billed, span)
+            if account.anchor and span.from_date == account.anchor.reading_date:
+                _check_still_read(account, account.anchor)
             drafts.append(draft := compose(account, span, book, carried=carried, items=items))
             carried, items = draft.document.rating.carried_discount, []
         # No period is awaited, so the contract is over and billed to its end.
@@ -151,7 +153,20 @@ def _covering(billed: Sequence[Billed], span: Span) -> Billed | None:
 def _check_follows(billed: Sequence[Billed], span: Span) -> None:
     for bill in billed:
         if bill.start_date < span.period.end and span.period.start < bill.end_date:  # type: ignore[operator]
-            message = _(
-                "検針日か契約の日付が変わり、発行済みの請求 %(bill)s と期間が重なります。先に再計算してください。"
-            )
-            raise UnbillableError(Hold.Reason.NEEDS_RECALCULATION, message % {"bill": bill.number})
+            raise _needs_recalculation(bill)
+
+
+def _check_still_read(account: Account, bill: Billed) -> None:
+    """The loaded history begins at this bill, so no overlap shows that its reading has moved or gone."""
+    for dial in account.dials:
+        if bill.reading_date in dial.reads or dial.removed_date == bill.reading_date:
+            return
+    if not account.smart_meter:
+        raise _needs_recalculation(bill)
+
+
+def _needs_recalculation(bill: Billed) -> UnbillableError:
+    message = _(
+        "検針日か契約の日付が変わり、発行済みの請求 %(bill)s と期間が重なります。先に再計算してください。"
+    )
+    return UnbillableError(Hold.Reason.NEEDS_RECALCULATION, message % {"bill": bill.number})

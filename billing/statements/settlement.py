@@ -16,6 +16,7 @@ from billing.statements.issue import issue
 from billing.statements.revise import as_issues, revise
 from core import audit
 from tariffs.ratebook import RateBook, UnbillableError
+from tariffs.rating.rounding import round_to
 from tariffs.rating.tariff import GAS
 
 REASON = gettext_noop("推定した使用量が実際より多かったため、次の検針の結果で精算しました。")
@@ -68,6 +69,7 @@ def _points(dial: Dial) -> list[tuple[date, Read]]:
 def _lowered(dial: Dial, fuel: str) -> Iterator[tuple[date, Decimal]]:
     full, run = 10**dial.digits, []
     start = Decimal(0)
+    multiplier = Decimal(1) if fuel == GAS else dial.multiplier  # a gas dial counts only in whole units
     for day, read in _points(dial):
         value = Decimal(int(read.value)) if fuel == GAS else read.value
         if read.estimated:
@@ -79,6 +81,7 @@ def _lowered(dial: Dial, fuel: str) -> Iterator[tuple[date, Decimal]]:
         floor = max([Decimal(0), *(turned for _day, turned in run if turned <= total)])
         # The periods share what was really used, the later ones taking the odd unit.
         for earlier in range(len(too_high), 0, -1):
-            total -= min(total - floor, ceil((total - floor) / (earlier + 1)))
+            share = ceil(round_to(1, (total - floor) * multiplier) / (earlier + 1))
+            total -= min(total - floor, round(share / multiplier, 3))
             yield too_high[earlier - 1], (start + total) % full
         start, run = value, []

@@ -74,6 +74,8 @@ class Importer:
             cause = _("同じファイルの別の行（%(stored)s）と食い違います。")
         elif self.correct:
             return True
+        elif self.actor.user:  # not on the command line
+            cause = _("登録済みの値（%(stored)s）と食い違います。変えるには、訂正として登録してください。")
         else:
             cause = _(
                 "登録済みの値（%(stored)s）と食い違います。訂正として取り込むには --correct を指定します。"

@@ -1,10 +1,11 @@
 """Importing meter readings and exchanges."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from datetime import date
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
 from decimal import Decimal
-from typing import TypeVar
+from itertools import chain, islice
+from typing import IO, TypeVar
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -20,13 +21,16 @@ from core import audit, clock, formats
 from core.dates import month_of, months_between
 from core.db.bulk import among, insert_rows
 from core.models import Change
-from core.tables import cells, date_cells
+from core.tables import cells, date_cells, importing
 from core.tables.importing import Importer, Seen
-from core.tables.reader import Column, Row
+from core.tables.reader import Column, Row, read_table
 
 M = TypeVar("M", Dial, Meter)
 
 REMOVED, INSTALLED = "removed", "installed"
+
+# A real reading this near to an estimate is the missed one, taken on another day.
+_NEAR = timedelta(days=10)
 
 _KINDS = {
     REMOVED: (REMOVED, "取外", "取外し", "取り外し", "撤去", "取りはずし"),
@@ -103,6 +107,17 @@ class ReadingImporter(Importer):
             Column("multiplier", shared.multiplier, ("乗率", "倍率"), required=False),
         ]
 
+    def read(self, file: IO[bytes]) -> Iterator[Row]:
+        """A file of several batches that may hold exchanges is read twice, so that they all come first."""
+        columns = self.columns()
+        rows = read_table(file, columns)
+        head = list(islice(rows, importing.BATCH + 1))
+        if len(head) <= importing.BATCH or not head[0].has("kind"):
+            yield from chain(head, rows)
+        else:
+            yield from (row for row in chain(head, rows) if row["kind"])
+            yield from (row for row in read_table(file, columns) if not row["kind"])
+
     def store(self, rows: list[Row]) -> None:
         finder = ContractFinder(rows)
         found = [(row, c) for row in rows if (c := finder.find(row, row["date"])) and self._in_term(row, c)]
@@ -120,7 +135,7 @@ class ReadingImporter(Importer):
             exchanges, key=lambda pair: (pair[0]["date"], pair[0]["kind"] == INSTALLED)
         ):
             self._exchange(row, contract)
-        dials = load_dials(ids, since)
+        dials = load_dials(ids, since - _NEAR)
         self._new: list[tuple[object, ...]] = []
         self._changes: list[Change] = []
         for row, contract in found:
@@ -143,16 +158,15 @@ class ReadingImporter(Importer):
 
     def _read(self, row: Row, contract: Found, dial: Dial) -> None:
         day, value, month = row["date"], row["value"], row["month"]
-        stored = dial.reads.get(day)
         if day == (contract.opening_date or contract.start_date) != contract.end_date:
-            if value != dial.opening_value:
-                cause = _(
-                    "契約の開始時の指針（%(value)s）と食い違います。直すには import_contracts --correct を使います。"
-                )
-                row.refuse("value", cause % {"value": dial.opening_value})
-            self.counts["unchanged"] += not row.problems
+            self._open(row, dial)
             return
-        if stored:
+        stored_day = day if day in dial.reads else _estimate_near(dial, day)
+        stored = dial.reads.get(stored_day)
+        if stored and stored_day != day:
+            if day != contract.end_date and month_of(stored_day) != month_of(day):
+                month = month or month_of(stored_day)
+        elif stored:
             repeated = stored.id in self._seen_readings
             self._seen_readings.add(stored.id)
             month = month or stored.month
@@ -169,21 +183,40 @@ class ReadingImporter(Importer):
             return
 
         if stored:
-            self._replace(stored, row)
+            self._replace(dial.reads.pop(stored_day), row)
         if stored or any(
             later > day and not self._seen_readings.is_new(r.id) for later, r in dial.reads.items()
         ):
             description = f"{formats.day(day)}の検針値の{'訂正' if stored else '追加'}"
-            self._changes.append(changes.change(changes.METERING, contract.id, description, day, day))
+            self._changes.append(
+                changes.change(changes.METERING, contract.id, description, *sorted((day, stored_day)))
+            )
         dial.reads[day] = Read(None, value, month)
         self._new.append((contract.id, dial.id, day, value, month))
         self.counts["updated" if stored else "added"] += 1
+
+    def _open(self, row: Row, dial: Dial) -> None:
+        if dial.opening_value is None:
+            dial.opening_value = row["value"]
+            meter = Meter.objects.get(pk=dial.id)
+            exchange.open_meter(
+                meter, day=row["date"], value=row["value"], actor=self.actor, reason=self.reason
+            )
+            self.counts["added"] += 1
+        elif row["value"] == dial.opening_value:
+            self.counts["unchanged"] += 1
+        else:
+            cause = _(
+                "契約の開始時の指針（%(value)s）と食い違います。直すには import_contracts --correct を使います。"
+            )
+            row.refuse("value", cause % {"value": dial.opening_value})
 
     def _replace(self, stored: Read, row: Row) -> None:
         reading = Reading.objects.select_related("contract").get(pk=stored.id or 0)
         reading.replaced_at = timezone.now()
         reading.save(update_fields=["replaced_at"])
         edit = {
+            "検針日": (reading.date, row["date"]),
             "指針": (str(stored.value), str(row["value"])),
             "請求月": (stored.month, row["month"] or stored.month),
         }
@@ -219,6 +252,12 @@ class ReadingImporter(Importer):
             record(meter, day=day, value=value, actor=self.actor, reason=self.reason)
             self.counts["updated" if stored[0] else "added"] += 1
         self._seen_meters[kind].add(meter.pk)
+
+
+def _estimate_near(dial: Dial, day: date) -> date:
+    """The day of the estimate that a reading on this day replaces, or else this day."""
+    near = [each for each, read in dial.reads.items() if read.estimated and abs(each - day) <= _NEAR]
+    return min(near, key=lambda each: abs(each - day), default=day)
 
 
 def _named(row: Row, meters: Sequence[M]) -> list[M]:
