@@ -35,11 +35,19 @@ c,tosu-summer-2,final,2024-06-10,2024-07-10,900,125kW,,94610,95700,,
 1,2024-07-20,0,N1,installed,
 1,2024-08-10,12,N1,,
 """,
+    "import_intervals long": """contract_number,start,kwh
+S1,2024-06-10 00:00,0.25
+S1,2024-06-10T00:30+09:00,0.5
+S1,2024/6/11 23:30,1
+""",
+    "import_intervals wide": f"契約番号,日付,{','.join(f'{n // 2}:{n % 2 * 3}0' for n in range(48))}\n"
+    + "".join(f"S1,2024-06-1{n}{',0.25' * 48}\n" for n in range(3)),
 }
 AWKWARD = [
     "", "-", "0", "1", "-1", "0.0001", "9999", "999999999", "9" * 40, "1E+30", "NaN", "²", "٣", "\u200b", "'", '=""',
     "1926-01-01", "2199-12-31", "2024-04-01", "2024-06-10", "2024-07-20", "0001-01-01T00:00+14:00", "59999", "合計",
     "前回", "M1", "N1", "C1", "removed", "installed", "only", "bulk", "jal-c", "tosu-general", "0.001kW", "999999m3",
+    "S1", "欠測", "2024-06-10 24:00", "99:99", "45453.99999", "0.5", "9999-12-31T23:30-12:00",
 ]  # fmt: skip
 PLACE = st.integers(0, 9999)
 
@@ -83,11 +91,12 @@ def contents():
     return [list(model._base_manager.order_by("pk").values_list()) for model in (*models, ImportPrice)]
 
 
-@pytest.mark.parametrize("command", GOOD)
-def test_no_file_crashes_a_command_or_is_stored_in_part(world, monkeypatch, command):
+@pytest.mark.parametrize("case", GOOD)
+def test_no_file_crashes_a_command_or_is_stored_in_part(world, monkeypatch, case):
     monkeypatch.setattr(importing, "BATCH", 2)  # so that rows are written before a later one is refused
     world.contract("1")
-    before = contents()
+    world.contract("S1", plan="jal-b", size="30A", smart_meter="yes")
+    command, before = case.split()[0], contents()
 
     def attempt(content, *flags):
         with transaction.atomic():
@@ -99,10 +108,10 @@ def test_no_file_crashes_a_command_or_is_stored_in_part(world, monkeypatch, comm
             transaction.set_rollback(True)
         return result
 
-    assert not attempt(GOOD[command]).failed
+    assert not attempt(GOOD[case]).failed
 
     @settings(max_examples=120)
-    @given(files(GOOD[command]), st.booleans())
+    @given(files(GOOD[case]), st.booleans())
     def check(content, correct):
         attempt(content, *["--correct"] * (correct and command != "quote"))
 
