@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
+from decimal import Decimal
 from typing import IO
 
 from django.utils.translation import gettext as _
@@ -20,6 +21,7 @@ _TIME = re.compile(
     r"(?<![\d:])(\d\d?)[:時](?:([0-5]\d|\d(?=分))分?)?(?::([0-5]\d(?:\.\d+)?))? ?([AP]M)?", re.IGNORECASE
 )
 _OTHER_UNIT = re.compile(r"(?<![a-z])m?wh(?![a-z])", re.IGNORECASE)
+_EXPONENT = re.compile(r"\d(\.\d{1,18})?E[+-]?0{0,2}\d", re.IGNORECASE | re.ASCII)
 _KWH = cells.decimal(0, 999_999, 3)
 _DATE = ("日付", "年月日", "計量日", "対象日", "計測日", "取得年月日", "使用日")
 _START = (
@@ -40,7 +42,12 @@ _VALUE = ("使用量", "電力量", "使用電力量", "30分値", "30分電力�
 
 
 def watt_hours(cell: str) -> int | None:
-    return None if cells.plain(cell) in ("-", "欠測") else int(_KWH(cell) * 1000)
+    if (value := cells.plain(cell)) in ("-", "欠測"):
+        return None
+    # Programs write small numbers as 1.0E-3. That has lost nothing if its digits reach the watt-hour.
+    if _EXPONENT.fullmatch(value) and int(Decimal(value).as_tuple().exponent) <= -3:
+        value = f"{Decimal(value):f}"
+    return int(_KWH(value) * 1000)
 
 
 def start(cell: str) -> tuple[date | None, int]:

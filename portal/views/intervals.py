@@ -4,16 +4,18 @@ from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 
+from django.db.models import Max, Min, Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
 from billing.contracts.models import Contract
 from billing.metering import intervals
 from billing.metering.dials import load_dials
+from billing.metering.models import IntervalDay
 from billing.operations.forecast import forecast
 from core import clock, formats
 from core.charts import Chart, Series
-from core.dates import DAY, Period, add_months, month_of
+from core.dates import Period, add_months, month_of
 from core.tables import date_cells
 from core.tables.cells import CellError
 from core.tables.download import csv_download
@@ -24,12 +26,16 @@ TIMES = [intervals.slot_time(slot) for slot in range(intervals.SLOTS)]
 Days = dict[date, list[Decimal | None]]
 
 
+def _stored(contract: Contract) -> QuerySet[IntervalDay]:
+    return intervals.current().filter(contract=contract, date__lt=contract.end_date or date.max)
+
+
 def _month(request: HttpRequest, number: str) -> tuple[Contract, date, Days]:
     """The contract, the day asked for or else its latest, and each half hour's kWh in that day's month."""
     contract = own_contract(request, number)
     if not contract.smart_meter:
         raise Http404
-    stored = intervals.current().filter(contract=contract, date__lt=contract.end_date or date.max)
+    stored = _stored(contract)
     day = stored.order_by("date").values_list("date", flat=True).last() or clock.today()
     with suppress(CellError):
         day = date_cells.day(request.GET.get("day", ""))
@@ -62,8 +68,12 @@ def daily(request: HttpRequest, number: str) -> HttpResponse:
         contract=contract,
         forecast=forecast(contract, clock.today()),
         day=day,
-        earlier=month - DAY,
-        later=add_months(month, 1),
+        nearest=_stored(contract).aggregate(
+            month_before=Max("date", filter=Q(date__lt=month)),
+            month_after=Min("date", filter=Q(date__gte=add_months(month, 1))),
+            day_before=Max("date", filter=Q(date__lt=day)),
+            day_after=Min("date", filter=Q(date__gt=day)),
+        ),
         day_chart=Chart(
             formats.month(month), [str(each.day) for each in calendar], [by_day], "kWh", label_every=5
         ),

@@ -92,7 +92,9 @@ def test_a_revised_value_needs_correct_and_flags_only_its_own_bill(world, home):
 @pytest.mark.parametrize("layout", [list, long])
 @pytest.mark.parametrize("batch", [1, 2000])
 @pytest.mark.parametrize("before", [None, "0.05", "0.07"])
-def test_two_values_for_one_slot_are_refused_even_as_a_correction(world, home, monkeypatch, layout, batch, before):
+def test_two_values_for_one_slot_are_refused_even_as_a_correction(
+    world, home, monkeypatch, layout, batch, before
+):
     monkeypatch.setattr(importing, "BATCH", batch)
     if before:
         world.load("intervals", wide("2024-06-10", 1, before))
@@ -109,7 +111,9 @@ def test_a_day_can_be_corrected_across_batches(world, home, monkeypatch):
 
 def test_a_split_period_gives_each_part_its_own_values(world, home):
     plan = home.plans.get().plan
-    ContractPlan.objects.create(contract=home, effective_date=day("2024-06-25"), plan=plan, size_value=60, size_unit="A")
+    ContractPlan.objects.create(
+        contract=home, effective_date=day("2024-06-25"), plan=plan, size_value=60, size_unit="A"
+    )
     world.load("intervals", wide("2024-06-10", 15, "0.025") + wide("2024-06-25", 15, "0.125"))
     world.bill("2024-07")
     # Half of 948.72 and of 1,897.44. The parts use 18 and 90 kWh, and each has a first block of 60.
@@ -140,7 +144,10 @@ def test_on_the_day_of_a_move_a_supply_point_finds_the_new_tenant(world):
     at = {**SMART, "supply_point": "09" + "1" * 20}
     world.contract("1", **at, end_date="2024-07-01")
     world.contract("2", **at, customer_number="C2", start_date="2024-07-01", opening_date="")
-    rows = [{"supply_point": at["supply_point"], "start": s, "kwh": 1} for s in ("2024-06-30 23:30", "2024-07-01 00:00")]
+    rows = [
+        {"supply_point": at["supply_point"], "start": s, "kwh": 1}
+        for s in ("2024-06-30 23:30", "2024-07-01 00:00")
+    ]
     world.load("intervals", rows)
     assert list(IntervalDay.objects.order_by("date").values_list("contract__number", flat=True)) == ["1", "2"]
 
@@ -186,6 +193,7 @@ def test_the_48_columns_may_be_named_by_start_end_or_number(world, home, heading
         (f"{LONG}1,2024-06-10 13:00-14:00,1", "30 分の始まり"),
         (f"{LONG}1,13:30,1", "日時として読めません"),
         (f"{LONG}1,2024-06-10 13:30,-1", "負の値"),
+        (f"{LONG}1,2024-06-10 13:30,1.2E+01", "指数表記"),
         (f"{LONG}1,2026-12-02 13:30,1", "未来"),
         (f"{LONG}1,2024-03-31 13:30,1", "使用開始日"),
         (f"{LONG}G,2024-06-10 13:30,1", "スマートメーターの契約ではありません"),
@@ -198,6 +206,11 @@ def test_a_doubtful_file_is_refused_with_its_cause(world, home, content, cause):
     world.contract("G")
     assert cause in world.load("intervals", content, fails=True).err
     assert not IntervalDay.objects.exists()
+
+
+def test_an_exponent_is_read_if_it_keeps_every_watt_hour(world, home):
+    world.load("intervals", f"{LONG}1,2024-06-10 00:00,1.0E-3\n1,2024-06-10 00:30,1.270000e+00\n")
+    assert stored()[:2] == [1, 1270]
 
 
 def test_the_forecast_carries_the_complete_days_on_to_the_reading_day(world, home):
@@ -224,4 +237,7 @@ def test_a_customer_sees_and_downloads_only_their_own_days(world, home, client):
     assert "届いていません" in client.get(reverse("daily", args=["1"]), {"day": "2199-12-31"}).text
     rows = parse(client.get(reverse("daily_csv", args=["1"])).getvalue().decode("utf-8-sig"))
     assert (len(rows), Decimal(rows[0]["23:30 (kWh)"])) == (10, Decimal("0.05"))
-    assert [client.get(reverse(name, args=["2"])).status_code for name in ("daily", "daily_csv")] == [404, 404]
+    assert [client.get(reverse(name, args=["2"])).status_code for name in ("daily", "daily_csv")] == [
+        404,
+        404,
+    ]

@@ -156,7 +156,9 @@ def test_readings_missed_for_two_months_are_estimated_in_bulk_and_settled_to_the
     assert (world.bill("2024-09")["issued"], world.usages("07")) == (4, [20, 20, 20])
     assert read("10", 80, missed) == 40
     assert (world.usages("07"), world.usages("23")) == ([20, 20, 2, 3], [20, 20, 20, 90])
-    billed = {n: sum(Bill.objects.filter(contract__number=n).values_list("usage", flat=True)) for n in numbers}
+    billed = {
+        n: sum(Bill.objects.filter(contract__number=n).values_list("usage", flat=True)) for n in numbers
+    }
     assert billed == dict.fromkeys(numbers, 80) | missed
     assert world.holds() == {}
     world.check_books()
@@ -219,7 +221,10 @@ def test_a_real_reading_near_an_estimate_replaces_it(world, when):
         assert world.holds() == {"1": "needs_recalculation"}
     world.recalculate("2024-07", "2024-07", apply=True)
     world.bill("2024-08")
-    assert [(row["month"], row["usage"]) for row in world.statements()] == [("2024-07", "22"), ("2024-08", "18")]
+    assert [(row["month"], row["usage"]) for row in world.statements()] == [
+        ("2024-07", "22"),
+        ("2024-08", "18"),
+    ]
     world.check_books()
 
 

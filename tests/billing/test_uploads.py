@@ -66,7 +66,9 @@ def test_a_corrected_upload_replaces_the_waiting_price_and_leaves_the_published_
 
 
 @pytest.mark.parametrize(("groups", "status"), [([], "submitted"), ([roles.APPROVER], "published")])
-def test_without_a_second_approver_only_an_approver_publishes_by_upload(world, client, settings, groups, status):
+def test_without_a_second_approver_only_an_approver_publishes_by_upload(
+    world, client, settings, groups, status
+):
     settings.SECOND_APPROVER = False
     client.force_login(world.staff("author", roles.EDITOR, *groups))
     upload(client, "prices", PRICES)
