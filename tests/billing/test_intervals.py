@@ -2,6 +2,7 @@
 
 from datetime import time, timedelta
 from decimal import Decimal
+from itertools import pairwise
 
 import pytest
 from django.urls import reverse
@@ -170,7 +171,7 @@ def test_a_start_is_read_however_it_is_written(world, home, start):
     [
         TIMES[1:],
         [*TIMES[1:48], "０：００"],
-        [f"{a}～{b}" for a, b in zip(TIMES, TIMES[1:], strict=False)],
+        [f"{a}～{b}" for a, b in pairwise(TIMES)],
         [f"コマ{n}" for n in range(1, 49)],
         [at.replace(":", "") for at in TIMES[:48]],
         [time(n // 2, n % 2 * 30) for n in range(48)],
