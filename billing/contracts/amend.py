@@ -6,35 +6,35 @@ from datetime import date
 from typing import Any
 
 from billing.contracts import changes
-from billing.contracts.models import Contract, ContractPlan
+from billing.contracts.models import Contract
 from core import audit
 
 
 def change_supply(
-    contract: Contract, day: date, *, actor: audit.Actor, action: str, reason: str = "", **values: Any
+    contract: Contract,
+    day: date,
+    *,
+    actor: audit.Actor,
+    action: str,
+    reason: str = "",
+    at_next_reading: bool = False,
+    replace_later: bool = False,
+    **values: Any,
 ) -> None:
-    """Set the plan, size or suspension from that day on, in the changes already dated later too."""
-    day, waits = max(day, contract.start_date), values.pop("at_next_reading", False)
+    """Set the plan, size or suspension from that day until the next change of the same, or else for good."""
+    day = max(day, contract.start_date)
     with _recorded(contract, day, actor, action, reason):
-        rows = list(ContractPlan.objects.filter(contract=contract))
-        if day not in [row.effective_date for row in rows]:
-            now = contract.plan_on(day)
-            rows.append(
-                ContractPlan(
-                    contract=contract,
-                    effective_date=day,
-                    plan=now.plan,
-                    suspended=now.suspended,
-                    at_next_reading=waits,
-                )
-            )
-            rows[-1].size = now.size
-        for row in rows:
-            if row.effective_date >= day:
-                for name, value in values.items():
-                    setattr(row, name, value)
-                row.at_next_reading &= waits or row.effective_date > day
-                row.save()
+        first, *later = contract.plans_from(day)
+        if first.effective_date != day:
+            first.pk, first.effective_date, first.at_next_reading = None, day, True
+        first.at_next_reading &= at_next_reading
+        before = {name: getattr(first, name) for name in values}
+        for row in (first, *later):
+            if not replace_later and any(getattr(row, name) != before[name] for name in values):
+                break
+            for name, value in values.items():
+                setattr(row, name, value)
+            row.save()
 
 
 def change_fields(

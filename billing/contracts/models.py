@@ -103,6 +103,11 @@ class ContractQuerySet(models.QuerySet):
         """Those that have not ended by that day."""
         return self.exclude(end_date__lte=day).exclude(ending=Contract.Ending.COOLING_OFF)
 
+    def of_retailer(self, retailer: Any) -> "ContractQuerySet":
+        """Gas and electricity make a set only if one retailer sells both."""
+        plans = ContractPlan.objects.filter(contract=models.OuterRef("pk"), plan__retailer=retailer)
+        return self.filter(models.Exists(plans))
+
 
 class Contract(models.Model):
     class Ending(models.TextChoices):
@@ -188,6 +193,11 @@ class Contract(models.Model):
         """The plan and size on that day; before the start, the first. Uses prefetched `plans`."""
         plans = list(self.plans.all())
         return next((row for row in reversed(plans) if row.effective_date <= day), plans[0])
+
+    def plans_from(self, day: date) -> list["ContractPlan"]:
+        """That day's, and the changes after it."""
+        now = self.plan_on(day)
+        return [now, *(row for row in self.plans.all() if row.effective_date > now.effective_date)]
 
 
 class ContractPlan(models.Model):

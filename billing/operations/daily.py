@@ -59,7 +59,7 @@ def daily_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
     courier, contracts = Courier(selection.rate_book(job)), selection.in_chunk(job, chunk)
     ids = lock_contracts(contracts)
     running = contracts.running(today).in_detail()
-    for contract in solo.without_gas(running, today):
+    for contract in solo.losing_gas(running, today):
         solo.move_to_solo(contract, courier, actor=Actor(job.actor))
     news = announcements.news(announcement=None)
     for contract in running:
@@ -81,9 +81,11 @@ def first_documents_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
     today, courier = date.fromisoformat(job.params["today"]), Courier(selection.rate_book(job))
     contracts = never_given(today).filter(pk__range=(chunk["first"], chunk["last"]))
     lock_contracts(contracts)
+    coming = announcements.news(effective_date__gt=today)
     for contract in contracts.in_detail():
         day = max(today, contract.start_date)
         # Only a contract that was made lately may be cooled off.
         event = "existing" if contract.opening_date or contract.start_date < today - _LOOK_BACK else "new"
         courier.add(contract, Delivery.Reason.CONTRACT, event, day, contract_details(contract, day))
+        announcements.announce(contract, coming, courier, today)
     return Outcome(Counter(notices=courier.send()))

@@ -12,15 +12,16 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from billing.contracts.models import SUPPLY_POINT_DIGITS
-from billing.operations.life import applications, requests
+from billing.operations.life import applications
 from billing.operations.life.forms import clean_size, day_field, size_field
-from billing.operations.models import Application, State
+from billing.operations.models import Application
 from core import clock
 from core.audit import Actor
 from core.errors import RefusalError
 from core.forms import ParsedField
 from core.tables import cells
 from portal.views.base import posted, private
+from portal.views.requests import withdraw
 from tariffs.disclosures import drawing
 from tariffs.models import Plan, SizeKind
 from tariffs.ratebook import RateBook
@@ -81,8 +82,7 @@ class ApplicationForm(forms.ModelForm):
 def applications_page(request: Any) -> HttpResponse:
     mine = Application.objects.filter(user=request.user).select_related("plan").order_by("-pk")
     if (chosen := request.POST.get("withdraw", "")).isdecimal():
-        requests.withdraw(get_object_or_404(mine, pk=chosen, state=State.OPEN), actor=Actor.of(request.user))
-        messages.success(request, _("お申込みを取り下げました。"))
+        withdraw(request, get_object_or_404(mine, pk=chosen))
         return redirect("applications")
     plans = [plan for plan, _tariff in RateBook().offered(clock.today()) if plan.on_sale]
     return render(request, "portal/applications.html", {"applications": mine[:20], "plans": plans})

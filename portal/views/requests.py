@@ -15,7 +15,7 @@ from billing.contracts.models import Contract
 from billing.operations.life import requests
 from billing.operations.life.consequences import Outlook, fixed_date
 from billing.operations.life.forms import RequestForm
-from billing.operations.models import Request, State
+from billing.operations.models import Application, Request, State
 from core import clock
 from core.audit import Actor
 from core.errors import RefusalError
@@ -27,13 +27,20 @@ from tariffs.ratebook import RateBook
 _KINDS = [kind for kind in Request.Kind if kind not in Request.STAFF_ONLY]
 
 
+def withdraw(request: HttpRequest, asked: Request | Application) -> None:
+    try:
+        requests.withdraw(asked, actor=Actor.of(request.user))
+    except RefusalError as refusal:
+        messages.error(request, str(refusal))
+    else:
+        messages.success(request, _("お申込みを取り下げました。"))
+
+
 @private
 def procedures(request: HttpRequest, number: str) -> HttpResponse:
     contract, today, book = own_contract(request, number), clock.today(), RateBook()
     if (chosen := request.POST.get("withdraw", "")).isdecimal():
-        mine = contract.requests.filter(state=State.OPEN, by_staff=False)
-        requests.withdraw(get_object_or_404(mine, pk=chosen), actor=Actor.of(request.user))
-        messages.success(request, _("お申込みを取り下げました。"))
+        withdraw(request, get_object_or_404(contract.requests, pk=chosen, by_staff=False))
         return redirect("procedures", number)
     offered = []
     for kind in _KINDS:

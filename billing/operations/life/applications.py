@@ -60,12 +60,13 @@ def own_customer(application: Application) -> Customer | None:
 def document(application: Application, book: RateBook) -> tuple[DisclosureVersion, Drawn]:
     """Checks that the application can be made, and returns what the applicant must read."""
     plan, day = application.plan, application.date
-    running = _at_home(application, access.visible_contracts(application.user).running(day))
+    own = access.visible_contracts(application.user).of_retailer(plan.retailer_id)
+    running = _at_home(application, own.running(day))
     waiting = [
         other.plan.fuel
-        for other in Application.objects.filter(user=application.user, state=State.OPEN).select_related(
-            "plan"
-        )
+        for other in Application.objects.filter(
+            user=application.user, state=State.OPEN, plan__retailer=plan.retailer_id
+        ).select_related("plan")
         if (search_key(other.name), address_key(other.address))
         == (search_key(application.name), address_key(application.address))
     ]
@@ -113,10 +114,14 @@ def apply(application: Application, *, read_digest: str, actor: audit.Actor) -> 
 
 def warnings(application: Application) -> Iterator[str]:
     """What staff may go ahead with only by giving a reason."""
-    if not application.plan.term_by_readings:
+    plan = application.plan
+    alike = Contract.objects.of_retailer(plan.retailer_id).filter(fuel=plan.fuel)
+    for other in _at_home(application, alike.running(application.date)):
+        yield f"同じ場所・同じ名義の契約 {other} があります。プランの変更ではないか、確かめてください。"
+    if not plan.term_by_readings:
         return
-    recent = Contract.objects.filter(end_date__gt=add_months(application.date, -12))
-    for old in _at_home(application, recent):
+    recent = alike.filter(end_date__gt=add_months(application.date, -12))
+    for old in _at_home(application, recent.exclude(ending=Contract.Ending.COOLING_OFF)):
         day = old.end_date or date.max
         if old.plan_on(day).plan.term_by_readings and day < terms.end_date_after(
             old, terms.term_on(old, day)
@@ -215,10 +220,8 @@ def _faults(
     for other in Contract.objects.filter(supply_point=contract.supply_point) if contract.supply_point else ():
         if overlap(contract, other):
             yield f"同じ供給地点の契約 {other} と期間が重なります。先にそちらを解約してください。"
-    if (
-        plan.earns_set_discount
-        and not contract.premises.contracts.running(contract.start_date).filter(fuel=Fuel.GAS).exists()
-    ):
+    gas = contract.premises.contracts.of_retailer(plan.retailer_id).filter(fuel=Fuel.GAS)
+    if plan.earns_set_discount and not gas.running(contract.start_date).exists():
         yield "このプランには、同じ場所・同じ名義のガスの契約が必要です。ガスの申込みを先に承諾してください。"
     if plan.needs_bulk_electricity and not contract.bulk_operator:
         yield "一括受電事業者を選んでください。"

@@ -5,6 +5,7 @@ from datetime import date
 from functools import cached_property
 from itertools import pairwise
 
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from billing.contracts import terms
@@ -61,7 +62,9 @@ class Outlook:
     def partners(self) -> list[Contract]:
         """The other fuel at the same home."""
         others = Contract.objects.running(self.day).filter(premises=self.contract.premises_id)
-        return list(others.exclude(fuel=self.contract.fuel).in_detail())
+        return list(
+            others.of_retailer(self.now.plan.retailer_id).exclude(fuel=self.contract.fuel).in_detail()
+        )
 
     @property
     def leaves_two_year(self) -> bool:
@@ -136,9 +139,11 @@ class Outlook:
     def warnings(self) -> list[str]:
         """What staff may go ahead with only by giving a reason."""
         found = list(self._cautions())
-        if self.contract.bills.filter(in_force=True, end_date__gt=self.day + DAY).exists():
+        # A period that was read on the end date becomes the final one, which is rated differently.
+        altered = Q(reading_date__gte=self.day) if self.kind in ENDS else Q(end_date__gt=self.day)
+        if self.contract.bills.filter(altered, in_force=True).exists():
             found.append(
-                "この日より後の期間を、すでに請求しています。"
+                "この日にかかる期間を、すでに請求しています。"
                 + (
                     "その請求は取り消します。"
                     if self.kind == Kind.COOLING_OFF
@@ -175,6 +180,14 @@ class Outlook:
             Kind.SUSPEND: _("%(day)sから供給を止めます。止めている間も、基本料金などがかかります。"),
             Kind.RESUME: _("%(day)sから供給を再開します。"),
         }.get(Kind(self.kind), _("%(day)sに最後の検針をして解約し、その日までの料金を請求します。")) % values
+        for before, row in pairwise(self.contract.plans_from(self.day)) if self.request.plan else ():
+            differs = (row.plan, row.size) not in [(each.plan, each.size) for each in (before, self.request)]
+            if differs and not row.at_next_reading:
+                yield _("すでに承っている、%(day)sからの %(plan)s %(size)s への変更は、取り消します。") % {
+                    "day": formats.day(row.effective_date),
+                    "plan": row.plan.title,
+                    "size": row.size or "",
+                }
 
     def _two_year_effects(self) -> Iterator[str]:
         since, tariff = self.contract.two_year_since, self.tariff(self.now.plan)

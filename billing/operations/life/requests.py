@@ -107,7 +107,7 @@ def accept(
     if request.kind in ENDS:
         courier.add(contract, Delivery.Reason.END, request.pk, day, details)
         at_home = Contract.objects.filter(premises=contract.premises_id).in_detail()
-        for partner in solo.without_gas(at_home, request.date) if contract.fuel == Fuel.GAS else ():
+        for partner in solo.losing_gas(at_home, request.date) if contract.fuel == Fuel.GAS else ():
             solo.move_to_solo(partner, courier, actor=actor)
     elif request.kind in (Kind.SUSPEND, Kind.RESUME):
         courier.add(contract, Delivery.Reason.SUPPLY, request.pk, day, details)
@@ -132,7 +132,7 @@ def _carry_out(request: Request, outlook: Outlook, today: date, actor: audit.Act
         for bill in contract.bills.filter(in_force=True) if kind == Kind.COOLING_OFF else ():
             cancel_bill(bill, today=today, actor=actor, reason="クーリング・オフのため")
     elif kind == Kind.CHANGE:
-        supply(plan=request.plan, size=request.size)
+        supply(plan=request.plan, size=request.size, replace_later=True)
         if waiver:
             fields(two_year_until=max(day, contract.two_year_since or day), **waiver)
     elif kind == Kind.JOIN_TWO_YEAR:
