@@ -12,6 +12,7 @@ from portal import queries
 from portal.views.base import own_contract, private
 from portal.views.contracts import contract_page
 from tariffs.disclosures import drawing, editions
+from tariffs.disclosures.models import Disclosure
 from tariffs.ratebook import RateBook
 
 
@@ -22,7 +23,8 @@ def documents(request: HttpRequest, number: str) -> HttpResponse:
     plan, applying = contract.plan_on(day).plan, []
     for disclosure in plan.disclosures.order_by("kind", "pk"):
         if listed := editions.editions(disclosure, [plan], book, day):
-            applying.append((disclosure, listed[::-1], editions.in_force(listed, day)))
+            is_notice = disclosure.kind == Disclosure.Kind.NOTICE  # it has a date, but is never "in force"
+            applying.append((disclosure, listed[::-1], None if is_notice else editions.in_force(listed, day)))
     given = queries.deliveries(request.user).filter(contract=contract)
     page = Paginator(given, 24).get_page(request.GET.get("page"))
     return contract_page(request, "documents", contract=contract, applying=applying, page=page)

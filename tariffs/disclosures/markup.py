@@ -27,7 +27,9 @@ DETAILS = {
 FIGURES = ("料金表", "割引", "手数料", "調整の計算式", "日割計算", "支払条件", "国の支援")
 
 _PLACEHOLDER = re.compile(r"\{\{\s*(.*?)\s*\}\}")
-_MARKDOWN = MarkdownIt("zero").enable(["heading", "list", "table", "emphasis", "newline", "escape"])
+# Markdown's own emphasis fails beside Japanese punctuation, and swallows the asterisks of a formula.
+_BOLD = re.compile(r"\*\*(.+?)\*\*")
+_MARKDOWN = MarkdownIt("zero").enable(["heading", "list", "table", "newline", "escape"])
 
 
 def faults(text: str) -> Iterator[str]:
@@ -40,13 +42,18 @@ def faults(text: str) -> Iterator[str]:
 
 
 def to_blocks(text: str, details: Mapping[str, str], figures: Callable[[str], list[Block]]) -> list[Block]:
-    def runs(node: SyntaxTreeNode, bold: bool = False) -> Iterator[list]:
+    def runs(node: SyntaxTreeNode) -> Iterator[list]:
         if node.type == "text":
-            yield [_PLACEHOLDER.sub(lambda match: details.get(match[1], match[0]), node.content), bold]
+            for index, part in enumerate(_BOLD.split(node.content)):
+                if part:
+                    yield [
+                        _PLACEHOLDER.sub(lambda match: details.get(match[1], match[0]), part),
+                        index % 2 == 1,
+                    ]
         elif node.type.endswith("break") or (node.type in ("paragraph", "list_item") and _is_nested(node)):
             yield ["\n" + (f"{node.info}{node.markup} " if node.type == "list_item" else ""), False]
         for child in node.children:
-            yield from runs(child, bold or node.type == "strong")
+            yield from runs(child)
 
     def words(node: SyntaxTreeNode) -> str:
         return "".join(text for text, _bold in runs(node))

@@ -58,9 +58,14 @@ def news(**conditions: object) -> list[News]:
 def announce(contract: Contract, items: Iterable[News], courier: Courier, today: date) -> None:
     for reason, row, plans, summary in items:
         day = max(today, row.effective_date)
-        affected = contract.plan_on(day).plan_id in plans and day < (contract.end_date or date.max)
-        # A contract made after the change was in force began under it.
-        if affected and (contract.recorded_at < row.published_at or today < row.effective_date):  # type: ignore[operator]
+        # The plan may be one that the customer has agreed to change to.
+        starts = [each.effective_date for each in contract.plans_from(day) if each.plan_id in plans]
+        day = max(day, min(starts, default=date.max))
+        # A contract made after the change was published, and supplied only under it, began with it.
+        is_news = (
+            contract.recorded_at < row.published_at or max(today, contract.start_date) < row.effective_date
+        )  # type: ignore[operator]
+        if is_news and day < (contract.end_date or date.max):
             details = [("内容", row), ("実施日", formats.day(row.effective_date)), ("変更の要点", summary)]
             courier.add(
                 contract, reason, row.pk, day, details, row if isinstance(row, DisclosureVersion) else None
