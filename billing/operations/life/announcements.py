@@ -4,7 +4,9 @@ from collections.abc import Iterable
 from datetime import date, datetime
 from typing import NamedTuple
 
+from django.conf import settings
 from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.urls import reverse
 
 from billing.contracts.models import Contract
 from billing.operations.life.deliveries import Courier
@@ -20,6 +22,7 @@ class News(NamedTuple):
     row: DisclosureVersion | TariffVersion
     plans: set[int]
     summary: str
+    changes_url: str
 
 
 def revisions() -> QuerySet[TariffVersion]:
@@ -39,6 +42,7 @@ def news(**conditions: object) -> list[News]:
             row,
             {plan.pk for plan in row.disclosure.plans.all()},
             row.summary,
+            _changes_url(row, row),
         )
         for row in editions.published().filter(**conditions)
     ]
@@ -50,13 +54,22 @@ def news(**conditions: object) -> list[News]:
                 version,
                 {version.plan_id, *seasonal.values_list("plan", flat=True)},
                 "",
+                _changes_url(version, editions.important_matters(version.plan, version.effective_date)),
             )
         )
     return found
 
 
+def _changes_url(row: DisclosureVersion | TariffVersion, text: DisclosureVersion | None) -> str:
+    """A correction takes its edition's place, so there is no earlier one to compare it with."""
+    if not text or row.supersedes_id or text.disclosure.kind == Disclosure.Kind.NOTICE:
+        return ""
+    query = {"on": row.effective_date.isoformat(), "changes": 1}
+    return settings.SITE_URL + reverse("disclosure", args=[text.disclosure.code], query=query)
+
+
 def announce(contract: Contract, items: Iterable[News], courier: Courier, today: date) -> None:
-    for reason, row, plans, summary in items:
+    for reason, row, plans, summary, changes_url in items:
         day = max(today, row.effective_date)
         # The plan may be one that the customer has agreed to change to.
         starts = [each.effective_date for each in contract.plans_from(day) if each.plan_id in plans]
@@ -66,7 +79,12 @@ def announce(contract: Contract, items: Iterable[News], courier: Courier, today:
             contract.recorded_at < row.published_at or max(today, contract.start_date) < row.effective_date
         )  # type: ignore[operator]
         if is_news and day < (contract.end_date or date.max):
-            details = [("内容", row), ("実施日", formats.day(row.effective_date)), ("変更の要点", summary)]
+            details = [
+                ("内容", row),
+                ("実施日", formats.day(row.effective_date)),
+                ("変更の要点", summary),
+                ("変更点", changes_url),
+            ]
             courier.add(
                 contract, reason, row.pk, day, details, row if isinstance(row, DisclosureVersion) else None
             )
