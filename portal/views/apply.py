@@ -15,7 +15,7 @@ from billing.contracts.models import SUPPLY_POINT_DIGITS
 from billing.operations.life import applications
 from billing.operations.life.forms import clean_size, day_field, size_field
 from billing.operations.models import Application
-from core import clock
+from core import clock, formats
 from core.audit import Actor
 from core.errors import RefusalError
 from core.forms import ParsedField
@@ -23,7 +23,7 @@ from core.tables import cells
 from portal.views.base import posted, private
 from portal.views.requests import withdraw
 from tariffs.disclosures import drawing
-from tariffs.models import Plan, SizeKind
+from tariffs.models import PaymentMethod, Plan, SizeKind
 from tariffs.ratebook import RateBook
 from tariffs.rating import Tariff
 
@@ -56,6 +56,9 @@ class ApplicationForm(forms.ModelForm):
             help_text=_("検針票に書かれています。分からなければ空欄にしてください。"),
         )
         fields["payment_method"].choices = [(method.value, method.label) for method in plan.payment_methods]
+        if PaymentMethod.SLIP in plan.payment_methods and tariff.slip_fee:
+            text = _("振込用紙でのお支払いには、1 回 %(fee)s の手数料がかかります。")
+            fields["payment_method"].help_text = text % {"fee": formats.yen(tariff.slip_fee)}
         fields["date"] = day_field(_("使い始めたい日"), today, today)
         if size := size_field([plan]):
             fields["size"] = size

@@ -4,14 +4,15 @@ import pytest
 from django.core import mail
 from django.urls import reverse
 
-from billing.contracts.models import Contract
+from billing.contracts.models import BulkOperator, Contract
 from billing.operations.life.deliveries import confirm_mail
 from billing.operations.models import Application, Delivery, Request
 from core import outbox
 from core.dates import add_months
-from core.models import OutboxMessage
+from core.models import OutboxMessage, PrintBatch
 from portal import roles
 from tariffs.models import Plan
+from tests import pdfs
 from tests.life import HOME, Clerk, Customer, daily, errors, notices, plans, signed_in
 from tests.world import day
 
@@ -252,6 +253,27 @@ def test_staff_are_warned_when_a_date_alters_an_issued_bill(
     world.bill("2025-07")
     assert not clerk.enter(number, kind, date=when)
     assert ("すでに請求しています" in clerk.warnings()) == warned
+
+
+def test_paper_fees_are_shown_before_choosing_then_billed_and_the_paper_printed(world, customer, clerk):
+    assert ["220円" in customer.read(f"/apply/{code}/") for code in ("jal-b", "kyuden-gas")] == [True, False]
+    path = "/contracts/E1/payments/method/"
+    assert "ご使用量のお知らせを郵送する（1 回 110円）" in customer.read(path)
+    assert not errors(customer.client.post(path, {"method": "slip", "paper_usage_notice": "on"}))
+    world.today = day("2025-07-10")
+    world.readings("E1", {"2025-07-10": 300})
+    world.bill("2025-07")
+    assert world.totals() == [5070 + 796 + 220 + 110]
+    clerk.client.post(reverse("admin:printing"), {"kind": "statement"})
+    printed = clerk.client.get(reverse("admin:batch_pdf", args=[PrintBatch.objects.get().pk]))
+    assert "6,196円" in pdfs.text_of(printed.content)
+
+
+def test_gas_m_is_accepted_only_with_the_buildings_operator(world, clerk):
+    assert not Customer(world).apply("kyuden-gas-m", "2025-07-01", has_bulk="on", payment_method="bulk")
+    assert "一括受電事業者を選んでください" in clerk.admit("G1")
+    assert not clerk.admit("G1", bulk_operator=BulkOperator.objects.create(name="見本受電").pk)
+    assert Delivery.objects.get(reason="contract").version.disclosure.code == "gas-m"
 
 
 def test_a_smaller_size_shows_the_set_discount_that_is_lost(customer):

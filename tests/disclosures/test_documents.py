@@ -186,6 +186,14 @@ def test_a_new_customer_hears_of_a_coming_version_unless_they_start_under_it(wor
     assert notices("G1") == ["application", "contract", *told]
 
 
+def test_correcting_a_version_no_longer_in_force_sends_nobody_the_old_text(world):
+    first = DisclosureVersion.objects.get(disclosure__code="gas-electricity")
+    revise("2026-10")
+    world.contract("G1")
+    approval.publish(approval.copy_to_draft(first, actor=ACTOR, correction=True), actor=ACTOR)
+    assert daily(world, "2026-12-01") == 0
+
+
 def test_a_customer_about_to_change_plan_hears_of_that_plans_new_rates(world):
     world.contract("G1")
     world.contract("E1", plan="smart-family", size="30A")

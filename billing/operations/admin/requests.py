@@ -17,11 +17,12 @@ from billing.operations.life.consequences import Outlook
 from billing.operations.life.forms import RequestForm
 from billing.operations.models import Application, Request, State
 from core import clock
-from core.admin.base import ReadOnlyAdmin, link, waiting_filter
+from core.admin.base import ReadOnlyAdmin, column, link, waiting_filter
 from core.admin.pages import ReasonOnlyForm, act, date_field, page, reason_field, require, show
 from core.audit import Actor
 from core.db.fields import validate_code
 from core.errors import RefusalError
+from tariffs.models import Fuel
 from tariffs.ratebook import RateBook
 
 DECIDE = "operations.change_request"
@@ -38,9 +39,13 @@ class ApplicationAdmin(ReadOnlyAdmin):
 
 @admin.register(Request)
 class RequestAdmin(OfContractAdmin, ReadOnlyAdmin):
-    list_display = ("kind", "contract_number", "date", "asked_date", "by_staff", "state")
+    list_display = ("kind", "contract_number", "name", "date", "asked_date", "entered_by", "state")
     list_filter = (_OPEN, "kind")
+    list_select_related = ("contract__premises__customer",)
     own_page = "request_page"
+
+    name = column("お客さま", lambda row: row.contract.customer.name)
+    entered_by = column("入力した人", lambda row: "担当者" if row.by_staff else "お客さま")
 
 
 @page("requests/new/<code:number>/<slug:kind>/", DECIDE)
@@ -82,6 +87,7 @@ def request_page(request: HttpRequest, pk: int) -> HttpResponse:
         ("契約", link("contract_page", f"{row.contract} {row.contract.customer.name}", row.contract.number)),
         ("いまのプラン", outlook.now),
         ("変更後", row.plan and f"{row.plan} {row.size or ''}"),
+        ("事情", row.moving and "引越しのため"),
         ("連絡事項", row.note),
     ]
     is_open = row.state == State.OPEN
@@ -169,9 +175,13 @@ def application_page(request: HttpRequest, pk: int) -> HttpResponse:
             "admin:contract_page", args=[applications.accept(row, today=clock.today(), **fields).number]
         )
 
+    needed = {
+        "smart_meter": row.plan.fuel == Fuel.ELECTRICITY,
+        "bulk_operator": row.plan.needs_bulk_electricity or row.plan.allows_bulk,
+    }
     return act(
         request,
-        ContractForm,
+        type("Form", (ContractForm,), {name: None for name in needed if not needed[name]}),
         accept,
         title="新規の申込み",
         button="承諾して契約書面を送る",

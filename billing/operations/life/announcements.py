@@ -23,6 +23,7 @@ class News(NamedTuple):
     plans: set[int]
     summary: str
     changes_url: str
+    until: date  # when the next version takes over
 
 
 def revisions() -> QuerySet[TariffVersion]:
@@ -43,6 +44,7 @@ def news(**conditions: object) -> list[News]:
             {plan.pk for plan in row.disclosure.plans.all()},
             row.summary,
             _changes_url(row, row),
+            _replaced_on(row, editions.published().filter(disclosure=row.disclosure_id)),
         )
         for row in editions.published().filter(**conditions)
     ]
@@ -55,9 +57,15 @@ def news(**conditions: object) -> list[News]:
                 {version.plan_id, *seasonal.values_list("plan", flat=True)},
                 "",
                 _changes_url(version, editions.important_matters(version.plan, version.effective_date)),
+                _replaced_on(version, TariffVersion.objects.current().filter(plan=version.plan_id)),
             )
         )
     return found
+
+
+def _replaced_on(row: DisclosureVersion | TariffVersion, versions: QuerySet) -> date:
+    later = versions.filter(effective_date__gt=row.effective_date)
+    return min(later.values_list("effective_date", flat=True), default=date.max)
 
 
 def _changes_url(row: DisclosureVersion | TariffVersion, text: DisclosureVersion | None) -> str:
@@ -69,16 +77,15 @@ def _changes_url(row: DisclosureVersion | TariffVersion, text: DisclosureVersion
 
 
 def announce(contract: Contract, items: Iterable[News], courier: Courier, today: date) -> None:
-    for reason, row, plans, summary, changes_url in items:
+    for reason, row, plans, summary, changes_url, until in items:
         day = max(today, row.effective_date)
         # The plan may be one that the customer has agreed to change to.
         starts = [each.effective_date for each in contract.plans_from(day) if each.plan_id in plans]
         day = max(day, min(starts, default=date.max))
         # A contract made after the change was published, and supplied only under it, began with it.
-        is_news = (
-            contract.recorded_at < row.published_at or max(today, contract.start_date) < row.effective_date
-        )  # type: ignore[operator]
-        if is_news and day < (contract.end_date or date.max):
+        made_before = row.published_at and contract.recorded_at < row.published_at
+        is_news = made_before or max(today, contract.start_date) < row.effective_date
+        if is_news and day < min(until, contract.end_date or date.max):
             details = [
                 ("内容", row),
                 ("実施日", formats.day(row.effective_date)),
