@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+import statistics
 import sys
 import time
 
@@ -31,8 +32,11 @@ def first_month(bench: Site, server: str, report: Report) -> tuple[float, float]
             "plain", f"plain_seconds({portfolio.month(1)!r}, {sample})", DATABASE_URL=copy
         )
     plain = report.rate("plain Django", sample, float(seconds))
-    with scratch_database(server) as empty:
-        floor = report.rate("floor (bare COPY)", count, floor_seconds(empty, count))
+    floors = []
+    for _ in range(3):  # it is so short that one reading would be mostly noise
+        with scratch_database(server) as empty:
+            floors.append(floor_seconds(empty, count))
+    floor = report.rate("floor (bare COPY, median of 3)", count, statistics.median(floors))
     run = report.timing("bill", count, bench.bill(1))
     preview = report.timing("recalculate (preview)", count, bench.preview(1))
 

@@ -1,9 +1,11 @@
 """Entry point of `kenshin` and `manage.py`."""
 
+import gc
 import io
 import os
 import sys
 
+import django
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 
@@ -22,4 +24,13 @@ def main() -> None:
         __import__("portal.settings")
     except (ImproperlyConfigured, OSError) as error:
         sys.exit(f"kenshin: {error}")
+    _load_django()
     execute_from_command_line(["kenshin", *sys.argv[1:]])
+
+
+def _load_django() -> None:
+    """What is loaded now lives as long as the process, so the cycle collector need never search it."""
+    gc.disable()
+    django.setup()
+    gc.freeze()
+    gc.enable()

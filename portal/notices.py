@@ -11,6 +11,7 @@ from billing.operations.models import Application, State
 from billing.statements.models import Hold
 from core import formats
 from portal import queries
+from tariffs.models import PaymentMethod
 
 RECENT = timedelta(days=60)
 EACH_KIND = 5
@@ -47,6 +48,16 @@ def notices(user: Any, today: date) -> list[Notice]:
     for delivery in queries.deliveries(user).filter(acknowledged_at=None)[:EACH_KIND]:
         text = _("%(title)s（%(fuel)s）") % {"title": delivery, "fuel": delivery.contract.get_fuel_display()}
         found.append(Notice(text, reverse("delivery", args=[delivery.pk])))
+    unregistered = contracts.running(today).filter(
+        payment_method=PaymentMethod.DEBIT, application__isnull=False, mandates=None
+    )
+    for number in unregistered.values_list("number", flat=True)[:EACH_KIND]:
+        found.append(
+            Notice(
+                _("口座振替に使う口座を登録してください。"),
+                reverse("payment_method", args=[number]) + "#account",
+            )
+        )
     if Application.objects.filter(user=user, state=State.OPEN).exists():
         found.append(Notice(_("お申込みの内容を確認しています。"), reverse("applications")))
     return found

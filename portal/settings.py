@@ -133,7 +133,7 @@ CACHES = {
     else {"BACKEND": "django.core.cache.backends.filebased.FileBasedCache", "LOCATION": DATA_DIR / "cache"}
 }
 CELERY_APP = "portal.celery.app"
-CHUNK_SIZE = env.int("KENSHIN_CHUNK_SIZE", default=1000)
+CHUNK_SIZE = env.int("KENSHIN_CHUNK_SIZE", default=2000)
 
 # Address and transport security
 

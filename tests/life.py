@@ -96,7 +96,7 @@ class Clerk:
 
     def enter(self, number, kind, **fields):
         path = reverse("admin:new_request", args=[number, kind])
-        return errors(self.client.post(path, {"note": "", **fields}))
+        return errors(self.client.post(path, {"note": "未払いのため", **fields}))
 
     def do(self, number, kind, reason="", **fields):
         return self.enter(number, kind, **fields) or self.accept(reason=reason)

@@ -12,11 +12,12 @@ from billing.ledger.models import PendingItem
 from billing.metering import intervals
 from billing.metering.dials import MeterUse, measure, missing_reading
 from billing.statements.accounts import Account, supply_on
+from billing.statements.alike import rate_alike
 from billing.statements.document import Addressee, Basis, Document, Inputs, Issuer, StoredPart, store_parts
 from billing.statements.models import Hold, bill_number
 from billing.statements.spans import Span, awaited_date
 from tariffs.ratebook import RateBook, UnbillableError, check_length
-from tariffs.rating import Facts, Item, Part, Prices, Size, rate, rate_items
+from tariffs.rating import Facts, Item, Part, Prices, Size, rate_items
 from tariffs.rating.periods import due_date
 from tariffs.rating.rounding import round_to
 from tariffs.rating.tariff import ELECTRICITY
@@ -70,7 +71,7 @@ def compose(
         ]
         terms = terms._replace(parts=parts, stored_parts=store_parts(parts))
     inputs = Inputs(_addressee(account), facts, terms.stored_parts, tuple(meters), usage_basis)
-    document = Document(terms.basis, inputs, rate(terms.parts, facts, terms.basis.prices))
+    document = Document(terms.basis, inputs, rate_alike(terms.parts, facts, terms.basis.prices))
     number = bill_number(account.number, span.to_date)
     return Draft(account, number, span.month, span.to_date, terms.due_date, document, items)
 

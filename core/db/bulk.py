@@ -1,6 +1,7 @@
 """Reading and writing many rows at once."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from datetime import date
 from itertools import islice
 from operator import attrgetter
 from typing import Any
@@ -32,7 +33,8 @@ def insert_rows(
     if shared:
         raise TypeError(f"{model.__name__} has no fields {sorted(shared)}")
     rest = {field: value for field, value in rest.items() if value is not None}
-    constants = tuple(rest.values())
+    # Written out once, rather than for every row.
+    constants = tuple(str(value) if isinstance(value, date) else value for value in rest.values())
     for index, field in enumerate(given):
         if isinstance(field, ExactDecimalField | models.DateTimeField):
             prepare = field.get_db_prep_save

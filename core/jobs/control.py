@@ -17,7 +17,7 @@ from core.models import Chunk, Job
 
 _STALLED_AFTER = timedelta(seconds=30)
 _PATIENCE_SECONDS = 8
-_POLL_SECONDS = 0.1
+_POLL_SECONDS = 0.2
 
 
 @dataclass(frozen=True)

@@ -224,7 +224,9 @@ def test_dating_a_suspension_earlier_keeps_the_resumption_that_follows(customer,
 
 
 def test_termination_ends_electricity_and_gas_goes_on_at_the_first_discount_row(world, customer, clerk):
+    assert "必須" in clerk.enter("E1", "terminate", date="2025-06-25", note="")
     assert not clerk.do("E1", "terminate", date="2025-06-25")
+    assert ["理由", "未払いのため"] in Delivery.objects.get().details
     world.today = day("2025-07-10")
     world.readings("E1", {"2025-06-25": 150})
     world.readings("G1", {"2025-07-10": 120})

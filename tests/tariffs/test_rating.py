@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from billing.statements.alike import rate_alike
 from tariffs.explain import Explainer
 from tariffs.ratebook import RateBook, Supply
 from tariffs.rating import Facts, Item, Kind, Size, rate
@@ -116,3 +117,21 @@ def test_lines_add_up_and_no_discount_exceeds_the_charge(
             assert 0 <= -line.amount <= sum(earlier.amount for earlier in rating.lines[:index])
     explain = Explainer(parts, facts, month_prices, end.replace(day=1))
     assert all(explain(line).steps for line in rating.lines)
+
+
+@given(
+    plan=st.sampled_from(
+        [("kyuden-gas", None), ("kyuden-gas-m", None), ("tosu-summer-1", 9), ("jal-b", 10), ("jal-c", 7)]
+    ),
+    kind=st.sampled_from(Kind),
+    start=st.dates(date(2024, 4, 1), date(2025, 3, 31)),
+    days=st.integers(1, 70),
+    usage=st.integers(0, 400),
+    suspended=st.booleans(),
+)
+def test_a_rating_shared_by_alike_periods_is_each_periods_own(
+    book, plan, kind, start, days, usage, suspended
+):
+    facts = Facts(kind, start, start + timedelta(days), usage, bulk_electricity=True, paper=("slip",))
+    parts, prices = book.inputs([supply(book, day("2024-04-01"), *plan, suspended)], facts, MONTH, PRICES)
+    assert rate_alike(parts, facts, prices) == rate(parts, facts, prices)

@@ -86,6 +86,8 @@ class RequestForm(forms.Form):
         self.fields["note"] = forms.CharField(
             label=_("連絡事項（任意）"), max_length=300, required=False, widget=forms.Textarea({"rows": 2})
         )
+        if kind in Request.IMPOSED:
+            self.fields["note"].label, self.fields["note"].required = "理由（お客さまに伝えます）", True
 
     def clean(self) -> dict[str, Any]:
         self.request.size = clean_size(self, self.cleaned_data.get("plan"))

@@ -7,6 +7,7 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop, override
 
 from billing.contracts import amend
 from billing.contracts.locks import lock_contracts
@@ -75,7 +76,8 @@ def decline(asked: Request | Application, *, actor: audit.Actor, reason: str) ->
         customer = asked.contract.customer
         language, context = customer.language, {"name": customer.name, "kind": asked.kind}
     else:
-        language, context = asked.language, {"name": asked.name, "plan": asked.plan.name}
+        with override(language := asked.language):
+            context = {"name": asked.name, "plan": asked.plan.title}
     notice = outbox.Notice(
         f"declined:{asked._meta.model_name}:{asked.pk}",
         asked.user.email if asked.user else "",
@@ -104,6 +106,8 @@ def accept(
 
     courier, day = Courier(book), max(request.date, today)
     details = [("お手続き", request.get_kind_display()), *(("内容", effect) for effect in effects)]
+    if request.kind in Request.IMPOSED:
+        details.append(("理由", request.note))
     if request.kind in ENDS:
         courier.add(contract, Delivery.Reason.END, request.pk, day, details)
         at_home = Contract.objects.filter(premises=contract.premises_id).in_detail()
@@ -130,7 +134,7 @@ def _carry_out(request: Request, outlook: Outlook, today: date, actor: audit.Act
     if kind in ENDS:
         fields(end_date=day, ending=_ENDINGS[kind], **waiver)
         for bill in contract.bills.filter(in_force=True) if kind == Kind.COOLING_OFF else ():
-            cancel_bill(bill, today=today, actor=actor, reason="クーリング・オフのため")
+            cancel_bill(bill, today=today, actor=actor, reason=gettext_noop("クーリング・オフのため"))
     elif kind == Kind.CHANGE:
         supply(plan=request.plan, size=request.size, replace_later=True)
         if waiver:

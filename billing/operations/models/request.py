@@ -58,7 +58,8 @@ class Request(Asked):
         RESUME = "resume", _("供給の再開")
         TERMINATE = "terminate", _("当社からの解約")
 
-    STAFF_ONLY = (Kind.SUSPEND, Kind.RESUME, Kind.TERMINATE)
+    IMPOSED = (Kind.SUSPEND, Kind.TERMINATE)
+    STAFF_ONLY = (*IMPOSED, Kind.RESUME)
 
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="requests", verbose_name="契約")
     kind = models.CharField("手続き", max_length=14, choices=Kind)
