@@ -8,10 +8,10 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils import timezone
 
+from billing.contracts.sized import Sized
 from core.db.fields import CodeField, ExactDecimalField, validate_code
 from core.tables.cells import CellError, plain
 from tariffs.models import Fuel, PaymentMethod, Plan, SizeUnit
-from tariffs.rating import Size
 from tariffs.sizes import fit_size
 
 SUPPLY_POINT_DIGITS: dict[str, int] = {Fuel.ELECTRICITY: 22, Fuel.GAS: 17}
@@ -200,7 +200,7 @@ class Contract(models.Model):
         return [now, *(row for row in self.plans.all() if row.effective_date > now.effective_date)]
 
 
-class ContractPlan(models.Model):
+class ContractPlan(Sized, models.Model):
     """A contract's plan and size from a day of supply on. The earliest row applies from the start."""
 
     contract = models.ForeignKey(
@@ -220,14 +220,6 @@ class ContractPlan(models.Model):
 
     def __str__(self) -> str:
         return f"{self.plan} {self.size or ''}".strip()
-
-    @property
-    def size(self) -> Size | None:
-        return None if self.size_value is None else Size(self.size_value, self.size_unit)
-
-    @size.setter
-    def size(self, size: Size | None) -> None:
-        self.size_value, self.size_unit = (size.value, size.unit) if size else (None, "")
 
     def clean(self) -> None:
         if not self.plan_id:

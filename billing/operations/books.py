@@ -11,6 +11,7 @@ from billing.statements.checks import Finding, check_bases, check_statements
 from core.db import guards
 from core.db.bulk import id_ranges
 from core.db.locks import snapshot
+from core.db.planner import prefer_indexes
 
 _CONTRACTS_AT_ONCE = 500
 
@@ -21,5 +22,6 @@ def check_books() -> Iterator[Finding]:
     yield from check_bases()
     for first, last in list(id_ranges(Contract.objects.all(), _CONTRACTS_AT_ONCE)):
         with snapshot():
+            prefer_indexes()
             findings = [*check_statements(first, last), *check_payments(first, last)]
         yield from findings

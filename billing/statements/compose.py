@@ -110,7 +110,8 @@ def compose_items(
         rate_items(stored, tariff.tax_percent),
     )
     number = f"{bill_number(account.number, today)}X{items[0].pk}"
-    return Draft(account, number, month, today, due_date(tariff, today), document, items)
+    due = due_date(tariff, today) if document.rating.total > 0 else None
+    return Draft(account, number, month, today, due, document, items)
 
 
 def as_items(items: Sequence[PendingItem]) -> tuple[Item, ...]:

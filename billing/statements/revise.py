@@ -121,10 +121,15 @@ def _groups(bills: Sequence[Billed], periods: Sequence[Span]) -> list[tuple[list
 def _differs(bill: Billed, old: Stored, new: Draft) -> bool:
     before, after = old.document, new.document
     return (
-        document.amounts(before.rating) != document.amounts(after.rating)
+        _money(before.rating) != _money(after.rating)
         or (bill.month, before.period, bill.usage) != (new.month, after.period, after.facts.usage)
         or _dials(before) != _dials(after)
     )
+
+
+def _money(rating: Rating) -> tuple[object, ...]:
+    """Lines that cancel out, as under a minimum charge, are no reason to send a customer a correction."""
+    return rating.total, rating.taxes, rating.late_total, rating.carried_discount
 
 
 def _dials(content: document.Document) -> list[tuple[object, ...]]:

@@ -13,6 +13,7 @@ from django.db import DatabaseError, InterfaceError, connection, transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
+from core.db.planner import prefer_indexes
 from core.models import Chunk, Job
 
 logger = logging.getLogger(__name__)
@@ -55,6 +56,7 @@ def work(chunk_id: int) -> bool:
         with _no_cycle_collection(), transaction.atomic():
             if not still_ours.select_for_update().exists():
                 return False
+            prefer_indexes()
             outcome = _handlers[chunk.job.kind](chunk.job, chunk.params)
             still_ours.update(
                 state=Chunk.State.DONE,

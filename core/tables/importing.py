@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from core import audit
 from core.db.locks import lock
+from core.db.planner import prefer_indexes
 from core.errors import RefusalError
 from core.tables.reader import Column, Problem, Row, read_table, typed_row
 
@@ -111,6 +112,7 @@ class Importer:
     ) -> bool:
         """Import the file and fill `counts`. Returns whether its rows were kept."""
         lock("importing")
+        prefer_indexes()
         file.seek(0)
         self.digest = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[arg-type]
         self.name, rows, done = name, self.read(file), 0

@@ -3,10 +3,10 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.models import Contract
+from billing.contracts.sized import Sized
 from billing.operations.models.delivery import Delivery
 from core.db.fields import ExactDecimalField
 from tariffs.models import PaymentMethod, Plan, SizeUnit
-from tariffs.rating import Size
 
 
 class State(models.TextChoices):
@@ -16,7 +16,7 @@ class State(models.TextChoices):
     WITHDRAWN = "withdrawn", _("取下げ")
 
 
-class Asked(models.Model):
+class Asked(Sized, models.Model):
     """Something that waits for staff to accept or decline it."""
 
     user = models.ForeignKey(
@@ -34,14 +34,6 @@ class Asked(models.Model):
     class Meta:
         abstract = True
         default_permissions = ("view", "change")
-
-    @property
-    def size(self) -> Size | None:
-        return None if self.size_value is None else Size(self.size_value, self.size_unit)
-
-    @size.setter
-    def size(self, size: Size | None) -> None:
-        self.size_value, self.size_unit = (size.value, size.unit) if size else (None, "")
 
 
 class Request(Asked):
