@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import groupby
 from typing import NamedTuple
 
 from billing.ledger.models import LedgerEntry
@@ -67,6 +68,10 @@ class Debt:
         ]
 
 
+def _falling_due(debt: Debt) -> tuple[date, str, int]:
+    return debt.due_date or date.min, debt.bill_number, debt.entry_id
+
+
 class Position:
     def __init__(self, entries: Iterable[Entry] = ()) -> None:
         self.debts: list[Debt] = []
@@ -74,8 +79,17 @@ class Position:
         self.unused: list[Money] = []
         # Written off a bill that was then lowered. It is nobody's credit, and waits to be written back.
         self.overwritten = 0
-        for entry in entries:
-            self.enter(entry)
+        self._last_paid = date.min
+        # A payment that is taken off and put straight back has only changed its date. Other money must
+        # not slip into its place meanwhile.
+        for payment_id, run in groupby(entries, key=lambda entry: entry.payment_id):
+            own = list(run)
+            while own:
+                entry = own.pop(0)
+                if payment_id and entry.kind == "reversal" and own:
+                    self._redate(own.pop(0))
+                else:
+                    self.enter(entry)
 
     @property
     def credit(self) -> int:
@@ -94,10 +108,17 @@ class Position:
             self._write_back(number, amount, lowered=not entry.bill_number and bool(self.overwritten))
         elif kind in ("payment", "write_off"):
             money = Money(-amount, entry.paid_date, entry.payment_id, kind == "write_off")
+            later = self._make_way(entry) if kind == "payment" else []
             self._pay(
                 money, [d for d in self.unpaid if d.bill_number == number and (number or money.written_off)]
             )
+            if later:
+                self._pay(money, self.unpaid)
             self.unused.append(money)
+            for part, debt in later:
+                self._pay(part, [debt])
+                self._pay(part, self.unpaid)
+                self.unused.append(part)
         elif kind == "reversal":
             self.unused = [money for money in self.unused if money.payment_id != entry.payment_id]
             for debt in self.debts:
@@ -114,11 +135,37 @@ class Position:
                 money.paid_date = None
         elif amount < 0:
             self._reduce(number, -amount)
-        self.unpaid.sort(key=lambda debt: (debt.due_date or date.min, debt.bill_number, debt.entry_id))
+        self.unpaid.sort(key=_falling_due)
         for money in self.unused:
             self._pay(money, self.unpaid)
         self.unused = [money for money in self.unused if money.amount]
         self.unpaid = [debt for debt in self.unpaid if debt.owed]
+
+    def _make_way(self, payment: Entry) -> list[tuple[Money, Debt]]:
+        """Lift the late money that was paid after this payment but entered before it, earliest first.
+
+        Otherwise interest would depend on the order of a file's rows, or on how long a match took.
+        A payment with no date of its own makes way only on the bill that it names.
+        """
+        day, number = payment.paid_date, payment.bill_number
+        self._last_paid = max(self._last_paid, day or date.min)
+        if day == self._last_paid:
+            return []
+        lifted = [
+            (money.take(money.amount), debt)
+            for debt in self.debts
+            if day or (number and debt.bill_number == number)
+            for money in debt.paid_late
+            if (money.paid_date or date.min) > (day or date.min)
+        ]
+        if lifted:
+            self.unpaid = sorted(self.debts, key=_falling_due)
+        return sorted(lifted, key=lambda pair: pair[0].paid_date or date.min)
+
+    def _redate(self, payment: Entry) -> None:
+        for money in (*self.unused, *(money for debt in self.debts for money in debt.paid)):
+            if money.payment_id == payment.payment_id:
+                money.paid_date = payment.paid_date
 
     def _reduce(self, bill_number: str, amount: int) -> None:
         """Take from the latest part of the bill first. Money that it no longer needs is free again."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from django.utils.translation import gettext as _
 
 from billing.payments import banks, zengin
-from billing.payments.models import Batch, Payee
+from billing.payments.models import Batch, Collection, Payee
 from core.errors import RefusalError
 from core.models import Job
 
@@ -32,6 +32,10 @@ def _require_whole(batch: Batch) -> None:
 
 def debit_request(batch: Batch) -> Iterator[bytes]:
     _require_whole(batch)
+    if not batch.collections.filter(state=Collection.State.REQUESTED).exists():
+        raise RefusalError(
+            _("この請求データは、結果を取込済みです。もう一度送ると、二重の引落しになります。")
+        )
     payee = Payee.objects.filter(retailer=batch.retailer_id).exclude(originator_code="").first()
     if payee is None:
         raise RefusalError(

@@ -1,7 +1,7 @@
 """Gathering unpaid bills into batches for a bank, a payment provider or the buildings' operators."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from billing.contracts.locks import lock_all_contracts, lock_contracts
 from billing.contracts.models import Contract
-from billing.ledger.position import positions
+from billing.ledger.position import Position, positions
 from billing.payments.dues import Due, load_dues
 from billing.payments.models import Batch, Collection
 from billing.statements import selection
@@ -64,7 +64,9 @@ def collect_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
     }
     retailers, codes = dict(Plan.objects.values_list("code", "retailer")), _NewCodes(ids)
     groups: dict[tuple[int, int], list[Collection]] = defaultdict(list)
-    for pk, dues in load_dues(positions(ids)).items():
+    found = positions(ids)
+    covered = _asked_too_much(found)
+    for pk, dues in load_dues(found).items():
         number, operator = details[pk]
         wanted = [
             due
@@ -77,6 +79,11 @@ def collect_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
             continue
         for due in wanted:
             debt, mandate = due.debt, due.mandate if due.debit_date else None
+            if debt.bill_number in covered:
+                outcome.counts["uncollectable"] += 1
+                why = _("訂正前の額を請求中です。その結果を取り込むと、残りの額が次の請求データに載ります。")
+                outcome.notes += [[number, "", why]][: _NOTES_A_CHUNK - len(outcome.notes)]
+                continue
             # It is the first request, so if it comes late, that was the retailer's choice.
             on_time = due.debit_date == day or (
                 due.as_billed and method in (PaymentMethod.DEBIT, PaymentMethod.CARD)
@@ -113,6 +120,20 @@ def collect_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
         )
     outcome.counts["requested"] = sum(map(len, groups.values()))
     return outcome
+
+
+def _asked_too_much(found: Mapping[int, Position]) -> set[str]:
+    """Bills that were lowered or cancelled while a request was out, which will pay for what was added since."""
+    owed = {(d.bill_number, d.revision): d.owed for position in found.values() for d in position.unpaid}
+    out = Collection.objects.filter(
+        bill_number__in={number for number, revision in owed if revision > 1},
+        state=Collection.State.REQUESTED,
+    )
+    return {
+        number
+        for number, revision, amount in out.values_list("bill_number", "revision", "amount")
+        if amount > owed.get((number, revision), 0)
+    }
 
 
 def _lacking(method: str, due: Due, operator: int | None) -> str:

@@ -1,5 +1,6 @@
 """Recording what came of a batch. The caller holds the lock on all contracts."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
@@ -43,9 +44,38 @@ def _collected(paid: Sequence[tuple[Collection, Payment]]) -> None:
     )
 
 
-def record(results: Sequence[Result], today: date) -> None:
-    paid = [(c, _payment(c, day, c.amount)) for c, day, failure in results if not failure]
-    receiving.receive([payment for _collection, payment in paid], today)
+def _entered_already(results: Sequence[Result]) -> dict[int, Payment]:
+    """By collection, the same debit or card payment that was typed or imported ahead of its result."""
+    loose = Payment.objects.filter(
+        contract__in={result.collection.contract_id for result in results},
+        date__in={result.date for result in results},
+        method__in={result.collection.batch.method for result in results},
+        state=Payment.State.APPLIED,
+    )
+    alike = defaultdict(list)
+    if candidates := list(loose.order_by("pk")):
+        linked = Collection.objects.filter(contract__in={payment.contract_id for payment in candidates})
+        taken = set(linked.values_list("payment", flat=True))
+        for p in candidates:
+            if p.pk not in taken:
+                alike[p.contract_id, p.date, p.amount, p.method, p.bill_number].append(p)
+    found = {}
+    for c, day, _failure in results:
+        key = c.contract_id, day, c.amount, c.batch.method
+        if twins := alike.get((*key, c.bill_number)) or alike.get((*key, "")):
+            found[c.pk] = twins.pop()
+    return found
+
+
+def record(results: Sequence[Result], today: date) -> list[Payment]:
+    """Returns the payments that were there before their results, and so were not counted again."""
+    collected = [result for result in results if not result.failure]
+    known = _entered_already(collected)
+    paid = [(c, known.get(c.pk) or _payment(c, day, c.amount)) for c, day, _failure in collected]
+    receiving.receive([payment for c, payment in paid if c.pk not in known], today)
+    for collection, payment in paid:
+        if collection.on_time and not payment.on_time:
+            receiving.count_as_on_time(payment, today, collection.batch.number)
     _collected(paid)
 
     failed = [result for result in results if result.failure]
@@ -73,6 +103,7 @@ def record(results: Sequence[Result], today: date) -> None:
     paper.queue("slip", slips)
     on_paper = [c.pk for c, _day, _why in results if c.mandate_id and c.contract.paper_debit_notice]
     paper.queue("debit_notice", on_paper)
+    return list(known.values())
 
 
 def waiting(batch: Batch) -> list[Collection]:

@@ -20,6 +20,7 @@ from core.errors import RefusalError
 from tariffs.models import PaymentMethod
 
 State = Payment.State
+_MAY_BE_DEBITS = (Payment.Method.TRANSFER, Payment.Method.DEBIT)
 _ENTRY = ("contract", "kind", "amount", "bill_number", "paid_date", "payment_id")
 
 
@@ -44,7 +45,7 @@ def follow_up(contract_ids: Many[int], today: date) -> None:
 def _post(payments: Sequence[Payment], today: date) -> None:
     rows = [
         (p.contract_id, "payment", -p.amount, p.bill_number, None if p.on_time else p.date, p.pk)
-        for p in payments
+        for p in sorted(payments, key=lambda payment: payment.date)
     ]
     insert_rows(LedgerEntry, _ENTRY, rows, entry_date=today)
     follow_up({payment.contract_id or 0 for payment in payments}, today)
@@ -52,18 +53,23 @@ def _post(payments: Sequence[Payment], today: date) -> None:
 
 def _recognise_debits(payments: Sequence[Payment]) -> None:
     """Money that comes on a bill's first debit date is that debit, even if no result file brought it."""
-    plain = [payment for payment in payments if payment.method == Payment.Method.TRANSFER]
+    plain = [payment for payment in payments if payment.method in _MAY_BE_DEBITS and not payment.on_time]
     debited = Contract.objects.filter(
         pk__in={p.contract_id for p in plain}, payment_method=PaymentMethod.DEBIT
     )
     found = positions(list(debited.values_list("pk", flat=True)))
     dues = load_dues(found)
-    for payment in plain:
+    for payment in sorted(plain, key=lambda payment: payment.date):
         if (pk := payment.contract_id) not in found:
             continue
         unpaid = [d for d in dues[pk] if d.debt.owed and payment.bill_number in ("", d.debt.bill_number)]
-        if unpaid and unpaid[0].debit_date == payment.date and payment.amount <= unpaid[0].debt.owed:
-            payment.method, payment.on_time = Payment.Method.DEBIT, True
+        # What staff call a debit was drawn for its own bill, however many older ones are unpaid.
+        for due in unpaid if payment.method == Payment.Method.DEBIT else unpaid[:1]:
+            failed = due.collection and due.collection.state == Collection.State.FAILED
+            if due.debit_date == payment.date and payment.amount <= due.debt.owed and not failed:
+                payment.method, payment.on_time = Payment.Method.DEBIT, True
+                payment.bill_number = due.debt.bill_number
+                break
         found[pk].enter(Entry("payment", -payment.amount, payment.date, payment.bill_number))
 
 
@@ -124,6 +130,12 @@ def match(
     audit.record(actor, "入金の照合", payment, {"契約": ("", contract.number)}, reason)
 
 
+def _shares(payment: Payment) -> list[Payment]:
+    """What was left of an operator's payment may have been shared over another list in its turn."""
+    parts = payment.parts.all() if payment.state == State.SPLIT else ()
+    return [share for part in parts for share in (part, *_shares(part))]
+
+
 @transaction.atomic
 def reverse(payment: Payment, *, today: date, actor: audit.Actor, reason: str, requeue: bool = False) -> None:
     """With `requeue`, the money did come but is someone else's, and goes back to wait for a match."""
@@ -134,8 +146,8 @@ def reverse(payment: Payment, *, today: date, actor: audit.Actor, reason: str, r
     reload(payment, State.APPLIED, State.UNMATCHED, State.SPLIT)
     if payment.parent and payment.parent.state == State.SPLIT and payment.state == State.APPLIED:
         requeue = True  # its share of the operator's payment did come
-    parts = list(payment.parts.exclude(state=State.REVERSED)) if payment.state == State.SPLIT else []
-    if payment.state == State.SPLIT and payment.parts.filter(state=State.REVERSED).exists():
+    parts = _shares(payment)
+    if any(part.state == State.REVERSED for part in parts):
         raise RefusalError("配分した入金の一部が取消済みです。残りも 1 件ずつ取り消してください。")
     applied = [each for each in (payment, *parts) if each.state == State.APPLIED]
     _unpost(applied, today, reason)
@@ -161,16 +173,21 @@ def reverse(payment: Payment, *, today: date, actor: audit.Actor, reason: str, r
 
 @transaction.atomic
 def excuse(payment: Payment, *, today: date, actor: audit.Actor, reason: str) -> None:
-    """The retailer drew it late, so it counts as on time. The ledger takes it off and on again."""
+    """The retailer drew it late, so it counts as on time."""
     lock_contract(payment.contract_id or 0)
     reload(payment, State.APPLIED)
     if payment.on_time:
         raise RefusalError("この入金は、すでに期日内として扱っています。")
+    count_as_on_time(payment, today, reason)
+    audit.record(actor, "当社都合の遅れとして登録", payment, reason=reason)
+
+
+def count_as_on_time(payment: Payment, today: date, note: str) -> None:
+    """The ledger takes it off and on again. The caller holds the contract's lock."""
     payment.on_time = True
     payment.save(update_fields=["on_time"])
-    _unpost([payment], today, reason)
+    _unpost([payment], today, note)
     _post([payment], today)
-    audit.record(actor, "当社都合の遅れとして登録", payment, reason=reason)
 
 
 def _unpost(payments: Sequence[Payment], today: date, reason: str) -> None:

@@ -12,23 +12,33 @@ from core import clock
 from core.tables.importing import Importer
 from core.tables.reader import Row
 
+_NAMED = 10
+
 
 class ResultImporter(Importer):
     """A row has a collection's id as `reference`, an `amount`, and a `result` that is empty if paid."""
 
     methods: Sequence[str]
     _failed = 0
+    _known: tuple[int, ...] = ()
 
     def paid_on(self, row: Row, collection: Collection) -> date:
         """Refuses the row if it does not fit the collection."""
         raise NotImplementedError
 
     def remarks(self) -> list[str]:
-        return (
-            [_("%(count)s 件は収納できませんでした。お客さまに知らせます。") % {"count": self._failed}]
-            if self._failed
-            else []
-        )
+        found = []
+        if self._failed:
+            found.append(
+                _("%(count)s 件は収納できませんでした。お客さまに知らせます。") % {"count": self._failed}
+            )
+        if self._known:
+            numbers = ", ".join(map(str, self._known[:_NAMED])) + ", …" * (len(self._known) > _NAMED)
+            remark = _(
+                "%(count)s 件は、同じ日に同じ額の入金（No.%(numbers)s）が登録済みのため、重ねて数えていません。別のお支払いであれば、管理画面で入金を入力してください。"
+            )
+            found.append(remark % {"count": len(self._known), "numbers": numbers})
+        return found
 
     def store(self, rows: list[Row]) -> None:
         lock_all_contracts()
@@ -76,6 +86,7 @@ class ResultImporter(Importer):
             else:
                 self.counts["unchanged"] += 1
         # Of a failure and its later success in one file, only the success is news.
-        outcomes.record(last := list({result.collection.pk: result for result in results}.values()), today)
+        last = list({result.collection.pk: result for result in results}.values())
+        self._known += tuple(payment.pk for payment in outcomes.record(last, today))
         self.counts["added"] += len(results)
         self._failed += sum(bool(result.failure) for result in last)
