@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from core.tables import importing
 from tariffs.models import ImportPrice
 from tests.core.test_reader import SHEET, repacked, workbook
+from tests.payments.till import Till, result_of
 
 GOOD = {
     "quote": """id,plan,kind,from,to,usage,size,electricity,lng,lpg,crude,coal
@@ -86,7 +87,7 @@ def files(text):
 
 
 def contents():
-    labels = ("core", "contracts", "metering", "ledger")
+    labels = ("core", "contracts", "metering", "ledger", "payments")
     models = [model for label in labels for model in apps.get_app_config(label).get_models()]
     return [list(model._base_manager.order_by("pk").values_list()) for model in (*models, ImportPrice)]
 
@@ -96,7 +97,65 @@ def test_no_file_crashes_a_command_or_is_stored_in_part(world, monkeypatch, case
     monkeypatch.setattr(importing, "BATCH", 2)  # so that rows are written before a later one is refused
     world.contract("1")
     world.contract("S1", plan="jal-b", size="30A", smart_meter="yes")
-    command, before = case.split()[0], contents()
+    never_crashes(world, case.split()[0], GOOD[case], files(GOOD[case]))
+
+
+def damaged_records(records):
+    @st.composite
+    def overwritten(draw):
+        content, new = (
+            b"\r\n".join(records),
+            draw(st.sampled_from([b"0", b"1", b"2", b"8", b"9", b" ", b"\xb2"])),
+        )
+        at = draw(PLACE) % len(content)
+        return content[:at] + new + content[at + 1 :]
+
+    shuffled = st.lists(st.sampled_from(records), max_size=7).map(b"".join)
+    return st.one_of(overwritten(), overwritten(), spliced(b"\r\n".join(records)), shuffled, st.binary())
+
+
+@pytest.mark.parametrize("what", ["payments", "mandates", "settlement", "debit_results"])
+def test_no_file_of_money_crashes_a_command_or_is_stored_in_part(world, monkeypatch, what):
+    monkeypatch.setattr(importing, "BATCH", 2)
+    world.prices("2024-04", "2025-02")
+    till = Till(world)
+    till.payees()
+    for number in ("G1", "G2", "G3"):
+        till.contract(number, payment_method="card")
+    till.contract("M1")
+    till.july("G4", "G5", "G6", payment_method="debit")
+    for number in ("G4", "G5", "G6"):
+        till.mandate(number)
+    result = result_of(till.request("2024-08-23"), "010")
+    (cards,), (bulk,) = (world.run("collect", by, "--month", "2024-07").rows for by in ("card", "bulk"))
+    first, second, third = (row["reference"] for row in world.run("export_batch", cards["batch"]).rows)
+    till.on("2024-10-08")
+    texts = {
+        "payments": f"""date,amount,statement_number,contract_number,reference,payer,drawn_late
+2024-10-08,5475,G1-20240710-1,G1,,ﾐﾎﾝ,
+2024-08-23,5475,,G4,1,,はい
+2024-08-01,5475,{bulk["batch"]},,,,
+""",
+        "mandates": """contract_number,bank_code,branch_code,account_type,account_number,holder
+G1,0177,100,普通,7654321,みほん
+G2,1,1,2,12,株式会社ミホン
+G4,177,100,1,7654321,ﾐﾎﾝ ﾊﾅｺ
+""",
+        "settlement": f"""reference,date,amount,result
+{first},2024-08-01,5475,paid
+{second},2024-08-01,5475,failed
+{third},2024-08-01,5475,成功
+{second},2024-10-08,5475,paid
+""",
+    }
+    if what in texts:
+        never_crashes(world, f"import_{what}", texts[what], files(texts[what]))
+    else:
+        never_crashes(world, f"import_{what}", b"".join(result), damaged_records(result))
+
+
+def never_crashes(world, command, good, damaged):
+    before = contents()
 
     def attempt(content, *flags):
         with transaction.atomic():
@@ -108,10 +167,10 @@ def test_no_file_crashes_a_command_or_is_stored_in_part(world, monkeypatch, case
             transaction.set_rollback(True)
         return result
 
-    assert not attempt(GOOD[case]).failed
+    assert not attempt(good).failed
 
     @settings(max_examples=120)
-    @given(files(GOOD[case]), st.booleans())
+    @given(damaged, st.booleans())
     def check(content, correct):
         attempt(content, *["--correct"] * (correct and command != "quote"))
 
