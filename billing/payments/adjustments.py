@@ -24,6 +24,8 @@ def _locked(contract: Contract) -> Position:
 
 
 def _within(amount: int, limit: int, what: str) -> None:
+    if limit <= 0:
+        raise RefusalError(f"{what}はありません。")
     if not 0 < amount <= limit:
         raise RefusalError(f"{what}（{yen(limit)}）までの金額にしてください。")
 

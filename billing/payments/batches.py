@@ -123,7 +123,7 @@ def collect_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
 
 
 def _asked_too_much(found: Mapping[int, Position]) -> set[str]:
-    """Bills that were lowered or cancelled while a request was out, which will pay for what was added since."""
+    """Bills that were lowered while a request was out, whose surplus will pay what was added since."""
     owed = {(d.bill_number, d.revision): d.owed for position in found.values() for d in position.unpaid}
     out = Collection.objects.filter(
         bill_number__in={number for number, revision in owed if revision > 1},

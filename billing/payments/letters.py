@@ -28,7 +28,7 @@ def receipt_pdf(payment: Payment, contract: Contract) -> bytes:
         contract_letterhead(_("領収書"), contract, payment.date),
         blocks.amount(_("領収額"), formats.yen(payment.amount)),
         blocks.paragraph(
-            _("%(fuel)s料金として、上の金額を受け取りました。") % {"fuel": contract.get_fuel_display()}
+            _("%(fuel)s料金として、上記の金額を領収いたしました。") % {"fuel": contract.get_fuel_display()}
         ),
         blocks.facts(facts),
         blocks.note(_("消費税の内訳は、請求書に記載しています。")),
@@ -42,12 +42,18 @@ def debit_notices(ids: Sequence[str], day: date) -> list[list[Block]]:
     return [
         [
             contract_letterhead("口座振替結果のお知らせ", contracts[each.contract_id], day),
+            blocks.paragraph(
+                "ご指定の口座から、料金を振り替えられませんでした。お手数ですが、振込用紙またはお振込みでお支払いください。"
+                if each.failure
+                else "ご指定の口座から、次のとおり料金を振り替えました。"
+            ),
             blocks.amount("振替できなかった額" if each.failure else "振替額", formats.yen(each.amount)),
             blocks.facts(
                 [
                     ("振替日", formats.day(each.batch.date)),
                     ("理由", each.get_failure_display()),
                     ("口座", each.mandate),
+                    ("契約番号", contracts[each.contract_id].number),
                     ("明細番号", each),
                 ]
             ),
@@ -70,6 +76,7 @@ def reminders(subjects: Sequence[str], day: date) -> list[list[Block]]:
                 "次のご請求のお支払いを、まだ確認できていません。行き違いでお支払い済みのときは、ご容赦ください。"
             ),
             blocks.amount("未払いの額", formats.yen(sum(debt.owed for debt in debts))),
+            blocks.facts([("契約番号", contracts[pk].number), ("作成日", formats.day(day))]),
             blocks.table(
                 ["請求番号", "お支払期日", "未払いの額"],
                 [
@@ -77,6 +84,9 @@ def reminders(subjects: Sequence[str], day: date) -> list[list[Block]]:
                     for d in debts
                 ],
                 text_columns=2,
+            ),
+            blocks.paragraph(
+                "お手元の振込用紙でお支払いください。お手元にないときは、お問い合わせください。"
             ),
             blocks.paragraph(messages.get(steps[pk], "")),
         ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date, timedelta
+from unicodedata import normalize
 
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -106,7 +107,7 @@ def _slip(contract: Contract, dues: Sequence[Due], payee: Payee, day: date) -> l
             ]
         ),
         blocks.heading(_("銀行でのお振込み"), 2),
-        blocks.facts([(_("振込先"), account), (_("口座名義"), payee.holder)]),
+        blocks.facts([(_("振込先"), account), (_("口座名義"), normalize("NFKC", payee.holder))]),
         blocks.paragraph(_("お名前の前に、契約番号を入れてお振り込みください。")),
     ]
     if first.document.tariff.interest_percent or rating.late_total is not None:

@@ -3,8 +3,9 @@
 import pytest
 
 from billing.contracts.models import Contract
-from billing.payments import outcomes, receiving
+from billing.payments import adjustments, outcomes, receiving
 from billing.payments.models import Batch, Payment
+from portal import roles
 from tests.payments.till import GAS, result_of
 from tests.world import ACTOR, day
 
@@ -130,3 +131,14 @@ def test_reversing_an_operators_payment_also_undoes_the_list_that_its_remainder_
     outcomes.settle_list(august, Payment.objects.get(state="unmatched"), **by)
     receiving.reverse(payment, reason="組戻し", **by)
     assert (till.owed("M1"), len(outcomes.waiting(august))) == ([GAS, GAS], 1)
+
+
+def test_staff_are_warned_not_to_refund_money_that_paid_a_written_off_bill(till, world, client):
+    contract = till.july("G1")
+    adjustments.write_off(
+        contract, bill_number="G1-20240710", amount=GAS, today=world.today, actor=ACTOR, reason="-"
+    )
+    client.force_login(world.staff("operator", roles.OPERATOR))
+    assert "返金せずに" not in client.get("/admin/balance/G1/").text
+    till.pay("G1-20240710", "2024-08-01", GAS)
+    assert "返金せずに" in client.get("/admin/balance/G1/").text

@@ -145,3 +145,14 @@ def test_a_customer_can_choose_only_what_the_plan_allows_and_sees_the_fees(till,
         POWER,
         [],
     )
+
+
+@pytest.mark.parametrize(
+    ("number", "deadline"), [("G1", "お支払期日：2024年8月9日"), ("T1", "早収期限：2024年7月30日")]
+)
+def test_the_customer_sees_the_deadline_under_the_name_that_the_plan_gives_it(
+    till, world, client, number, deadline
+):
+    till.july(number)
+    client.force_login(world.customer("a@example.com", number))
+    assert deadline in client.get(f"/contracts/{number}/payments/").text

@@ -58,7 +58,7 @@ class AmountForm(forms.Form):
 
 class BillAmountForm(AmountForm):
     bill_number = forms.CharField(
-        label="請求番号", required=False, max_length=60, help_text="繰越残高は空欄です。"
+        label="請求番号", required=False, max_length=60, help_text="繰越残高のときは、空欄にします。"
     )
     field_order = ["bill_number"]
 
@@ -81,7 +81,7 @@ _ADJUSTMENTS: dict[str, tuple[str, Any, type[forms.Form], str]] = {
         "請求を免除",
         adjustments.write_off,
         BillAmountForm,
-        "回収をあきらめる額を、貸倒れとして記帳します。請求の誤りは、再計算で直してください。",
+        "回収の見込みがない額を、貸倒れとして記帳します。請求の誤りは、再計算で直してください。",
     ),
     "write-back": (
         "免除を取り消す",

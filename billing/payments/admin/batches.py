@@ -27,7 +27,7 @@ ROWS_SHOWN = 100
 
 @admin.register(Batch)
 class BatchAdmin(ReadOnlyAdmin):
-    list_display = ("name", "retailer", "operator", "count", "yen", "state")
+    list_display = ("name", "yen", "count", "state", "retailer", "operator")
     list_filter = ("method",)
     list_select_related = ("retailer", "operator")
     own_page = "batch_page"
@@ -137,12 +137,12 @@ def pay_batch(request: HttpRequest, pk: int) -> HttpResponse:
         return reverse("admin:batch_page", args=[pk])
 
     initial = {"date": clock.today(), "amount": sum(each.amount for each in outcomes.waiting(batch))}
-    intro = "一覧の順に消し込みます。1 件に満たない残りは、照合待ちの入金になります。"
+    intro = "一覧の順に消し込みます。消し込めずに残った額は、照合待ちの入金になります。"
     return act(
         request,
         ListPaymentForm,
         do,
-        title=f"{batch.operator} の入金",
+        title=f"{batch.operator}からの入金",
         button="消し込む",
         done="消し込みました。",
         intro=intro,

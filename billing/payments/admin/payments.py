@@ -13,7 +13,7 @@ from billing.contracts.admin_fields import OfContractAdmin, contract_field, cont
 from billing.payments import letters, outcomes, receiving
 from billing.payments.admin.account import account_url, amount_field
 from billing.payments.models import Batch, Deposit, Payment
-from core import clock, pdf
+from core import clock, formats, pdf
 from core.admin.base import ReadOnlyAdmin, column, link, yen_column
 from core.admin.pages import ReasonOnlyForm, act, date_field, page, reason_field
 from core.audit import Actor
@@ -25,7 +25,7 @@ State, CHANGE = Payment.State, "payments.change_payment"
 
 @admin.register(Payment)
 class PaymentAdmin(OfContractAdmin, ReadOnlyAdmin):
-    list_display = ("date", "contract_number", "yen", "method", "state", "named", "payer", "reference")
+    list_display = ("date", "contract_number", "yen", "state", "payer", "method", "named", "reference")
     list_filter = ("state",)
     yen = yen_column("金額", lambda row: row.amount)
     contract_number = column("契約番号", lambda row: contract_link(row.contract) if row.contract else "")
@@ -94,6 +94,17 @@ def enter_payment(request: HttpRequest) -> HttpResponse:
     )
 
 
+def _described(payment: Payment) -> str:
+    facts = {
+        "支払日": formats.day(payment.date),
+        "契約": payment.contract,
+        "振込人": payment.payer,
+        "記載の番号": payment.named,
+        "摘要": payment.reference,
+    }
+    return f"{payment}（{'、'.join(f'{label} {value}' for label, value in facts.items() if value)}）"
+
+
 class MatchForm(forms.Form):
     contract = contract_field(required=False)
     bill_number = _bill_field()
@@ -121,9 +132,7 @@ def match_payment(request: HttpRequest, pk: int) -> HttpResponse:
             receiving.match(payment, today=clock.today(), actor=actor, **fields)
         return reverse("admin:payments_payment_changelist", query={"state__exact": State.UNMATCHED})
 
-    intro = " / ".join(
-        filter(None, [str(payment), str(payment.date), payment.payer, payment.named, payment.reference])
-    )
+    intro = _described(payment)
     return act(
         request, MatchForm, do, title="入金を照合", button="消し込む", done="消し込みました。", intro=intro
     )
@@ -133,12 +142,16 @@ class ReverseForm(ReasonOnlyForm):
     requeue = forms.BooleanField(label="入金はあったが相手が違うので、照合待ちに戻す", required=False)
 
 
-def _amend(request: HttpRequest, pk: int, change: Any, form: type[forms.Form], **texts: Any) -> HttpResponse:
+def _amend(
+    request: HttpRequest, pk: int, change: Any, form: type[forms.Form], intro: str, **texts: Any
+) -> HttpResponse:
+    payment = get_object_or_404(Payment, pk=pk)
+
     def do(**fields: Any) -> str:
-        change(get_object_or_404(Payment, pk=pk), today=clock.today(), **fields)
+        change(payment, today=clock.today(), **fields)
         return reverse("admin:payments_payment_change", args=[pk])
 
-    return act(request, form, do, done="記帳しました。", **texts)
+    return act(request, form, do, done="記帳しました。", intro=f"{_described(payment)}。{intro}", **texts)
 
 
 @page("payments/<int:pk>/reverse/", CHANGE)
