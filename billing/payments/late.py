@@ -10,7 +10,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from billing.ledger.models import LedgerEntry, PendingItem
-from billing.ledger.position import Debt, Position, positions
+from billing.ledger.position import Debt, Money, Position, positions
 from billing.statements.document import Document
 from billing.statements.models import Bill
 from billing.statements.revise import load_stored
@@ -47,11 +47,19 @@ def interest_base(content: Document) -> int:
     )
 
 
+def _by_payment(pieces: Sequence[Money]) -> list[Money]:
+    """A payment may have reached one debt in several steps, but its interest is cut to the yen once."""
+    whole: dict[int | None, Money] = {}
+    for piece in pieces:
+        whole.setdefault(piece.payment_id, Money(0, piece.paid_date)).amount += piece.amount
+    return list(whole.values())
+
+
 def interest(content: Document, debts: Sequence[Debt]) -> Charge:
     tariff, total, base = content.tariff, content.rating.total, interest_base(content)
     late: list[list[Any]] = []
     for debt in debts:
-        for money in debt.paid_late:
+        for money in _by_payment(debt.paid_late):
             days = (money.paid_date - debt.due_date).days  # type: ignore[operator]
             if tariff.interest_percent and total > 0 and days > tariff.interest_grace_days:
                 yen = cut_to_yen(

@@ -1,19 +1,25 @@
 """Admin pages that are not a model's list or form."""
 
-from collections.abc import Callable
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import wraps
 from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
+from django.core.cache import cache
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import URLPattern, path
+from django.utils.text import slugify
 
 from core.audit import Actor
 from core.errors import RefusalError
+
+_ONCE_SECONDS = 3600
 
 View = Callable[..., HttpResponse]
 
@@ -73,16 +79,33 @@ def act(
         label_suffix="",
     )
     if bound.is_valid():
-        try:
-            with transaction.atomic():
-                target = do(actor=Actor.of(request.user), **bound.cleaned_data)
-        except RefusalError as refusal:
-            bound.add_error(None, str(refusal))
-        else:
-            if done:
-                messages.success(request, done)
-            return redirect(target) if isinstance(target, str) else target
-    return show(request, template, title, form=bound, button=button, intro=intro, **context)
+        with _once(request.POST.get("once", "")) as spend:
+            try:
+                with transaction.atomic():
+                    target = do(actor=Actor.of(request.user), **bound.cleaned_data)
+            except RefusalError as refusal:
+                bound.add_error(None, str(refusal))
+            else:
+                if done:
+                    messages.success(request, done)
+                    spend()
+                return redirect(target) if isinstance(target, str) else target
+    return show(
+        request, template, title, form=bound, button=button, intro=intro, once=uuid.uuid4(), **context
+    )
+
+
+@contextmanager
+def _once(token: str) -> Iterator[Callable[[], None]]:
+    """Refuses a form that is being handled, or was spent, so that a double click enters no money twice."""
+    key, spent = f"once:{slugify(token)[:40]}", []
+    if token and not cache.add(key, True, _ONCE_SECONDS):
+        raise RefusalError("この内容は、すでに送信されています。二重には登録していません。")
+    try:
+        yield lambda: spent.append(True)
+    finally:
+        if token and not spent:
+            cache.delete(key)
 
 
 def reason_field(help_text: str = "", *, required: bool = True) -> forms.CharField:

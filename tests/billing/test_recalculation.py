@@ -180,3 +180,15 @@ def test_a_changed_carried_discount_reaches_the_bill_after_the_range(world):
 )
 def test_a_wrong_request_is_refused_with_its_cause(world, arguments, cause):
     assert cause in world.run("recalculate", "--from", "2024-07", *arguments, fails=True).err
+
+
+def test_a_corrected_price_that_leaves_a_total_as_it_was_makes_no_revision(world):
+    world.prices("2024-07", "2024-07")
+    for number, value in (("E1", 101), ("E2", 200)):
+        world.contract(number, plan="jal-b", size="10A")
+        world.readings(number, {"2024-07-10": value})
+    world.bill("2024-07")
+    # The island adjustment becomes −0.03; the fuel average still rounds to 27,400. E1 pays the minimum.
+    world.load("prices", [{"month": "2024-07", "lng": 85000, "crude": 69300}], "--correct")
+    assert world.recalculate("2024-07", "2024-07", apply=True) == [("E2", "2024-07-09", "2500", "2497")]
+    assert world.flagged() == []

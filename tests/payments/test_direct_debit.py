@@ -64,7 +64,7 @@ def test_a_correction_requests_only_what_it_added_and_marks_a_changed_account(de
         ("G1", GAS, None, "2024-08-23"),
         ("E1", POWER, None, "2024-08-09"),
         ("E1", POWER, 31, "2024-09-02"),
-        ("T1", TOSU, 20, "2024-08-20"),
+        ("T1", TOSU, None, "2024-08-23"),
     ],
 )
 @pytest.mark.parametrize("by_file", [True, False])

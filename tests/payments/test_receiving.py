@@ -153,3 +153,23 @@ def test_check_books_finds_a_payment_off_the_ledger_a_stray_entry_and_lost_inter
     assert (
         "2024-09 の前月末の残高に増減を足すと、月末の残高と 9 円" in world.run("check_books", fails=True).out
     )
+
+
+def test_a_form_that_is_sent_twice_enters_one_payment(gas, world, client):
+    client.force_login(world.staff("root"))
+    form = {
+        "contract": "G1",
+        "amount": 100,
+        "method": "transfer",
+        "once": client.get("/admin/payments/enter/").context["once"],
+    }
+    answers = [
+        client.post("/admin/payments/enter/", {**form, "date": when})
+        for when in ("2099-01-01", "2024-07-20", "2024-07-20")
+    ]
+    assert ("未来の日付" in answers[0].text, answers[1].status_code, "すでに送信" in answers[2].text) == (
+        True,
+        302,
+        True,
+    )
+    assert world.balance("G1") == GAS - 100

@@ -127,7 +127,7 @@ class Batch(models.Model):
         default_permissions = ("view", "add")
 
     def __str__(self) -> str:
-        when = formats.billing_month(self.date) if self.operator_id else formats.day(self.date)
+        when = (formats.day if self.method == PaymentMethod.DEBIT else formats.billing_month)(self.date)
         return f"{self.number} {self.get_method_display()} {when}"
 
     @property
