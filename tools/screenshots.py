@@ -22,6 +22,7 @@ def sign_in(browser: Browser, address: str, login: str, password: str, width: in
     page.fill("[name=password]", password)
     with page.expect_navigation():
         page.press("[name=password]", "Enter")
+    page.reload()  # without the greeting
     return page
 
 
