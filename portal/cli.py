@@ -4,6 +4,7 @@ import gc
 import io
 import os
 import sys
+from importlib.metadata import version
 
 import django
 from django.core.exceptions import ImproperlyConfigured
@@ -17,6 +18,9 @@ def main() -> None:
     # Results are UTF-8 whatever the locale, since scripts read them.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
+    if sys.argv[1:] in (["--version"], ["version"]):  # Django would give its own
+        print(version("kenshin"))
+        return
     try:
         if sys.argv[1:2] == ["demo"]:
             data_dir.switch_to_demo()

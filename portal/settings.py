@@ -132,6 +132,7 @@ CACHES = {
     if REDIS_URL
     else {"BACKEND": "django.core.cache.backends.filebased.FileBasedCache", "LOCATION": DATA_DIR / "cache"}
 }
+DAILY_HOUR = env.int("KENSHIN_DAILY_HOUR", default=6)  # so that no notice arrives in the night
 CELERY_APP = "portal.celery.app"
 CHUNK_SIZE = env.int("KENSHIN_CHUNK_SIZE", default=2000)
 

@@ -4,6 +4,7 @@ from collections import Counter
 from datetime import date, timedelta
 from typing import Any
 
+from django.conf import settings
 from django.db import transaction
 
 from billing.contracts.locks import lock_contracts
@@ -22,7 +23,6 @@ from core.language import in_japanese
 from core.models import Job
 
 KIND, FIRST_DOCUMENTS = "daily", "first_documents"
-START_HOUR = 6  # so that no notice arrives in the night
 _LOOK_BACK = timedelta(days=31)
 _MAY = {"permission": "operations.add_delivery"}
 
@@ -46,7 +46,7 @@ def start_when_due() -> None:
         params = Job.objects.filter(kind=KIND).order_by("pk").values_list("params", flat=True).last()
         return params is not None and params["today"] == today.isoformat()
 
-    if clock.hour() >= START_HOUR and not started():
+    if clock.hour() >= settings.DAILY_HOUR and not started():
         with transaction.atomic():
             lock(KIND)
             if not started():

@@ -33,7 +33,9 @@ def postgresql_server():
 
 class Site(Installation):
     def __init__(self, folder, **variables):
-        super().__init__(folder, **{"KENSHIN_CHUNK_SIZE": str(CHUNK_SIZE), **variables})
+        # The daily job would add jobs and mail of its own, according to the real hour and date.
+        fixed = {"KENSHIN_CHUNK_SIZE": str(CHUNK_SIZE), "KENSHIN_DAILY_HOUR": "24"}
+        super().__init__(folder, **fixed | variables)
         self.data = folder / "data"
         self.sqlite_file = self.data / "kenshin.sqlite3"
         self.database_url = variables.get("DATABASE_URL")
