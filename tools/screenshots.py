@@ -2,15 +2,13 @@
 
 import argparse
 import re
-import shutil
 import tempfile
 from pathlib import Path
 
 from playwright.sync_api import Browser, Page, sync_playwright
 
+from tools import chromium
 from tools.installation import ROOT, Installation
-
-_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
 
 def sign_in(browser: Browser, address: str, login: str, password: str, width: int, height: int) -> Page:
@@ -37,7 +35,7 @@ def main() -> None:
     ):
         process, address = site.serve("demo")
         (password,) = re.findall(r"demo-[0-9a-f]{8}", site.log(process))
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=_QUIET)
+        browser = playwright.chromium.launch(executable_path=chromium.find(), args=chromium.QUIET)
 
         phone = sign_in(browser, address, "family", password, 390, 1100)
         phone.screenshot(path=output / "home.png")

@@ -6,7 +6,7 @@ from datetime import date
 from django.utils.translation import gettext as _
 
 from billing.contracts.models import Contract
-from billing.ledger.position import positions
+from billing.ledger.position import position_of, positions
 from billing.payments import arrears
 from billing.payments.models import Collection, Payment, ReminderStep
 from billing.statements.printing import contract_letterhead
@@ -15,7 +15,7 @@ from core.blocks import Block
 
 
 def receipt_pdf(payment: Payment, contract: Contract) -> bytes:
-    debts = positions([contract.pk])[contract.pk].debts
+    debts = position_of(contract.pk).debts
     bills = [d.bill_number for d in debts if any(m.payment_id == payment.pk and m.amount for m in d.paid)]
     facts = [
         (_("お支払日"), formats.day(payment.date)),

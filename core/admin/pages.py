@@ -13,11 +13,12 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import URLPattern, path
+from django.urls import URLPattern, path, reverse
 from django.utils.text import slugify
 
 from core.audit import Actor
 from core.errors import RefusalError
+from core.models import Job
 
 _ONCE_SECONDS = 3600
 
@@ -106,6 +107,15 @@ def _once(token: str) -> Iterator[Callable[[], None]]:
     finally:
         if token and not spent:
             cache.delete(key)
+
+
+def job_url(job: Job) -> str:
+    return reverse("admin:job", args=[job.pk])
+
+
+def trimmed(form: type[forms.Form], **needed: object) -> type[forms.Form]:
+    """The form without those of the named fields that are not needed."""
+    return type(form.__name__, (form,), {name: None for name, is_needed in needed.items() if not is_needed})
 
 
 def reason_field(help_text: str = "", *, required: bool = True) -> forms.CharField:

@@ -29,10 +29,5 @@ class Form(forms.Form):
         super().__init__(*args, **{"label_suffix": "", **kwargs})
 
 
-class DateField(forms.DateField):
-    def __init__(self, **options: Any) -> None:
-        super().__init__(widget=forms.DateInput({"type": "date"}, format="%Y-%m-%d"), **options)
-
-
 def posted(request: HttpRequest) -> Any:
     return request.POST if request.method == "POST" else None

@@ -1,5 +1,4 @@
 import os
-import shutil
 import threading
 
 import pytest
@@ -9,6 +8,7 @@ from playwright.sync_api import sync_playwright
 
 from core.jobs import control
 from tests.world import PASSWORD
+from tools import chromium
 
 PHONE, DESKTOP = 360, 1280
 _WCAG_21_AA = {"runOnly": {"type": "tag", "values": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"]}}
@@ -16,14 +16,13 @@ _WCAG_21_AA = {"runOnly": {"type": "tag", "values": ["wcag2a", "wcag2aa", "wcag2
 
 @pytest.fixture(scope="package")
 def browser():
-    path = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    path = chromium.find()
     if not path:
         pytest.skip("Chromium is not on PATH")
     with pytest.MonkeyPatch.context() as patch, sync_playwright() as playwright:
         # Playwright runs an event loop in this thread, which Django would mistake for async code.
         patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
-        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-        yield playwright.chromium.launch(executable_path=path, args=quiet)
+        yield playwright.chromium.launch(executable_path=path, args=chromium.QUIET)
 
 
 class Visitor:

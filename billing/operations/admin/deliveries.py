@@ -10,12 +10,11 @@ from django.shortcuts import get_object_or_404
 
 from billing.contracts.admin_fields import OfContractAdmin, contract_link
 from billing.operations import daily
-from billing.operations.admin.jobs import job_url
 from billing.operations.life import deliveries
 from billing.operations.models import Delivery
 from core import clock, pdf
 from core.admin.base import ReadOnlyAdmin, column, link
-from core.admin.pages import act, page, require, show
+from core.admin.pages import act, job_url, page, require, show
 from core.audit import Actor
 from tariffs.disclosures import drawing
 

@@ -7,14 +7,13 @@ from typing import Any
 from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.urls import reverse
 
 from billing.operations import impact
 from billing.payments import batches
 from billing.statements import estimates, recalculate, run
 from billing.statements.models import Hold
 from core import clock, formats
-from core.admin.pages import act, page, require, show
+from core.admin.pages import act, job_url, page, require, show
 from core.audit import Actor
 from core.dates import month_of
 from core.db.fields import MonthFormField
@@ -67,10 +66,6 @@ class RunForm(forms.Form):
     )
     contracts = ContractsField()
     dry_run = forms.BooleanField(label="試算だけにする（何も発行しません）", required=False)
-
-
-def job_url(job: Job) -> str:
-    return reverse("admin:job", args=[job.pk])
 
 
 @page("run/", "statements.run_bills")

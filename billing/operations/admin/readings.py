@@ -15,11 +15,10 @@ from billing.contracts.admin_fields import contract_field
 from billing.contracts.models import Contract
 from billing.metering.models import MAX_DIGITS, Reading
 from billing.operations import readings
-from billing.operations.admin.jobs import job_url
 from billing.statements import estimates
 from billing.statements.models import Hold
 from core import clock, formats
-from core.admin.pages import ReasonOnlyForm, act, date_field, page, reason_field
+from core.admin.pages import ReasonOnlyForm, act, date_field, job_url, page, reason_field
 from core.db.fields import MonthFormField
 from core.errors import RefusalError
 

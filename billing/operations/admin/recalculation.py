@@ -12,13 +12,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
 from billing.contracts.models import Contract
-from billing.operations.admin.jobs import ContractsField, job_url
+from billing.operations.admin.jobs import ContractsField
 from billing.statements import flags, recalculate
 from billing.statements.models import Bill
 from billing.statements.presentation import Presented
 from billing.statements.revise import Revision
 from core import clock
-from core.admin.pages import act, page, reason_field, require, show
+from core.admin.pages import act, job_url, page, reason_field, require, show
 from core.audit import Actor
 from core.db.fields import MonthFormField
 from core.models import Job

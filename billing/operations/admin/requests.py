@@ -18,7 +18,7 @@ from billing.operations.life.forms import RequestForm
 from billing.operations.models import Application, Request, State
 from core import clock
 from core.admin.base import ReadOnlyAdmin, column, link, waiting_filter
-from core.admin.pages import ReasonOnlyForm, act, date_field, page, reason_field, require, show
+from core.admin.pages import ReasonOnlyForm, act, date_field, page, reason_field, require, show, trimmed
 from core.audit import Actor
 from core.db.fields import validate_code
 from core.errors import RefusalError
@@ -96,7 +96,7 @@ def request_page(request: HttpRequest, pk: int) -> HttpResponse:
         requests.accept(row, today=clock.today(), actor=actor, reason=reason, moving=moving)
         return reverse("admin:contract_page", args=[row.contract.number])
 
-    form = type("Form", (DecisionForm,), {} if outlook.leaves_two_year else {"moving": None})
+    form = trimmed(DecisionForm, moving=outlook.leaves_two_year)
     return act(
         request,
         form,
@@ -181,7 +181,7 @@ def application_page(request: HttpRequest, pk: int) -> HttpResponse:
     }
     return act(
         request,
-        type("Form", (ContractForm,), {name: None for name in needed if not needed[name]}),
+        trimmed(ContractForm, **needed),
         accept,
         title="新規の申込み",
         button="承諾して契約書面を送る",

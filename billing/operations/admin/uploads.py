@@ -10,7 +10,7 @@ from django.urls import reverse
 
 from billing.operations import uploads
 from billing.payments.imports.payments import PaymentImporter
-from core.admin.pages import act, page, reason_field, require, show
+from core.admin.pages import act, page, reason_field, require, show, trimmed
 from core.audit import Actor
 from core.jobs import control
 from core.models import Job
@@ -52,11 +52,8 @@ def upload(request: HttpRequest, what: str) -> HttpResponse:
             args=[uploads.start_check(what, file, name=file.name, options=options, actor=actor).pk],
         )
 
-    absent = {
-        "correct": not (kind.correcting_permission and request.user.has_perm(kind.correcting_permission)),
-        "count_overlap": kind.importer is not PaymentImporter,
-    }
-    own_form = type("Form", (UploadForm,), {name: None for name, is_absent in absent.items() if is_absent})
+    may_correct = kind.correcting_permission and request.user.has_perm(kind.correcting_permission)
+    own_form = trimmed(UploadForm, correct=may_correct, count_overlap=kind.importer is PaymentImporter)
     title = f"{kind.importer.title}の取込"
     return act(
         request,

@@ -5,11 +5,10 @@ from datetime import date
 from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
-from django.urls import reverse
 
 from billing.payments import accounts, reports
 from core import clock
-from core.admin.pages import act, page, show
+from core.admin.pages import act, job_url, page, show
 from core.audit import Actor
 from core.dates import add_months
 from core.db.fields import MonthFormField
@@ -26,7 +25,7 @@ class MonthForm(forms.Form):
 @page("accounts/", SEE)
 def new_accounts(request: HttpRequest) -> HttpResponse:
     def start(actor: Actor, month: date) -> str:
-        return reverse("admin:job", args=[accounts.start_accounts(month=month, actor=actor).pk])
+        return job_url(accounts.start_accounts(month=month, actor=actor))
 
     intro = "その月に発行した請求と登録した入金を、事業者とプランごとに集計します。請求月（○月分）ではなく、計上した日で分けます。"
     return act(

@@ -16,7 +16,7 @@ from billing.payments.admin.account import amount_field
 from billing.payments.models import Batch, Collection, Payment
 from core import audit, clock
 from core.admin.base import ReadOnlyAdmin, column, link, yen_column
-from core.admin.pages import ReasonOnlyForm, act, date_field, page, require, show
+from core.admin.pages import ReasonOnlyForm, act, date_field, job_url, page, require, show
 from core.db.fields import MonthFormField
 from core.tables.download import bytes_download, table_download
 from tariffs.models import PaymentMethod
@@ -55,9 +55,7 @@ class BatchForm(forms.Form):
 
 
 def _start(actor: audit.Actor, day: date, method: str = PaymentMethod.DEBIT) -> str:
-    return reverse(
-        "admin:job", args=[batches.start_batches(method=method, day=day, today=clock.today(), actor=actor).pk]
-    )
+    return job_url(batches.start_batches(method=method, day=day, today=clock.today(), actor=actor))
 
 
 @page("batches/debit/", ADD)
