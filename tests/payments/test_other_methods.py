@@ -4,10 +4,12 @@ import zxingcpp
 
 from billing.ledger.models import LedgerEntry, PendingItem
 from billing.payments import barcode, receiving, slips
-from billing.payments.models import Payment
+from billing.payments.models import Payee, Payment
 from billing.statements.models import Bill
 from core import paper
 from core.errors import RefusalError
+from portal import roles
+from tariffs.models import Retailer
 from tests.payments.till import GAS, POWER
 from tests.pdfs import picture, text_of
 from tests.world import ACTOR
@@ -156,3 +158,29 @@ def test_the_customer_sees_the_deadline_under_the_name_that_the_plan_gives_it(
     till.july(number)
     client.force_login(world.customer("a@example.com", number))
     assert deadline in client.get(f"/contracts/{number}/payments/").text
+
+
+def test_staff_set_where_the_money_goes_and_a_wrong_branch_is_refused(till, world, client):
+    client.force_login(world.staff("operator", roles.OPERATOR))
+    form = {
+        "retailer": Retailer.objects.first().pk,
+        "bank_code": "0001",
+        "account_type": "1",
+        "account_number": "1234567",
+        "holder": "株式会社みほん",
+    }
+    refused = client.post("/admin/payments/payee/add/", {**form, "branch_code": "998"})
+    assert list(refused.context["adminform"].form.errors) == ["branch_code"]
+    client.post("/admin/payments/payee/add/", {**form, "branch_code": "001"})
+    assert Payee.objects.get().holder == "ｶ)ﾐﾎﾝ"
+
+
+def test_staff_print_the_usage_notices_of_those_who_chose_them(till, world, client):
+    till.contract("E2")
+    till.july("E1", paper_notices="usage")
+    client.force_login(world.staff("operator", roles.OPERATOR))
+    ((batch, _label),) = client.post("/admin/printing/", {"kind": "statement"}, follow=True).context[
+        "batches"
+    ]
+    printed = text_of(client.get(f"/admin/printing/{batch.pk}/").content)
+    assert (batch.count, "E1-20240710-1" in printed, f"{POWER + 110:,}円" in printed) == (1, True, True)
