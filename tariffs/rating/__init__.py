@@ -1,5 +1,6 @@
 """Pure arithmetic: no Django, no clock, no I/O. Everything that prices a period calls `rate`."""
 
+from core.dates import Period
 from tariffs.rating.bill import rate, rate_items
 from tariffs.rating.inputs import Facts, Item, Kind, Part, Prices, Size
 from tariffs.rating.result import Line, Rating, Tax
@@ -14,6 +15,7 @@ __all__ = [
     "Kind",
     "Line",
     "Part",
+    "Period",
     "Prices",
     "Rating",
     "Size",

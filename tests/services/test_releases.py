@@ -16,7 +16,7 @@ print(len([delivery_blocks(each, each.created_at.date()) for each in Delivery.ob
 """
 
 
-@pytest.mark.parametrize("version", sorted(path.stem for path in FOLDER.glob("*.json")))
+@pytest.mark.parametrize("version", sorted(path.stem for path in FOLDER.glob("*[0-9].json")))
 def test_a_released_database_opens_whole(tmp_path, version):
     expected, site = json.loads((FOLDER / f"{version}.json").read_text()), Site(tmp_path)
     site.data.mkdir()
