@@ -18,16 +18,32 @@ from tariffs.rating import Facts, Kind, Part, Prices, Size, Tariff, rate
 from tariffs.rating.inputs import CUBIC_METRE
 
 LARGE_MOVE = Decimal("0.2")
-# Published tables meet within a yen or so at their boundaries.
+# Published tables meet within a yen or so at their boundaries: 15 m³ is 4,614.40 yen by Kyuden's table A,
+# and 4,614.50 by its table B.
 LARGE_JUMP = 5
 
+_MOST_STEPS = 16
 _NOT_RATES = {"id", "plan", "version", "supersedes", "source", "label", "amounts", "kind"}
 _ONLY_FOR = {
-    Fuel.GAS: ("basic_per_meter", "flow_charge", "calorific_value", "month_days", "short_regular_days",
-               "short_edge_days", "long_days", "set_discount"),
-    Fuel.ELECTRICITY: ("basic_charge", "basic_per", "zero_use_percent", "minimum_charge", "longest_regular_days",
-                       "two_year_discount"),
-}  # fmt: skip
+    Fuel.GAS: (
+        "basic_per_meter",
+        "flow_charge",
+        "calorific_value",
+        "month_days",
+        "short_regular_days",
+        "short_edge_days",
+        "long_days",
+        "set_discount",
+    ),
+    Fuel.ELECTRICITY: (
+        "basic_charge",
+        "basic_per",
+        "zero_use_percent",
+        "minimum_charge",
+        "longest_regular_days",
+        "two_year_discount",
+    ),
+}
 
 
 class Figure(NamedTuple):
@@ -42,7 +58,8 @@ class Figure(NamedTuple):
     @property
     def move(self) -> Decimal | None:
         """The change as a fraction of the old figure."""
-        if all(type(value) in (int, Decimal) for value in (self.old, self.new)) and self.old and self.changed:
+        are_numbers = type(self.old) in (int, Decimal) and type(self.new) in (int, Decimal)
+        if are_numbers and self.old and self.changed:
             return Decimal(self.new - self.old) / self.old
         return None
 
@@ -63,13 +80,15 @@ def baseline(row: Publishable) -> Any:
     others: Any = type(row).objects.current().exclude(pk=row.pk)
     if isinstance(row, TariffVersion):
         earlier = others.filter(plan=row.plan, effective_date__lte=row.effective_date)
+        # The latest at the same tax rate, or else the latest at any.
         return max(earlier, key=lambda v: (v.tax_percent == row.tax_percent, v.effective_date), default=None)
     when = {ImportPrice: "month", TaxRate: "effective_date"}.get(type(row), "first_month")
     return others.filter(**{f"{when}__lte": getattr(row, when)}).order_by(when).last()
 
 
 def figures(old: Publishable | None, new: Publishable) -> list[Figure]:
-    before, after = dict(_describe(old)) if old else {}, dict(_describe(new))
+    before = dict(_describe(old)) if old else {}
+    after = dict(_describe(new))
     found = [Figure(label, before.get(label), after.get(label)) for label in {**after, **before}]
     return [figure for figure in found if (figure.old, figure.new) != (None, None)]
 
@@ -79,8 +98,9 @@ def warnings(row: Publishable, compared: list[Figure]) -> Iterator[str]:
         if figure.move is not None and abs(figure.move) > LARGE_MOVE:
             old, new, move = figure.shown
             yield f"{figure.label}が {old} から {new} へ、20% を超えて動きます（{move}）。"
-    tables = list(row.tables.all()) if isinstance(row, TariffVersion) else []
-    for lower, upper in pairwise(tables):
+    if not isinstance(row, TariffVersion):
+        return
+    for lower, upper in pairwise(row.tables.all()):
         usage = lower.up_to or 0
         jump = upper.basic_charge - lower.basic_charge + (upper.unit_price - lower.unit_price) * usage
         if abs(jump) > LARGE_JUMP:
@@ -109,7 +129,8 @@ def _fields(row: Any, prefix: str, skipped: tuple[str, ...] = ()) -> Iterator[tu
         if field.editable and field.name not in _NOT_RATES and field.name not in skipped:
             value = getattr(row, f"get_{field.name}_display")() if field.choices else getattr(row, field.name)
             if isinstance(value, date):
-                value = (formats.month if isinstance(row, Monthly | ImportPrice) else formats.day)(value)
+                is_month = isinstance(row, Monthly | ImportPrice)
+                value = formats.month(value) if is_month else formats.day(value)
             yield f"{prefix}{field.verbose_name}", value
 
 
@@ -118,22 +139,36 @@ def _show(value: Any) -> str:
         return "はい" if value else "いいえ"
     if isinstance(value, Decimal):
         return f"{value:,f}"
-    return "—" if value is None else formats.number(value) if isinstance(value, int) else str(value)
+    if isinstance(value, int):
+        return formats.number(value)
+    if value is None:
+        return "—"
+    return str(value)
 
 
 def typical_size(plan: Plan) -> Size | None:
     if plan.size_kind == SizeKind.CAPACITY:
         return Size(Decimal(10), CUBIC_METRE)
-    sizes = plan.listed_sizes if plan.size_kind else []
-    return Size(Decimal(sizes[min(3, len(sizes) - 1)]), plan.size_kind) if sizes else None
+    if not plan.size_kind or not plan.listed_sizes:
+        return None
+    # The fourth size, or the last of fewer: 30 A of 10, 15, 20, 30, 40, 50 and 60.
+    first_four = plan.listed_sizes[:4]
+    return Size(Decimal(first_four[-1]), plan.size_kind)
 
 
 def usage_scale(tariff: Tariff) -> list[int]:
-    """Round usages that run a little past the last table or block."""
+    """Round usages that run half as far again as the last limit: 0, 10, … 150 if that is 100 m³."""
     limits = [row.up_to for row in tariff.tables or tariff.blocks if row.up_to]
     top = max(limits, default=2000 if tariff.flow_charge else 400) * 3 // 2
-    step = next(s * 10**power for power in range(10) for s in (1, 2, 5) if s * 10**power * 16 >= top)
+    step = next(step for step in _round_steps() if step * _MOST_STEPS >= top)
     return list(range(0, top + step, step))
+
+
+def _round_steps() -> Iterator[int]:
+    """1, 2, 5, 10, 20, 50 and so on."""
+    for power in range(10):
+        for digit in (1, 2, 5):
+            yield digit * 10**power
 
 
 def base_bill(tariff: Tariff, size: Size | None, usage: int) -> int:

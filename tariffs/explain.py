@@ -61,7 +61,9 @@ def usage_range(above: int | None, up_to: int | None, unit: str) -> str:
     values = {"above": f"{above or 0:,}", "up_to": f"{up_to or 0:,}", "unit": unit}
     if up_to is None:
         return _("%(above)s%(unit)s超") % values if above else _("すべての使用量")
-    return (_("%(above)s%(unit)s超 %(up_to)s%(unit)sまで") if above else _("%(up_to)s%(unit)sまで")) % values
+    if above:
+        return _("%(above)s%(unit)s超 %(up_to)s%(unit)sまで") % values
+    return _("%(up_to)s%(unit)sまで") % values
 
 
 def table_range(tables: Sequence[Table], index: int) -> str:
@@ -85,15 +87,16 @@ def discount_columns(tables: Sequence[Table]) -> list[str]:
 
 def adjustment_steps(tariff: Tariff, line: Line, prices: Prices, month: date) -> Iterator[str]:
     """From the import prices to the unit price of an adjustment's line."""
-    adjustment, w = next(a for a in tariff.adjustments if a.kind == line.code), line.workings
-    yield from _average_steps(adjustment, prices, month, w["average"])
+    adjustment = next(each for each in tariff.adjustments if each.kind == line.code)
+    workings = line.workings
+    yield from _average_steps(adjustment, prices, month, workings["average"])
     values = {
         "base": yen(adjustment.base_price),
-        "difference": yen(w["difference"]),
+        "difference": yen(workings["difference"]),
         "cut": yen(adjustment.difference_unit),
         "rate": number(adjustment.rate),
         "per": number(adjustment.per),
-        "unit": sen(w["unit"]),
+        "unit": sen(workings["unit"]),
     }
     if adjustment.difference_unit > 1:
         yield _("基準価格 %(base)s との差は %(difference)s です（%(cut)s未満を切り捨て）。") % values
@@ -102,7 +105,8 @@ def adjustment_steps(tariff: Tariff, line: Line, prices: Prices, month: date) ->
     if tariff.fuel != GAS:
         yield _("調整単価：%(difference)s × %(rate)s ÷ %(per)s ＝ %(unit)s（1銭未満を四捨五入）") % values
         return
-    relief, base, adjusted = subsidy(tariff, prices), Decimal(w["base_unit"]), Decimal(w["adjusted_unit"])
+    relief = subsidy(tariff, prices)
+    base, adjusted = Decimal(workings["base_unit"]), Decimal(workings["adjusted_unit"])
     values |= {
         "base_unit": sen(base),
         "adjusted": sen(adjusted),
@@ -137,7 +141,9 @@ def _average_steps(adjustment: Adjustment, prices: Prices, month: date, average:
     if any(value != getattr(prices, fuel) for fuel, value in rounded.items()):
         yield _("それぞれを%(unit)s単位に四捨五入します。") % {"unit": yen(adjustment.price_unit)}
     yield _("平均価格：%(sum)s ＝ %(average)s（%(unit)s単位に四捨五入）") % {
-        "sum": " + ".join(f"{number(rounded[fuel])} × {number(w)}" for fuel, w in adjustment.weights.items()),
+        "sum": " + ".join(
+            f"{number(rounded[fuel])} × {number(weight)}" for fuel, weight in adjustment.weights.items()
+        ),
         "average": yen(average),
         "unit": yen(adjustment.average_unit),
     }
@@ -155,35 +161,36 @@ class Explainer:
         self.unit = unit_name(parts[0].tariff.fuel)
 
     def __call__(self, line: Line) -> Explained:
-        part, w = self.parts[line.part], line.workings
+        part, workings = self.parts[line.part], line.workings
         explained = Explained(line.code, str(LABELS[line.code]), line.amount, part=line.part)
-        if "unit" in w:
-            explained.calculation = f"{number(w['usage'])}{self.unit} × {sen(w['unit'])}"
+        if "unit" in workings:
+            explained.calculation = f"{number(workings['usage'])}{self.unit} × {sen(workings['unit'])}"
         if line.code in ("raw_material", "fuel", "island"):
             explained.steps = list(adjustment_steps(part.tariff, line, self.prices, self.month))
         elif line.code.endswith("_fee"):
-            explained.steps, explained.part = [_("書面を 1 通お送りするごとにかかる手数料です。")], None
+            explained.steps = [_("書面を 1 通お送りするごとにかかる手数料です。")]
+            explained.part = None
         else:
-            explained.steps = list(getattr(self, f"_{line.code}")(part, w, explained))
+            explained.steps = list(getattr(self, f"_{line.code}")(part, workings, explained))
         if line.code in self._WHOLE and len({p.tariff.tax_percent for p in self.parts}) == 1:
             explained.part = None
         return explained
 
-    def _gas_basic(self, part: Part, w: dict, line: Explained) -> Iterator[str]:
-        tariff, table = part.tariff, part.tariff.tables[w["table"]]
+    def _gas_basic(self, part: Part, workings: dict, line: Explained) -> Iterator[str]:
+        tariff, table = part.tariff, part.tariff.tables[workings["table"]]
         line.calculation = _("料金表%(label)s") % {"label": table.label}
         values = {
             "usage": number(self.facts.usage),
-            "converted": number(w["table_usage"]),
+            "converted": number(workings["table_usage"]),
             "month_days": tariff.month_days,
             "days": (self.parts[-1].period.end - self.parts[0].period.start).days,
             "label": table.label,
-            "range": table_range(tariff.tables, w["table"]),
+            "range": table_range(tariff.tables, workings["table"]),
             "basic": sen(table.basic_charge),
             "meters": self.facts.meters,
         }
         if len(tariff.tables) > 1:
-            if w["table_usage"] != self.facts.usage:
+            if workings["table_usage"] != self.facts.usage:
                 yield (
                     _(
                         "1か月に換算した使用量：%(usage)sm³ × %(month_days)s ÷ %(days)s日 ＝ %(converted)sm³（切り捨て）"
@@ -194,11 +201,11 @@ class Explainer:
         yield _("料金表%(label)sの基本料金は、1か月 %(basic)s です。") % values
         if tariff.basic_per_meter and self.facts.meters > 1:
             yield _("メーター %(meters)s 個分がかかります。") % values
-        if "capacity" in w and tariff.flow_charge and part.size:
-            flow = {"capacity": w["capacity"], "price": sen(tariff.flow_charge), "size": part.size}
+        if "capacity" in workings and tariff.flow_charge and part.size:
+            flow = {"capacity": workings["capacity"], "price": sen(tariff.flow_charge), "size": part.size}
             flow |= {
                 "heat": number(tariff.calorific_value),
-                "amount": sen(tariff.flow_charge * w["capacity"]),
+                "amount": sen(tariff.flow_charge * workings["capacity"]),
             }
             if part.size.unit == KILOWATT:
                 yield (
@@ -206,14 +213,14 @@ class Explainer:
                     % flow
                 )
             yield _("流量基本料金 %(price)s × %(capacity)sm³ ＝ %(amount)s を加えます。") % flow
-        yield from self._proration(w, w.get("monthly"), line.amount, line)
+        yield from self._proration(workings, workings.get("monthly"), line.amount, line)
 
-    def _volume(self, part: Part, w: dict, line: Explained) -> Iterator[str]:
-        values = {"label": part.tariff.tables[w["table"]].label, "unit": sen(w["unit"])}
+    def _volume(self, part: Part, workings: dict, line: Explained) -> Iterator[str]:
+        values = {"label": part.tariff.tables[workings["table"]].label, "unit": sen(workings["unit"])}
         yield _("料金表%(label)sの基準単位料金 %(unit)s を、使用量のすべてにかけます。") % values
         yield from self._shared_usage(part)
 
-    def _electricity_basic(self, part: Part, w: dict, line: Explained) -> Iterator[str]:
+    def _electricity_basic(self, part: Part, workings: dict, line: Explained) -> Iterator[str]:
         tariff = part.tariff
         line.calculation = str(part.size or "")
         values = {"price": sen(tariff.basic_charge or 0), "percent": tariff.zero_use_percent}
@@ -224,38 +231,43 @@ class Explainer:
             yield _("1契約あたり %(price)s です。") % values
         if part.suspended:
             yield _("供給を停止していた期間は、使用量 0 の月と同じく %(percent)s%% になります。") % values
-        elif w["unused"]:
+        elif workings["unused"]:
             yield _("使用量が 0 の月は %(percent)s%% になります。") % values
-        yield from self._proration(w, w["monthly"], line.amount, line)
+        yield from self._proration(workings, workings["monthly"], line.amount, line)
 
-    def _block(self, part: Part, w: dict, line: Explained) -> Iterator[str]:
-        span = usage_range(w["above"], w.get("up_to"), self.unit)
+    def _block(self, part: Part, workings: dict, line: Explained) -> Iterator[str]:
+        span = usage_range(workings["above"], workings.get("up_to"), self.unit)
         if len(part.tariff.blocks) > 1:
             line.label = _("%(label)s（%(range)s）") % {"label": line.label, "range": span}
-        values = {"range": span, "usage": number(w["usage"]), "unit": sen(w["unit"])}
+        values = {"range": span, "usage": number(workings["usage"]), "unit": sen(workings["unit"])}
         yield _("%(range)sの分は %(usage)skWh で、単価は %(unit)s です。") % values
-        listed = [0, *(block.up_to for block in part.tariff.blocks)][w["block"] : w["block"] + 2]
-        if listed != [w["above"], w.get("up_to")]:
+        limits = [0, *(block.up_to for block in part.tariff.blocks)]
+        listed = (limits[workings["block"]], limits[workings["block"] + 1])
+        if listed != (workings["above"], workings.get("up_to")):
             yield _("段階の幅も、日数に応じて日割りしています。")
         yield from self._shared_usage(part)
 
-    def _subsidy(self, part: Part, w: dict, line: Explained) -> Iterator[str]:
-        values = {"month": month_name(self.month), "unit": self.unit, "price": sen(-Decimal(w["unit"]))}
+    def _subsidy(self, part: Part, workings: dict, line: Explained) -> Iterator[str]:
+        values = {
+            "month": month_name(self.month),
+            "unit": self.unit,
+            "price": sen(-Decimal(workings["unit"])),
+        }
         yield _("%(month)s分は、国の支援により 1%(unit)s あたり %(price)s を値引きしています。") % values
 
-    def _minimum(self, part: Part, w: dict, line: Explained) -> Iterator[str]:
-        yield from self._proration(w, part.tariff.minimum_charge, w["minimum"], line)
-        values = {"before": sen(w["before"]), "minimum": sen(w["minimum"])}
+    def _minimum(self, part: Part, workings: dict, line: Explained) -> Iterator[str]:
+        yield from self._proration(workings, part.tariff.minimum_charge, workings["minimum"], line)
+        values = {"before": sen(workings["before"]), "minimum": sen(workings["minimum"])}
         yield (
             _("ここまでの合計 %(before)s が最低月額料金 %(minimum)s に届かないため、差額を加えます。")
             % values
         )
 
-    def _rounding(self, part: Part, w: dict, line: Explained) -> Iterator[str]:
-        values = {"before": sen(w["before"]), "after": yen(Decimal(w["before"]) + line.amount)}
+    def _rounding(self, part: Part, workings: dict, line: Explained) -> Iterator[str]:
+        values = {"before": sen(workings["before"]), "after": yen(Decimal(workings["before"]) + line.amount)}
         yield _("ここまでの合計 %(before)s の 1円未満を切り捨てて、%(after)s にします。") % values
 
-    def _set_discount(self, part: Part, w: dict, line: Explained) -> Iterator[str]:
+    def _set_discount(self, part: Part, workings: dict, line: Explained) -> Iterator[str]:
         if part.tariff.set_discount == "bulk":
             yield _("検針日に、マンション一括受電の電気をお使いのため割引します。")
         elif self.facts.electricity:
@@ -264,57 +276,63 @@ class Explainer:
             }
         else:
             yield _("セットの電気のご契約がない場合の割引額です。")
-        values = {"column": discount_columns(part.tariff.tables)[w["column"]], "listed": yen(w["listed"])}
+        values = {
+            "column": discount_columns(part.tariff.tables)[workings["column"]],
+            "listed": yen(workings["listed"]),
+        }
         yield _("%(column)s の割引額は %(listed)s です。") % values
-        if w["listed"] != -line.amount:
+        if workings["listed"] != -line.amount:
             yield _("割引は、料金の額が上限です。")
 
-    def _two_year_discount(self, part: Part, w: dict, line: Explained) -> Iterator[str]:
-        if w["earned"]:
-            yield _("ご加入から 1 年ごとの割引 %(amount)s です。") % {"amount": yen(w["earned"])}
+    def _two_year_discount(self, part: Part, workings: dict, line: Explained) -> Iterator[str]:
+        if workings["earned"]:
+            yield _("ご加入から 1 年ごとの割引 %(amount)s です。") % {"amount": yen(workings["earned"])}
         if self.facts.carried_discount:
             yield _("前回引ききれなかった割引は %(amount)s です。") % {
                 "amount": yen(self.facts.carried_discount)
             }
-        if w["left"]:
-            yield _("引ききれない %(amount)s は、次回に繰り越します。") % {"amount": yen(w["left"])}
+        if workings["left"]:
+            yield _("引ききれない %(amount)s は、次回に繰り越します。") % {"amount": yen(workings["left"])}
 
-    def _two_year_repayment(self, part: Part, w: dict, line: Explained) -> Iterator[str]:
+    def _two_year_repayment(self, part: Part, workings: dict, line: Explained) -> Iterator[str]:
         yield _("2 年の期間の途中でやめたため、この期間に割り引いた額をお返しいただきます。")
 
-    def _surcharge(self, part: Part, w: dict, line: Explained) -> Iterator[str]:
+    def _surcharge(self, part: Part, workings: dict, line: Explained) -> Iterator[str]:
         yield _("国が年度ごとに定める単価 %(unit)s に使用量をかけ、1円未満を切り捨てます。") % {
-            "unit": sen(w["unit"])
+            "unit": sen(workings["unit"])
         }
 
-    def _tax_share(self, part: Part, w: dict, line: Explained) -> Iterator[str]:
+    def _tax_share(self, part: Part, workings: dict, line: Explained) -> Iterator[str]:
         yield _("消費税率の改定をまたぐ期間のため、両方の税率で計算し、月数で按分します。")
-        values = {"percent": part.tariff.tax_percent, "before": yen(w["before"]), "share": yen(w["share"])}
+        values = {
+            "percent": part.tariff.tax_percent,
+            "before": yen(workings["before"]),
+            "share": yen(workings["share"]),
+        }
         values |= {"months": part.share[0], "of_months": part.share[1]}
         yield (
             _("税率 %(percent)s%% の分：%(before)s × %(months)s ÷ %(of_months)s ＝ %(share)s（切り捨て）")
             % values
         )
 
-    def _proration(self, w: dict, monthly: object, result: Decimal, line: Explained) -> Iterator[str]:
-        if "days" in w:
+    def _proration(self, workings: dict, monthly: object, result: Decimal, line: Explained) -> Iterator[str]:
+        if "days" in workings:
             values = {
                 "monthly": sen(str(monthly)),
-                "days": w["days"],
-                "of": w["of_days"],
+                "days": workings["days"],
+                "of": workings["of_days"],
                 "result": sen(result),
             }
             line.calculation = (line.calculation + " " + _("日割 %(days)s/%(of)s") % values).strip()
             yield _("日割：%(monthly)s × %(days)s日 ÷ %(of)s日 ＝ %(result)s（1銭未満を切り捨て）") % values
 
     def _shared_usage(self, part: Part) -> Iterator[str]:
+        at_same_tax_rate = [
+            other
+            for other in self.parts
+            if other.share == part.share and other.tariff.tax_percent == part.tariff.tax_percent
+        ]
         if part.usage is not None:
             yield _("この期間の使用量は、30分ごとの計量値の合計です。")
-        elif (
-            sum(
-                other.share == part.share and other.tariff.tax_percent == part.tariff.tax_percent
-                for other in self.parts
-            )
-            > 1
-        ):
+        elif len(at_same_tax_rate) > 1:
             yield _("期間全体の使用量を、日数で按分しています。")

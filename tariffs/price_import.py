@@ -61,16 +61,24 @@ class PriceImporter(Importer):
                     self.may_replace(row, fuel, old[fuel], from_this_file=month in self._seen)
             if row.problems:
                 continue
-            self.counts["unchanged" if new == old else "updated" if known else "added"] += 1
-            if new != old:
-                if known and known.is_undecided:
-                    approval.discard(known, actor=self.actor, reason=self.reason)
-                known = ImportPrice.objects.create(
-                    month=month, supersedes=published, author=self.actor.user, source=self.reason, **new
-                )
-                decide = approval.publish if self._may_publish(known) else approval.submit
-                decide(known, actor=self.actor, reason=self.reason)
-            self._seen[month] = known
+            if new == old:
+                self.counts["unchanged"] += 1
+                self._seen[month] = known
+                continue
+            self.counts["updated" if known else "added"] += 1
+            if known and known.is_undecided:
+                approval.discard(known, actor=self.actor, reason=self.reason)
+            self._seen[month] = self._add(month, new, supersedes=published)
+
+    def _add(self, month: date, prices: dict[str, Any], *, supersedes: ImportPrice | None) -> ImportPrice:
+        price = ImportPrice.objects.create(
+            month=month, supersedes=supersedes, author=self.actor.user, source=self.reason, **prices
+        )
+        if self._may_publish(price):
+            approval.publish(price, actor=self.actor, reason=self.reason)
+        else:
+            approval.submit(price, actor=self.actor, reason=self.reason)
+        return price
 
     def _known(self, row: Row, published: ImportPrice | None) -> ImportPrice | None:
         """What the row is compared with. An upload must not ask again for an approval that is awaited."""
@@ -83,9 +91,9 @@ class PriceImporter(Importer):
 
     def _may_publish(self, price: ImportPrice) -> bool:
         user = self.actor.user
-        return user is None or (
-            user.has_perm("tariffs.approve_rates") and not approval.needs_someone_else(price, user)
-        )
+        if user is None:
+            return True
+        return user.has_perm("tariffs.approve_rates") and not approval.needs_someone_else(price, user)
 
     def remarks(self) -> list[str]:
         waiting = sum(1 for price in self._seen.values() if price and price.is_undecided)

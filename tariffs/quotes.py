@@ -160,4 +160,5 @@ def _quote_row(book: RateBook, row: Row) -> tuple[object, ...]:
             rating = result.rating
             figures = (result.days, rating.total, rating.tax, result.due_date, rating.late_total)
             return (row["id"], f"{result.month:%Y-%m}", *figures, "")
-    return (row.text("id"), *[""] * 6, " ".join(map(str, row.problems)))
+    refused = {"id": row.text("id"), "error": " ".join(map(str, row.problems))}
+    return tuple(refused.get(name, "") for name in OUTPUT)

@@ -42,7 +42,7 @@ class Supply(NamedTuple):
 
 
 class RateBook:
-    """With a `draft`, it is the book as it would be if that were published."""
+    """With a `draft`, it holds the rates as they would be if that were published."""
 
     def __init__(self, draft: Publishable | None = None) -> None:
         self._draft = draft
@@ -57,16 +57,18 @@ class RateBook:
         self._undecided_subsidies = [row for row in Subsidy.objects.undecided() if row != draft]
         self._surcharges = self._current(Surcharge)
         self._prices: dict[tuple[date, tuple[Tariff, ...]], Prices] = {}
-        self.memo: dict[Any, Any] = {}  # for callers, to keep what they derive from this book
+        self.memo: dict[Any, Any] = {}  # for callers, to keep what they derive from these rates
 
     def _current(self, model: type[P], *related: str) -> list[P]:
         rows = list(model.objects.current().prefetch_related(*related))
-        if isinstance(draft := self._draft, model):
+        draft = self._draft
+        if isinstance(draft, model):
             rows = [row for row in rows if row.pk != draft.supersedes_id] + [draft]
         return rows
 
     def tax_percent(self, day: date) -> int:
-        return self._tax_shares(day, day, day)[0][0]
+        percent, _fraction = self._tax_shares(day, day, day)[0]
+        return percent
 
     def tax_era(self, day: date) -> date | None:
         """When the tax rate of that day began. Contracts that start in one era get the same parts."""
@@ -77,7 +79,8 @@ class RateBook:
 
     def tariff(self, plan: Plan, day: date, month: date | None = None) -> Tariff:
         """The plan's tariff on that day; with `month`, that of the season."""
-        return next(self._tariffs(plan, Period(day, day + DAY), self.tax_percent(day), month))[1]
+        _days, tariff = next(self._tariffs(plan, Period(day, day + DAY), self.tax_percent(day), month))
+        return tariff
 
     def offered(self, day: date) -> list[tuple[Plan, Tariff]]:
         """The plans that have a tariff on that day."""
@@ -90,7 +93,7 @@ class RateBook:
     def transitional(self, plan: Plan, day: date) -> list[Tariff]:
         """The rates at an earlier tax rate that took effect together with that day's."""
         current = self.tariff(plan, day)
-        versions = [pair for (pk, _), pairs in self._versions.items() if pk == plan.pk for pair in pairs]
+        versions = self._versions_of(plan)
         since = next(version.effective_date for version, tariff in versions if tariff is current)
         return [
             tariff
@@ -99,9 +102,15 @@ class RateBook:
         ]
 
     def revision_dates(self, plan: Plan) -> set[date]:
-        return {
-            v.effective_date for (pk, _), pairs in self._versions.items() if pk == plan.pk for v, _ in pairs
-        }
+        return {version.effective_date for version, _tariff in self._versions_of(plan)}
+
+    def _versions_of(self, plan: Plan) -> list[tuple[TariffVersion, Tariff]]:
+        """At every tax rate."""
+        found = []
+        for (plan_id, _percent), versions in self._versions.items():
+            if plan_id == plan.pk:
+                found += versions
+        return found
 
     def month_terms(self, plan: Plan, month: date) -> tuple[Tariff, Prices]:
         """What a period that ends with the month is rated under."""
@@ -160,18 +169,20 @@ class RateBook:
                 % {"day": formats.day(to_date)},
             )
         new, whole = rates[0], (1, 1)
-        if not (len(rates) > 1 and new.transition_last_date and contract_start < new.effective_date):
+        if len(rates) == 1 or not new.transition_last_date or contract_start >= new.effective_date:
             return [(new.percent, whole)]
-        # 経過措置: supply that runs on from before a tax change keeps the old rate for a time.
+        # 経過措置: supply that runs on from before a tax change keeps the old rate for a time. In 2019
+        # that was until 31 October. 1 October to 1 November counts as two months, so half of it is at 8%.
+        old = rates[1]
         if to_date <= new.transition_last_date:
-            return [(rates[1].percent, whole)]
+            return [(old.percent, whole)]
         if from_date >= new.effective_date:
             return [(new.percent, whole)]
         old_months = months_spanned(Period(from_date + DAY, new.transition_last_date + DAY))
         months = months_spanned(Period(from_date + DAY, to_date + DAY))
         if old_months == months:
-            return [(rates[1].percent, whole)]
-        return [(rates[1].percent, (old_months, months)), (new.percent, (months - old_months, months))]
+            return [(old.percent, whole)]
+        return [(old.percent, (old_months, months)), (new.percent, (months - old_months, months))]
 
     def subsidy(self, month: date) -> Subsidy | None:
         return _covering(self._subsidies, month)

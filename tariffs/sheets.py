@@ -91,11 +91,9 @@ def discounts(plan: Plan, tariff: Tariff) -> list[Block]:
 def _who(row: DiscountRow, tariff: Tariff) -> str:
     if not row.unit:
         return _("マンション一括受電") if tariff.set_discount == "bulk" else _("そのほか・電気なし")
-    return (
-        f"{row.smallest}{row.unit}"
-        if row.smallest == row.largest
-        else f"{row.smallest}–{row.largest}{row.unit}"
-    )
+    if row.smallest == row.largest:
+        return f"{row.smallest}{row.unit}"
+    return f"{row.smallest}–{row.largest}{row.unit}"
 
 
 def fees(plan: Plan, tariff: Tariff) -> list[Block]:
@@ -125,12 +123,15 @@ def formulas(plan: Plan, tariff: Tariff) -> list[Block]:
             ),
             _("平均価格の上限は %(cap)s です。") if adjustment.cap else _("平均価格に上限はありません。"),
             _("差額 ＝ 平均価格 − %(base)s。%(difference_unit)s未満は切り捨てます。"),
-            _(
-                "調整単位料金 ＝ 基準単位料金 ＋ 差額 × %(rate)s ÷ %(per)s ×（1 ＋ 消費税率）。1銭未満は切り捨てます。"
-            )
-            if tariff.fuel == GAS
-            else _("1kWh あたりの調整単価 ＝ 差額 × %(rate)s ÷ %(per)s。1銭未満は四捨五入します。"),
         ]
+        if tariff.fuel == GAS:
+            steps.append(
+                _(
+                    "調整単位料金 ＝ 基準単位料金 ＋ 差額 × %(rate)s ÷ %(per)s ×（1 ＋ 消費税率）。1銭未満は切り捨てます。"
+                )
+            )
+        else:
+            steps.append(_("1kWh あたりの調整単価 ＝ 差額 × %(rate)s ÷ %(per)s。1銭未満は四捨五入します。"))
         found += [blocks.paragraph(LABELS[adjustment.kind]), blocks.bullets(step % values for step in steps)]
     if found:
         found.append(

@@ -37,9 +37,9 @@ def fit_size(plan: Plan, size: Size | None) -> Size | None:
             return None
         raise CellError(_("%(plan)s に契約の大きさはありません。空欄にしてください。") % {"plan": plan.code})
     if plan.size_kind == SizeKind.CAPACITY:
-        if size and (
-            size.unit == SizeUnit.KILOWATT or (size.unit == SizeUnit.CUBIC_METRE and not size.value % 1)
-        ):
+        if size and size.unit == SizeUnit.KILOWATT:
+            return size
+        if size and size.unit == SizeUnit.CUBIC_METRE and size.value % 1 == 0:
             return size
         raise CellError(
             _("%(plan)s には、定格入力（125kW）か整数の使用可能量（10m3）が必要です。") % {"plan": plan.code}
@@ -54,7 +54,11 @@ def fit_size(plan: Plan, size: Size | None) -> Size | None:
 
 def in_kva(size: Size | None) -> Decimal:
     """For comparing sizes: 10 A at 100 V is 1 kVA."""
-    return Decimal(0) if size is None else size.value / 10 if size.unit == SizeUnit.AMPERE else size.value
+    if size is None:
+        return Decimal(0)
+    if size.unit == SizeUnit.AMPERE:
+        return size.value / 10
+    return size.value
 
 
 def plan_parser(plans: Iterable[Plan]) -> Callable[[str], Plan]:

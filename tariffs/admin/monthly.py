@@ -13,7 +13,6 @@ from core.audit import Actor
 from core.db.fields import MonthFormField
 from tariffs import trade
 from tariffs.models import ImportPrice, Subsidy, Surcharge, TaxRate, TradeStatistic
-from tariffs.rating.tariff import FUELS
 
 
 def _from_statistics(request: HttpRequest) -> list[str]:
@@ -56,7 +55,7 @@ class TaxRateAdmin(PublishableAdmin):
 class TradeStatisticAdmin(AuditedAdmin):
     fields = (
         "month",
-        *((f"{fuel}_quantity", f"{fuel}_value") for fuel in sorted(FUELS, key=lambda f: f[0] != "l")),
+        *((f"{fuel}_quantity", f"{fuel}_value") for fuel in ("lng", "lpg", "crude", "coal")),
     )
     list_display = ("statistics_month", "lng_quantity", "lng_value", "lpg_quantity", "lpg_value")
     ordering = ("-month",)

@@ -34,9 +34,10 @@ class PlanAdmin(AuditedAdmin):
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         if obj is None:
             return ()
-        # These decide what a bill comes to, so they are frozen with the first published version.
-        rated = ("retailer", "size_kind", "month_by_reading_date", "earns_set_discount")
-        return ("code", "fuel", *(rated if obj.versions.current().exists() else ()))
+        # What decides a bill's amount is frozen with the first published version.
+        if obj.versions.current().exists():
+            return ("code", "fuel", "retailer", "size_kind", "month_by_reading_date", "earns_set_discount")
+        return ("code", "fuel")
 
     def tools(self, request: HttpRequest, row: Any) -> list[str]:
         if row is None:

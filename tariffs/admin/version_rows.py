@@ -10,9 +10,8 @@ from django.http import HttpRequest
 
 from core.admin.base import column
 from core.models import Status
-from tariffs import faults
 from tariffs.explain import discount_columns
-from tariffs.models import Adjustment, DiscountRow, EnergyBlock, RateTable, TariffVersion
+from tariffs.models import Adjustment, DiscountRow, EnergyBlock, RateTable, TariffVersion, faults
 
 
 class CheckedFormSet(forms.BaseInlineFormSet):
@@ -37,25 +36,40 @@ class CheckedFormSet(forms.BaseInlineFormSet):
             raise forms.ValidationError(whole)
 
 
+def _place_of(limit: int | None, limits: list[int | None]) -> int:
+    """Before the first row that is open or has a higher limit, and otherwise last."""
+    if limit is not None:
+        for place, other in enumerate(limits):
+            if not other or limit < other:
+                return place
+    return len(limits)
+
+
 class LimitFormSet(CheckedFormSet):
     def faults(self, rows: list[Any]) -> Iterable[faults.Fault]:
-        # A new row can only be typed at the bottom, so it is checked in the place that its limit gives it.
-        order = list(range(min(len(rows), self.initial_form_count() - len(self.deleted_rows))))
-        for new in range(len(order), len(rows)):
-            limit = rows[new]["up_to"]
-            above = [
-                at
-                for at, i in enumerate(order)
-                if limit is not None and limit < (rows[i]["up_to"] or limit + 1)
-            ]
-            order.insert(above[0] if above else len(order), new)
+        order = self._order(rows)
         placed = [rows[index] for index in order]
-        found = (
-            faults.table_faults(placed)
-            if self.model is RateTable
-            else faults.limit_faults(placed, "電力量料金")
-        )
-        return [fault._replace(row=None if fault.row is None else order[fault.row]) for fault in found]
+        if self.model is RateTable:
+            found = faults.table_faults(placed)
+        else:
+            found = faults.limit_faults(placed, "電力量料金")
+        for fault in found:
+            if fault.row is None:
+                yield fault
+            else:
+                yield fault._replace(row=order[fault.row])
+
+    def _order(self, rows: list[Any]) -> list[int]:
+        """A new row can only be typed at the bottom, so it is checked in the place that its limit gives it.
+
+        With saved limits of 15, 100 and none, a new row up to 30 is checked second: 0, 3, 1, 2.
+        """
+        saved = min(len(rows), self.initial_form_count() - len(self.deleted_rows))
+        order = list(range(saved))
+        for new in range(saved, len(rows)):
+            limits = [rows[index]["up_to"] for index in order]
+            order.insert(_place_of(rows[new]["up_to"], limits), new)
+        return order
 
     @property
     def deleted_rows(self) -> list[Any]:
@@ -82,14 +96,15 @@ class DiscountForm(forms.ModelForm):
         self.initial = {**self.initial, **dict(zip(self.columns, self.instance.amounts, strict=False))}
 
     def has_changed(self) -> bool:
-        return super().has_changed() or bool(
-            self.instance.pk and len(self.instance.amounts) != len(self.columns)
-        )
+        if super().has_changed():
+            return True
+        # A saved row must be saved again once the tables have gained or lost a column.
+        return bool(self.instance.pk) and len(self.instance.amounts) != len(self.columns)
 
     def clean(self) -> dict[str, Any]:
-        self.instance.amounts = self.cleaned_data["amounts"] = [
-            self.cleaned_data.get(name) for name in self.columns
-        ]
+        amounts = [self.cleaned_data.get(name) for name in self.columns]
+        self.instance.amounts = amounts
+        self.cleaned_data["amounts"] = amounts
         return self.cleaned_data
 
 

@@ -5,9 +5,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from core.admin.publishing import DraftForm, PublishableAdmin
-from tariffs import faults
 from tariffs.admin.version_rows import AdjustmentInline, BlockInline, TableInline, discount_inline
-from tariffs.models import Fuel, TariffVersion
+from tariffs.models import Fuel, TariffVersion, faults
 
 _HEAD = ["plan", "label", "effective_date", "split_by_days", "tax_percent", "subsidised", "source"]
 _GAS = [
@@ -26,10 +25,17 @@ _COMMON = [
     ("書面の発行手数料", ["slip_fee", "usage_notice_fee", "debit_notice_fee"]),
     (
         "支払条件",
-        ["due_days", "due_on_business_day", "debit_day", "late_percent", "interest_percent", "interest_grace_days",
-         "interest_on_total"],
+        [
+            "due_days",
+            "due_on_business_day",
+            "debit_day",
+            "late_percent",
+            "interest_percent",
+            "interest_grace_days",
+            "interest_on_total",
+        ],
     ),
-]  # fmt: skip
+]
 
 
 class VersionForm(DraftForm):
@@ -51,22 +57,22 @@ class VersionAdmin(PublishableAdmin):
     readonly_fields = (*PublishableAdmin.readonly_fields, "plan")
 
     def sections(self, request: HttpRequest, row: Any) -> Any:
+        sections: list[Any] = [(None, self.status_fields(row) + _HEAD)]
         # The plan's fuel decides the rest of the form, so a new version is saved once with only its head.
-        rest = [] if row is None else (_GAS if row.plan.fuel == Fuel.GAS else _ELECTRICITY) + _COMMON
-        head = (None, self.status_fields(row) + _HEAD)
-        return [(name, {"fields": fields}) for name, fields in (head, *rest)]
+        if row is not None:
+            sections += _GAS if row.plan.fuel == Fuel.GAS else _ELECTRICITY
+            sections += _COMMON
+        return [(name, {"fields": fields}) for name, fields in sections]
 
     def get_inlines(self, request: HttpRequest, obj: Any) -> Any:
         if obj is None:
             return []
         if obj.plan.fuel == Fuel.ELECTRICITY:
             return [BlockInline, AdjustmentInline]
-        grid = (
-            [discount_inline(obj, editable=self.has_change_permission(request, obj))]
-            if obj.tables.exists()
-            else []
-        )
-        return [TableInline, *grid, AdjustmentInline]
+        if not obj.tables.exists():
+            return [TableInline, AdjustmentInline]
+        grid = discount_inline(obj, editable=self.has_change_permission(request, obj))
+        return [TableInline, grid, AdjustmentInline]
 
     def response_add(self, request: HttpRequest, obj: Any, post_url_continue: Any = None) -> HttpResponse:
         self.message_user(request, "続けて、料金を入力してください。")

@@ -40,7 +40,8 @@ def load_catalog(*, actor: Actor) -> int:
 
 def is_new(key: str) -> bool:
     """True the first time that this installation is asked about the key."""
-    return CatalogEntry.objects.get_or_create(key=key)[1]
+    _entry, created = CatalogEntry.objects.get_or_create(key=key)
+    return created
 
 
 def _rows(name: str) -> list[dict[str, str]]:
@@ -79,7 +80,10 @@ def _add_plan(values: dict[str, Any], data: dict[str, Any], actor: Actor) -> Non
     versions = values.pop("versions")
     plan = Plan.objects.create(retailer=retailer, **_with_plans(values))
     for own in versions:
-        fields = {key: value for name in own.pop("uses") for key, value in data["shared"][name].items()} | own
+        fields: dict[str, Any] = {}
+        for shared in own.pop("uses"):
+            fields |= data["shared"][shared]
+        fields |= own
         draft = fields.pop("draft", False)
         rows = {name: fields.pop(name, []) for name in TariffVersion.ROWS}
         version = TariffVersion.objects.create(plan=plan, **_with_plans(fields))

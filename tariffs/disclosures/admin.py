@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from typing import Any
 
 from django import forms
@@ -11,14 +12,14 @@ from core.admin.publishing import PublishableAdmin
 from tariffs.disclosures import markup
 from tariffs.disclosures.models import Disclosure, DisclosureVersion, Section, SharedSection
 
+
+def _placeholders(names: Iterable[str]) -> str:
+    return " ".join("{{" + name + "}}" for name in names)
+
+
 _HOW = (
     "空の行で段落を分けます。「### 小見出し」「- 箇条書き」「**太字**」と、| で区切った表が使えます。HTML は文字のまま表示します。"
-    "文の中では {details} が、単独の行では {figures} が、事業者の登録内容と料金表に置き換わります。"
-).format(
-    **{
-        name: " ".join(f"{{{{{each}}}}}" for each in names)
-        for name, names in (("details", markup.DETAILS), ("figures", markup.FIGURES))
-    }
+    f"文の中では {_placeholders(markup.DETAILS)} が、単独の行では {_placeholders(markup.FIGURES)} が、事業者の登録内容と料金表に置き換わります。"
 )
 _BODY: Any = {models.TextField: {"widget": forms.Textarea({"rows": 8, "class": "vLargeTextField"})}}
 

@@ -46,7 +46,8 @@ class Drawn(Struct):
     @property
     def blocks(self) -> list[Block]:
         found = [blocks.heading(self.title, 1), blocks.note(self.edition)]
-        found += [blocks.paragraph(self.warning)] if self.warning else []
+        if self.warning:
+            found.append(blocks.paragraph(self.warning))
         for number, section in enumerate(self.sections, 1):
             found += [blocks.heading(f"{number}. {section.title}", 2), *section.blocks]
         return found
@@ -65,9 +66,10 @@ def draw(version: DisclosureVersion, day: date, book: RateBook) -> Drawn:
         if name not in _SHEETS:
             return [_subsidies(book, version.effective_date, {plan.fuel for plan in plans})]
         found = _by_plan(_SHEETS[name], tariffs)
-        for plan, _tariff in tariffs if name == "料金表" else ():
-            for earlier in book.transitional(plan, day):
-                found += [blocks.heading(f"{plan.name} {earlier.label}"), *sheets.rates(plan, earlier)]
+        if name == "料金表":
+            for plan, _tariff in tariffs:
+                for earlier in book.transitional(plan, day):
+                    found += [blocks.heading(f"{plan.name} {earlier.label}"), *sheets.rates(plan, earlier)]
         return found
 
     return Drawn(
@@ -83,24 +85,27 @@ def _by_plan(sheet: Callable[[Plan, Tariff], list[Block]], tariffs: list[tuple[P
     groups: dict[bytes, tuple[list[str], list[Block]]] = {}
     for plan, tariff in tariffs:
         if content := sheet(plan, tariff):
-            groups.setdefault(msgspec.json.encode(content), ([], content))[0].append(plan.name)
-    return [
-        block
-        for names, content in groups.values()
-        for block in (blocks.heading("、".join(names), 4), *content)
-    ]
+            names, _content = groups.setdefault(msgspec.json.encode(content), ([], content))
+            names.append(plan.name)
+    found = []
+    for names, content in groups.values():
+        found += [blocks.heading("、".join(names), 4), *content]
+    return found
 
 
 def _subsidies(book: RateBook, since: date, fuels: set[str]) -> Block:
-    columns = [(Fuel.GAS, "ガス 1m³ あたり", "per_m3"), (Fuel.ELECTRICITY, "電気 1kWh あたり", "per_kwh")]
-    columns = [column for column in columns if column[0] in fuels]
-    months = [add_months(month_of(since), ahead) for ahead in range(_SUBSIDY_MONTHS)]
-    rows = [
-        [formats.billing_month(month), *(formats.sen(getattr(row, field)) for *_, field in columns)]
-        for month in months
-        if (row := book.subsidy(month))
-    ]
-    return blocks.table(["請求月", *(label for _, label, _ in columns)], rows)
+    headings = {}  # by the subsidy's field
+    if Fuel.GAS in fuels:
+        headings["per_m3"] = "ガス 1m³ あたり"
+    if Fuel.ELECTRICITY in fuels:
+        headings["per_kwh"] = "電気 1kWh あたり"
+    rows = []
+    for ahead in range(_SUBSIDY_MONTHS):
+        month = add_months(month_of(since), ahead)
+        if subsidy := book.subsidy(month):
+            amounts = [formats.sen(getattr(subsidy, field)) for field in headings]
+            rows.append([formats.billing_month(month), *amounts])
+    return blocks.table(["請求月", *headings.values()], rows)
 
 
 def as_copy(drawn: Drawn) -> Copy:
@@ -109,7 +114,8 @@ def as_copy(drawn: Drawn) -> Copy:
 
 
 def keep(drawn: Drawn) -> Copy:
-    Copy.objects.bulk_create([copy := as_copy(drawn)], ignore_conflicts=True)
+    copy = as_copy(drawn)
+    Copy.objects.bulk_create([copy], ignore_conflicts=True)
     return copy
 
 

@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Iterable
 from datetime import date
+from itertools import pairwise
 from typing import NamedTuple
 
 from django.db.models import QuerySet
@@ -40,18 +41,18 @@ def important_matters(plan: Plan, day: date) -> DisclosureVersion | None:
 def editions(disclosure: Disclosure, plans: Iterable[Plan], book: RateBook, today: date) -> list[Edition]:
     """Oldest first, those announced for later included. Only revisions of `plans` make a new one."""
     versions = list(published().filter(disclosure=disclosure))
-    days = {version.effective_date for version in versions}
     if disclosure.kind == Disclosure.Kind.NOTICE or not versions:
         return [Edition(version, version.effective_date, version.effective_date) for version in versions]
-    starts = sorted(days | {day for plan in plans for day in book.revision_dates(plan) if day > min(days)})
-    return [
-        Edition(
-            next(v for v in reversed(versions) if v.effective_date <= since),
-            since,
-            max(since, min(today, end - DAY)),
-        )
-        for since, end in zip(starts, [*starts[1:], date.max], strict=True)
-    ]
+    days = {version.effective_date for version in versions}
+    for plan in plans:
+        days |= {day for day in book.revision_dates(plan) if day > versions[0].effective_date}
+    found = []
+    for since, end in pairwise([*sorted(days), date.max]):
+        version = next(each for each in reversed(versions) if each.effective_date <= since)
+        # Its day nearest to today: the last of a past edition, and the first of one that is yet to come.
+        day = max(since, min(today, end - DAY))
+        found.append(Edition(version, since, day))
+    return found
 
 
 def in_force(listed: list[Edition], day: date) -> Edition:
@@ -62,11 +63,13 @@ def changes(old: Drawn, new: Drawn) -> list[SectionChange]:
     before, after = _lines(old), _lines(new)
     found = []
     for title in {**after, **before}:
-        a, b = before.get(title, []), after.get(title, [])
+        old_lines, new_lines = before.get(title, []), after.get(title, [])
+        matcher = difflib.SequenceMatcher(None, old_lines, new_lines, autojunk=False)
         lines: list[tuple[bool, str]] = []
-        for tag, a1, a2, b1, b2 in difflib.SequenceMatcher(None, a, b, autojunk=False).get_opcodes():
+        for tag, old_start, old_end, new_start, new_end in matcher.get_opcodes():
             if tag != "equal":
-                lines += [(False, line) for line in a[a1:a2]] + [(True, line) for line in b[b1:b2]]
+                lines += [(False, line) for line in old_lines[old_start:old_end]]
+                lines += [(True, line) for line in new_lines[new_start:new_end]]
         if lines:
             found.append(SectionChange(title, lines))
     return found

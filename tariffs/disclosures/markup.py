@@ -34,7 +34,9 @@ _MARKDOWN = MarkdownIt("zero").enable(["heading", "list", "table", "newline", "e
 
 def faults(text: str) -> Iterator[str]:
     for node in _parse(text).walk():
-        for name in _PLACEHOLDER.findall(node.content) if node.type == "inline" else ():
+        if node.type != "inline":
+            continue
+        for name in _PLACEHOLDER.findall(node.content):
             if name not in (*DETAILS, *FIGURES):
                 yield f"{{{{{name}}}}} という差し込みはありません。使えるのは {'、'.join((*DETAILS, *FIGURES))} です。"
             elif name in FIGURES and not (node.parent and _figure(node.parent)):
@@ -44,14 +46,15 @@ def faults(text: str) -> Iterator[str]:
 def to_blocks(text: str, details: Mapping[str, str], figures: Callable[[str], list[Block]]) -> list[Block]:
     def runs(node: SyntaxTreeNode) -> Iterator[list]:
         if node.type == "text":
-            for index, part in enumerate(_BOLD.split(node.content)):
-                if part:
-                    yield [
-                        _PLACEHOLDER.sub(lambda match: details.get(match[1], match[0]), part),
-                        index % 2 == 1,
-                    ]
-        elif node.type.endswith("break") or (node.type in ("paragraph", "list_item") and _is_nested(node)):
-            yield ["\n" + (f"{node.info}{node.markup} " if node.type == "list_item" else ""), False]
+            # "a **b** c" splits into "a ", "b" and " c", so every second piece is bold.
+            for index, piece in enumerate(_BOLD.split(node.content)):
+                if piece:
+                    filled = _PLACEHOLDER.sub(lambda match: details.get(match[1], match[0]), piece)
+                    yield [filled, index % 2 == 1]
+        elif node.type == "list_item" and _is_nested(node):
+            yield [f"\n{node.info}{node.markup} ", False]
+        elif node.type.endswith("break") or (node.type == "paragraph" and _is_nested(node)):
+            yield ["\n", False]
         for child in node.children:
             yield from runs(child)
 
@@ -85,7 +88,10 @@ def _is_nested(node: SyntaxTreeNode) -> bool:
 
 
 def _figure(node: SyntaxTreeNode) -> str:
-    match = node.type == "paragraph" and node.level == 0 and _PLACEHOLDER.fullmatch(node.children[0].content)
+    """The figure's name, if the node is a paragraph that holds only its placeholder."""
+    if node.type != "paragraph" or node.level != 0:
+        return ""
+    match = _PLACEHOLDER.fullmatch(node.children[0].content)
     return match[1] if match and match[1] in FIGURES else ""
 
 

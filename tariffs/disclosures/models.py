@@ -94,8 +94,9 @@ class DisclosureVersion(Publishable):
         if self.supersedes and self.supersedes.disclosure_id != self.disclosure_id:
             return ["訂正の対象と同じ書面にしてください。"]
         texts = self.texts()
-        found = [f"「{title}」：{fault}" for title, body in texts for fault in markup.faults(body)]
-        return found if texts else ["節を 1 つ以上入力してください。"]
+        if not texts:
+            return ["節を 1 つ以上入力してください。"]
+        return [f"「{title}」：{fault}" for title, body in texts for fault in markup.faults(body)]
 
 
 class Section(models.Model):
@@ -118,7 +119,9 @@ class Section(models.Model):
         return (self.shared or self).title
 
     def clean(self) -> None:
-        if (self.title or self.body) if self.shared_id else not (self.title and self.body):
+        is_shared = self.shared_id and not self.title and not self.body
+        is_written = not self.shared_id and self.title and self.body
+        if not (is_shared or is_written):
             raise ValidationError("共通の節を選ぶか、見出しと本文を入力するか、どちらかにしてください。")
 
 

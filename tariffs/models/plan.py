@@ -10,6 +10,8 @@ from django.utils.translation import gettext_lazy as _
 from core.db.fields import CodeField, validate_code
 from tariffs.rating import inputs, tariff
 
+_SIZES = re.compile(r"[1-9]\d{0,3}(-\d{1,4})?(, ?[1-9]\d{0,3}(-\d{1,4})?)*", re.ASCII)  # 10,15,20 or 6-49
+
 
 class Fuel(models.TextChoices):
     GAS = tariff.GAS, _("ガス")
@@ -113,10 +115,7 @@ class Plan(models.Model):
         electric = self.size_kind in (SizeKind.AMPERE, SizeKind.KVA)
         if self.fuel and self.size_kind and electric != (self.fuel == Fuel.ELECTRICITY):
             raise ValidationError({"size_kind": "この種別のプランでは選べません。"})
-        if electric and not (
-            re.fullmatch(r"[1-9]\d{0,3}(-\d{1,4})?(, ?[1-9]\d{0,3}(-\d{1,4})?)*", self.sizes, re.ASCII)
-            and self.listed_sizes
-        ):
+        if electric and not (_SIZES.fullmatch(self.sizes) and self.listed_sizes):
             raise ValidationError({"sizes": "10,15,20 や 6-49 の形で、半角で入力してください。"})
         if self.solo_plan and (self.solo_plan.fuel, self.solo_plan.size_kind) != (self.fuel, self.size_kind):
             raise ValidationError({"solo_plan": "種別と契約の大きさが同じプランを選んでください。"})
@@ -130,8 +129,13 @@ class Plan(models.Model):
 
     @cached_property
     def listed_sizes(self) -> list[int]:
-        spans = [item.split("-") for item in self.sizes.split(",") if item]
-        return [size for span in spans for size in range(int(span[0]), int(span[-1]) + 1)]
+        """Each size that `sizes` names: "6-8,10" is 6, 7, 8 and 10."""
+        listed: list[int] = []
+        for item in self.sizes.split(","):
+            if item:
+                ends = item.split("-")
+                listed += range(int(ends[0]), int(ends[-1]) + 1)
+        return listed
 
     @cached_property
     def payment_methods(self) -> list[PaymentMethod]:

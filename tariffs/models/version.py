@@ -9,7 +9,8 @@ from django.db import models
 from core.db.fields import ExactDecimalField
 from core.models import Change, Publishable
 from tariffs import topics
-from tariffs.models.plan import Plan
+from tariffs.models.faults import adjustment_faults, discount_faults, field_faults, limit_faults, table_faults
+from tariffs.models.plan import Fuel, Plan
 from tariffs.rating import Tariff
 
 
@@ -113,7 +114,11 @@ class TariffVersion(Publishable):
 
     def in_season(self, month: date) -> bool:
         first, last = self.season_first_month, self.season_last_month
-        return not (first and last) or (month.month - first) % 12 <= (last - first) % 12
+        if not first or not last:
+            return True
+        if first <= last:
+            return first <= month.month <= last
+        return month.month >= first or month.month <= last  # over New Year, such as 12 to 3
 
     def as_tariff(self) -> Tariff:
         values = {name: getattr(self, name, None) for name in Tariff.__struct_fields__}
@@ -134,9 +139,23 @@ class TariffVersion(Publishable):
         )
 
     def faults(self) -> list[str]:
-        from tariffs.faults import version_faults  # it imports this module
-
-        return version_faults(self)
+        """Why it cannot be published."""
+        rows = {name: [vars(row) for row in getattr(self, name).all()] for name in self.ROWS}
+        found = list(field_faults(self.plan, {**vars(self), "off_season_plan": self.off_season_plan}))
+        found += adjustment_faults(self.plan, rows["adjustments"])
+        if self.plan.fuel == Fuel.GAS:
+            tables = rows["tables"]
+            split_tables = [table for table in tables if table["discount_split"] is not None]
+            found += table_faults(tables)
+            found += discount_faults(
+                self.set_discount, rows["discount_rows"], len(tables) + len(split_tables)
+            )
+        else:
+            found += limit_faults(rows["blocks"], "電力量料金")
+        messages = [fault.message for fault in found]
+        if self.supersedes and self.supersedes.plan_id != self.plan_id:
+            messages.append("訂正の対象には、同じプランの版を指定してください。")
+        return messages
 
     def announce(self) -> None:
         for version in filter(None, (self, self.supersedes)):

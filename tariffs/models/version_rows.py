@@ -7,6 +7,7 @@ from django.db import models
 from core.db.guards import Guard
 from tariffs.models.plan import SizeUnit
 from tariffs.models.version import OPTIONAL, TariffVersion, amount, bounded
+from tariffs.rating import tariff
 
 _PUBLISHED = (
     "EXISTS (SELECT 1 FROM tariffs_tariffversion v WHERE v.id = {}.version_id AND v.status = 'published')"
@@ -56,7 +57,7 @@ class EnergyBlock(VersionRow):
 
 class Adjustment(VersionRow):
     class Kind(models.TextChoices):
-        RAW_MATERIAL = "raw_material", "原料費調整"
+        RAW_MATERIAL = tariff.RAW_MATERIAL, "原料費調整"
         FUEL = "fuel", "燃料費調整"
         ISLAND = "island", "離島ユニバーサルサービス調整"
 

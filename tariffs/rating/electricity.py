@@ -17,15 +17,14 @@ from tariffs.rating.tariff import Tariff
 def charge(sheet: Sheet, parts: Sequence[Part], facts: Facts, prices: Prices) -> int:
     """Adds the lines, and returns the discount that is left for the next statement."""
     cycle = cycle_days(facts)
-    for sheet.part, (part, usage) in enumerate(zip(parts, share_usage(facts.usage, parts), strict=True)):
+    for number, (part, usage) in enumerate(zip(parts, share_usage(facts.usage, parts), strict=True)):
+        sheet.part = number
         _charge_part(sheet, part, usage, cycle, prices, unused=part.suspended or not facts.usage)
     whole = sheet.cut_to_yen()
 
-    left = (
-        _two_year_discount(sheet, parts, facts, whole)
-        if facts.two_year_since or facts.carried_discount
-        else 0
-    )
+    left = 0
+    if facts.two_year_since or facts.carried_discount:
+        left = _two_year_discount(sheet, parts, facts, whole)
 
     if prices.surcharge is None:
         raise ValueError("electricity needs the surcharge")
@@ -38,11 +37,12 @@ def charge(sheet: Sheet, parts: Sequence[Part], facts: Facts, prices: Prices) ->
 def _two_year_discount(sheet: Sheet, parts: Sequence[Part], facts: Facts, charge: int) -> int:
     earned = owed = 0
     if since := facts.two_year_since:
-        yearly = next(filter(None, [part.tariff.two_year_discount for part in reversed(parts)]), 0)
+        yearly = _yearly_discount(parts)
         years = whole_years(since, facts.two_year_until or facts.to_date)
         earned = yearly * (years - whole_years(since, facts.from_date))
-        if facts.two_year_until and not facts.two_year_waived:
-            owed = yearly * (years % 2)
+        # Leaving in year 2 or 4 repays the 777 yen that this term has earned. In year 1 or 3 it has none.
+        if facts.two_year_until and not facts.two_year_waived and years % 2 == 1:
+            owed = yearly
     available = earned + facts.carried_discount
     taken = min(available, max(charge, 0))
     unused = min(owed, available - taken)  # what was never taken off is not paid back
@@ -52,6 +52,14 @@ def _two_year_discount(sheet: Sheet, parts: Sequence[Part], facts: Facts, charge
     if owed > unused:
         sheet.add("two_year_repayment", owed - unused)
     return left
+
+
+def _yearly_discount(parts: Sequence[Part]) -> int:
+    """That of the last part whose tariff has one."""
+    for part in reversed(parts):
+        if part.tariff.two_year_discount:
+            return part.tariff.two_year_discount
+    return 0
 
 
 def cycle_days(facts: Facts) -> int:
@@ -66,7 +74,9 @@ def cycle_days(facts: Facts) -> int:
 def whole_years(since: date, day: date) -> int:
     """How many anniversaries of `since` fall on or before `day`."""
     years = months_between(since, day) // 12
-    return max(0, years - (add_months(since, 12 * years) > day))
+    if add_months(since, 12 * years) > day:  # the anniversary is later in the same month
+        years -= 1
+    return max(0, years)
 
 
 def _charge_part(sheet: Sheet, part: Part, usage: int, cycle: int, prices: Prices, *, unused: bool) -> None:
@@ -91,6 +101,7 @@ def _charge_part(sheet: Sheet, part: Part, usage: int, cycle: int, prices: Price
 
 
 def _charge_blocks(sheet: Sheet, tariff: Tariff, usage: int, days: int, cycle: int) -> None:
+    """Each block's width is prorated: in 15 days of 30, limits of 120 and 300 kWh become 60 and 150."""
     listed_floor = floor = 0
     for index, block in enumerate(tariff.blocks):
         ceiling = usage

@@ -22,7 +22,8 @@ def charge(sheet: Sheet, parts: Sequence[Part], facts: Facts, prices: Prices) ->
     month_days = last.month_days if prorated else days
     table_usage = facts.usage * month_days // days  # 1月換算使用量
 
-    for sheet.part, (part, usage) in enumerate(zip(parts, share_usage(facts.usage, parts), strict=True)):
+    for number, (part, usage) in enumerate(zip(parts, share_usage(facts.usage, parts), strict=True)):
+        sheet.part = number
         tariff = part.tariff
         index = table_index(tariff, table_usage)
         table = tariff.tables[index]
@@ -62,9 +63,14 @@ def capacity(size: Size | None, tariff: Tariff) -> int:
 
 
 def discount_column(tables: Sequence[Table], index: int, actual_usage: int) -> int:
+    """Each table has a column, or two if it is split. With table A split at 5 m³, B's is column 2."""
+    column = 0
+    for earlier in tables[:index]:
+        column += 1 if earlier.discount_split is None else 2
     split = tables[index].discount_split
-    earlier_splits = sum(table.discount_split is not None for table in tables[:index])
-    return index + earlier_splits + (split is not None and actual_usage > split)
+    if split is not None and actual_usage > split:
+        column += 1
+    return column
 
 
 def _discount_row(tariff: Tariff, facts: Facts) -> DiscountRow | None:

@@ -21,7 +21,13 @@ class Kind(StrEnum):
 
     @classmethod
     def of(cls, *, starts: bool, ends: bool) -> "Kind":
-        return (cls.ONLY if ends else cls.FIRST) if starts else (cls.FINAL if ends else cls.REGULAR)
+        if starts and ends:
+            return cls.ONLY
+        if starts:
+            return cls.FIRST
+        if ends:
+            return cls.FINAL
+        return cls.REGULAR
 
 
 STARTING = frozenset({Kind.FIRST, Kind.ONLY})

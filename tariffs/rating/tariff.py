@@ -5,6 +5,7 @@ from decimal import Decimal
 from msgspec import Struct
 
 GAS, ELECTRICITY = "gas", "electricity"
+RAW_MATERIAL = "raw_material"  # the kind of adjustment that gas has
 FUELS = ("crude", "lng", "lpg", "coal")
 
 

@@ -17,13 +17,13 @@ FOLDER = Path(__file__).parent
 @transaction.atomic
 def load_samples(*, actor: Actor) -> int:
     files = {path.stem: tomllib.loads(path.read_text("utf-8")) for path in sorted(FOLDER.glob("*.toml"))}
-    shared, added = files.pop("shared")["sections"], 0
+    shared = files.pop("shared")["sections"]
+    added = 0
     for data in files.values():
         plans = list(Plan.objects.filter(code__in=data["plans"]))
-        if (
-            not (plans and is_new(f"disclosure:{data['code']}"))
-            or Disclosure.objects.filter(code=data["code"]).exists()
-        ):
+        if not plans or not is_new(f"disclosure:{data['code']}"):
+            continue
+        if Disclosure.objects.filter(code=data["code"]).exists():
             continue
         disclosure = Disclosure.objects.create(
             code=data["code"], title=data["title"], kind=data["kind"], retailer=plans[0].retailer

@@ -28,5 +28,6 @@ class Command(KenshinCommand):
 
     def _counted(self, rows: Iterator[tuple[object, ...]]) -> Iterator[tuple[object, ...]]:
         for row in rows:
-            self.refused += bool(row[-1])
+            if row[OUTPUT.index("error")]:
+                self.refused += 1
             yield row

@@ -1,10 +1,13 @@
-"""What makes a tariff version unfit to publish. Forms show each fault beside its field."""
+"""What makes a tariff version unfit to publish. Forms show each fault beside its field.
+
+The checks take plain values, so they serve an unsaved form as well as a stored version.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from tariffs.models import Adjustment, Fuel, Plan, SizeKind, TariffVersion
-from tariffs.rating.tariff import FUELS
+from tariffs.models.plan import Fuel, Plan, SizeKind
+from tariffs.rating.tariff import FUELS, RAW_MATERIAL
 
 Values = Mapping[str, Any]
 
@@ -15,23 +18,13 @@ class Fault(NamedTuple):
     message: str
 
 
-def version_faults(version: TariffVersion) -> list[str]:
-    rows = {name: [vars(row) for row in getattr(version, name).all()] for name in version.ROWS}
-    found = [*field_faults(version.plan, {**vars(version), "off_season_plan": version.off_season_plan})]
-    found += adjustment_faults(version.plan, rows["adjustments"])
-    if version.plan.fuel == Fuel.GAS:
-        found += table_faults(rows["tables"])
-        columns = len(rows["tables"]) + sum(t["discount_split"] is not None for t in rows["tables"])
-        found += discount_faults(version.set_discount, rows["discount_rows"], columns)
-    else:
-        found += limit_faults(rows["blocks"], "電力量料金")
-    messages = [fault.message for fault in found]
-    if version.supersedes and version.supersedes.plan_id != version.plan_id:
-        messages.append("訂正の対象には、同じプランの版を指定してください。")
-    return messages
-
-
 def field_faults(plan: Plan, values: Values) -> Iterator[Fault]:
+    yield from _basic_charge_faults(plan, values)
+    yield from _season_faults(plan, values)
+    yield from _payment_faults(values)
+
+
+def _basic_charge_faults(plan: Plan, values: Values) -> Iterator[Fault]:
     if plan.fuel == Fuel.ELECTRICITY:
         if values.get("basic_charge") is None:
             yield Fault(None, "basic_charge", "基本料金を入力してください。")
@@ -40,6 +33,9 @@ def field_faults(plan: Plan, values: Values) -> Iterator[Fault]:
             yield Fault(None, "flow_charge", "流量基本料金は、契約使用可能量のあるプランにだけ設定できます。")
         if values.get("calorific_value") == 0:
             yield Fault(None, "calorific_value", "標準熱量は 0 より大きくしてください。")
+
+
+def _season_faults(plan: Plan, values: Values) -> Iterator[Fault]:
     season = {
         name: values.get(name) for name in ("season_first_month", "season_last_month", "off_season_plan")
     }
@@ -51,6 +47,9 @@ def field_faults(plan: Plan, values: Values) -> Iterator[Fault]:
     other = season["off_season_plan"]
     if other and (other == plan or other.fuel != plan.fuel or other.size_kind not in ("", plan.size_kind)):
         yield Fault(None, "off_season_plan", "それ以外の月には、同じ種別の別のプランを選んでください。")
+
+
+def _payment_faults(values: Values) -> Iterator[Fault]:
     for name in ("late_percent", "interest_percent"):
         if values.get(name) and values.get("due_days") is None:
             yield Fault(None, name, "遅収料金や延滞利息を設定するには、支払期日が必要です。")
@@ -64,31 +63,46 @@ def limit_faults(rows: Sequence[Values], what: str) -> Iterator[Fault]:
         yield Fault(None, "", f"{what}を 1 行以上入力してください。")
     previous = -1
     for index, row in enumerate(rows):
-        limit, last = row["up_to"], index == len(rows) - 1
-        if limit is None and not last:
-            yield Fault(index, "up_to", "上限を空欄にできるのは最後の行だけです。次の行と範囲が重なります。")
-        elif limit is not None and limit <= previous:
+        limit = row["up_to"]
+        is_last = index == len(rows) - 1
+        if limit is None:
+            if not is_last:
+                yield Fault(
+                    index, "up_to", "上限を空欄にできるのは最後の行だけです。次の行と範囲が重なります。"
+                )
+            continue
+        if limit <= previous:
             yield Fault(index, "up_to", f"前の行（{previous} まで）と範囲が重なります。")
-        elif limit is not None and last:
+        elif is_last:
             yield Fault(
                 index, "up_to", f"{limit} を超える使用量の料金がありません。最後の行の上限は空欄にします。"
             )
-        previous = previous if limit is None else limit
+        previous = limit
 
 
 def table_faults(rows: Sequence[Values]) -> Iterator[Fault]:
     yield from limit_faults(rows, "料金表")
+    floor = -1
     for index, row in enumerate(rows):
         if row["label"] in [earlier["label"] for earlier in rows[:index]]:
             yield Fault(index, "label", f"料金表{row['label']}が 2 つあります。")
-        split, floor = row.get("discount_split"), rows[index - 1]["up_to"] if index else -1
-        if split is not None and not (floor or 0) < split < (row["up_to"] or split + 1):
+        split = row.get("discount_split")
+        if split is not None and not _is_inside(split, floor, row["up_to"]):
             yield Fault(index, "discount_split", "割引を分ける使用量は、この料金表の範囲の中にしてください。")
+        floor = row["up_to"] or 0
+
+
+def _is_inside(split: int, floor: int, limit: int | None) -> bool:
+    """A table for above 15 up to 30 m³ can be split at 16 to 29, which leaves usage on both sides."""
+    if not limit:
+        return floor < split
+    return floor < split < limit
 
 
 def adjustment_faults(plan: Plan, rows: Sequence[Values]) -> Iterator[Fault]:
     for index, row in enumerate(rows):
-        if (row["kind"] == Adjustment.Kind.RAW_MATERIAL) != (plan.fuel == Fuel.GAS):
+        is_for_gas = row["kind"] == RAW_MATERIAL
+        if is_for_gas != (plan.fuel == Fuel.GAS):
             yield Fault(index, "kind", f"{plan.get_fuel_display()}のプランでは使えない調整です。")
         if not any(row[fuel] for fuel in FUELS):
             yield Fault(index, "lng", "調整には、係数が 1 つ以上必要です。")
@@ -97,7 +111,8 @@ def adjustment_faults(plan: Plan, rows: Sequence[Values]) -> Iterator[Fault]:
 
 
 def discount_faults(set_discount: str, rows: Sequence[Values], columns: int) -> Iterator[Fault]:
-    if bool(set_discount) != any(not row["unit"] for row in rows) or (rows and not set_discount):
+    has_row_for_others = any(not row["unit"] for row in rows)
+    if (set_discount and not has_row_for_others) or (rows and not set_discount):
         yield Fault(
             None, "", "セット契約割引があるときは「上記以外」の行が必要で、ないときは行を置けません。"
         )
@@ -114,5 +129,8 @@ def discount_faults(set_discount: str, rows: Sequence[Values], columns: int) -> 
 
 
 def _overlap(one: Values, other: Values) -> bool:
-    (low, high), (other_low, other_high) = ((r["smallest"] or 0, r["largest"] or 0) for r in (one, other))
-    return one["unit"] == other["unit"] and low <= other_high and other_low <= high
+    if one["unit"] != other["unit"]:
+        return False
+    low, high = one["smallest"] or 0, one["largest"] or 0
+    other_low, other_high = other["smallest"] or 0, other["largest"] or 0
+    return low <= other_high and other_low <= high
