@@ -14,7 +14,8 @@ from core import approval
 from core.dates import add_months, day_in_month
 from core.models import OutboxMessage
 from tariffs.models import Subsidy
-from tests.world import ACTOR, EXAMPLES, day, parse
+from tests.workings import portfolio_statements
+from tests.world import ACTOR, day
 from tools import portfolio
 
 # With no adjustment, 20 m³ of table B is 1,133 + 4,642 = 5,775 before the discount.
@@ -22,7 +23,7 @@ POWER = {"plan": "smart-family", "size": "40A", "meter_digits": 5}
 
 
 def assert_portfolio(rows):
-    expected = parse((EXAMPLES / "portfolio/statements.expected.csv").read_text())
+    expected = portfolio_statements()
     assert [{column: row[column] for column in expected[0]} for row in rows] == expected
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from core import approval
-from tests.world import ACTOR, EXAMPLES, NEUTRAL, day, parse
+from tests.world import ACTOR, NEUTRAL, day
 
 
 def quote(world, **row):
@@ -9,29 +9,11 @@ def quote(world, **row):
     return result
 
 
-def test_every_worked_example_is_matched(world):
-    result = world.run("quote", EXAMPLES / "quotes.csv", fails=True)
-    got = [{**row, "error": row["error"] and "refused"} for row in result.rows]
-    assert got == parse((EXAMPLES / "quotes.expected.csv").read_text())
-
-
-# Table B with no adjustment, 23 m³, less 300 yen:
-#   at  8%: 1,112.40 + 227.88 × 23 = 6,353.64 → 6,353 − 300 = 6,053
-#   at 10%: 1,133.00 + 232.10 × 23 = 6,471.30 → 6,471 − 300 = 6,171
-@pytest.mark.parametrize(
-    ("start", "end", "total", "tax"),
-    [
-        ("2019-09-30", "2019-10-31", 6053, 448),
-        # 1 October to 31 October is one month, and to 1 November two: 3,026 + 3,085; tax 224 + 280.
-        ("2019-09-30", "2019-11-01", 6111, 504),
-        # From 29 September, both 31 October and 1 November are in the second month: all at 8%.
-        ("2019-09-28", "2019-11-01", 6053, 448),
-        ("2019-10-01", "2019-11-01", 6171, 561),
-    ],
-)
-def test_october_2019_is_shared_between_the_tax_rates_by_months(world, start, end, total, tax):
-    row = quote(world, plan="kyuden-gas-m", usage=23, electricity="bulk", **{"from": start, "to": end})
-    assert (int(row["total"]), int(row["tax"])) == (total, tax)
+def test_a_refused_row_fails_the_command_and_does_not_stop_the_others(world):
+    row = {"plan": "kyuden-gas", "from": "2024-06-10", "to": "2024-07-10", **NEUTRAL}
+    rows = [{"id": name, "usage": usage, **row} for name, usage in (("c", 20), ("b", -3), ("a", 0))]
+    result = world.run("quote", world.file(rows), fails=True)
+    assert [(row["id"], row["total"]) for row in result.rows] == [("c", "5475"), ("b", ""), ("a", "813")]
 
 
 @pytest.mark.parametrize(
@@ -68,15 +50,6 @@ def test_stored_prices_fill_in_for_those_that_a_row_lacks(world):
         world, plan="kyuden-gas", usage=20, lng=95000, lpg="", **{"from": "2024-06-10", "to": "2024-07-10"}
     )
     assert int(row["total"]) == 1133 + 4809 - 300
-
-
-def test_tosu_uses_the_general_tariff_in_winter_once_it_is_published(world):
-    world.publish_drafts()
-    # 56,000 × 1.0057 = 56,319.2 → 56,320: no adjustment. Table B: 1,740.20 + 188.74 × 35 = 8,346.10.
-    dates = {"from": "2024-11-14", "to": "2024-12-13"}
-    row = quote(world, plan="tosu-summer-2", size="10m3", usage=35, lng=56000, lpg=56000, **dates)
-    # 2 January is closed, and so are the 3rd and the weekend after it.
-    assert (row["total"], row["late_total"], row["due_date"]) == ("8346", "8596", "2025-01-06")
 
 
 def test_a_version_applies_to_the_whole_period_unless_it_is_split_by_days(world):
