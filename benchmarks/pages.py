@@ -61,7 +61,7 @@ def _staff_paths(contract: Contract) -> Iterator[tuple[str, str]]:
     for what, text in (("number", contract.number), ("name", customer.name), ("kana", "ミホン")):
         yield f"admin search by {what}", reverse("admin:search_page", query={"q": text})
     yield "admin customer", reverse("admin:customer_page", args=[customer.pk])
-    yield "admin balance", reverse("admin:account_page", args=[contract.number])
+    yield "admin balance", reverse("admin:balance_page", args=[contract.number])
     for route in ("new_run", "new_recalculation", "enter_reading", "enter_payment", "never_given", "ageing"):
         yield f"admin {route}", reverse(f"admin:{route}")
     for query in ("month=2024-05-01", "state=review", "state=cancelled"):

@@ -14,21 +14,21 @@ from billing.metering.models import Reading
 from billing.statements import document
 from billing.statements.models import Basis, Bill, Statement, bill_number
 from core.models import OutboxMessage
-from tariffs.ratebook import RateBook, Supply
+from tariffs.published import PublishedRates, Supply
 from tariffs.rating import Facts, Kind, rate
 from tariffs.rating.periods import due_date
 
 
 def plain_seconds(month: date, count: int) -> float:
     began = time.perf_counter()
-    book = RateBook()
+    rates = PublishedRates()
     for pk in Contract.objects.order_by("pk").values_list("pk", flat=True)[:count]:
-        _bill(pk, month, book)
+        _bill(pk, month, rates)
     return time.perf_counter() - began
 
 
 @transaction.atomic
-def _bill(pk: int, month: date, book: RateBook) -> None:
+def _bill(pk: int, month: date, rates: PublishedRates) -> None:
     contract = Contract.objects.select_for_update().get(pk=pk)
     if contract.bills.exists() or not contract.opening_date:
         raise ValueError("the yardstick bills only the first month after a takeover")
@@ -46,7 +46,7 @@ def _bill(pk: int, month: date, book: RateBook) -> None:
         electricity=partner.plan_on(reading.date).size if partner else None,
         bulk_electricity=True,
     )
-    parts, prices = book.inputs([Supply(contract.start_date, dated.plan, dated.size)], facts, month)
+    parts, prices = rates.inputs([Supply(contract.start_date, dated.plan, dated.size)], facts, month)
     rating, customer = rate(parts, facts, prices), contract.customer
     digest, content = document.encode_basis(
         document.Basis(document.Issuer(dated.plan.retailer.name), (parts[0].tariff,), prices)

@@ -20,10 +20,7 @@ class CoreConfig(AppConfig):
     verbose_name = "システム"
 
     def ready(self) -> None:
-        from core import chores, outbox
-
         register_converter(CodeConverter, "code")
-        chores.often.append(outbox.deliver)
         pre_migrate.connect(_lift_guards, sender=self)
         post_migrate.connect(_install_guards, sender=self)
 

@@ -1,4 +1,4 @@
-"""Recurring work. Apps add to these lists when they load; each chore must be safe to repeat."""
+"""Recurring work. `portal.wiring` lists the chores; each must be safe to repeat."""
 
 import logging
 from collections.abc import Callable, Iterable

@@ -22,6 +22,10 @@ class Period(NamedTuple):
     def last(self) -> date:
         return self.end - DAY
 
+    def overlaps(self, other: "Period") -> bool:
+        """Whether they share a day. 1 to 10 May and 11 to 20 May do not."""
+        return self.start < other.end and other.start < self.end
+
 
 def month_of(day: date) -> date:
     return date(day.year, day.month, 1)

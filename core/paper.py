@@ -19,22 +19,11 @@ Draw = Callable[[Sequence[str], date], list[list[Block]]]
 class Kind(NamedTuple):
     label: str
     draw: Draw  # may leave out a letter that is no longer needed
-    batch_size: int
-    printed: Callable[[Sequence[str], date], object] | None
+    batch_size: int = 500
+    printed: Callable[[Sequence[str], date], object] | None = None
 
 
-kinds: dict[str, Kind] = {}
-
-
-def register(
-    name: str,
-    label: str,
-    draw: Draw,
-    *,
-    batch_size: int = 500,
-    printed: Callable[[Sequence[str], date], object] | None = None,
-) -> None:
-    kinds[name] = Kind(label, draw, batch_size, printed)
+kinds: dict[str, Kind] = {}  # filled by `portal.wiring`
 
 
 def queue(kind: str, subjects: Iterable[object]) -> None:

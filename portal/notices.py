@@ -7,7 +7,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from billing.contracts.access import visible_contracts
-from billing.operations.models import Application, State
+from billing.lifecycle.models import Application, State
 from billing.statements.models import Hold
 from core import formats
 from portal import queries

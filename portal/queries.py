@@ -6,7 +6,7 @@ from django.db.models import OuterRef, QuerySet, Subquery
 
 from billing.contracts.access import visible_contracts
 from billing.contracts.models import Contract, ContractQuerySet
-from billing.operations.models import Delivery
+from billing.lifecycle.models import Delivery
 from billing.statements.models import Bill, Statement
 
 

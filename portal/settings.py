@@ -32,7 +32,9 @@ SECRET_KEY = os.environ.get("KENSHIN_SECRET_KEY") or data_dir.secret_key(DATA_DI
 
 INSTALLED_APPS = [
     "portal",
-    "billing.operations",
+    "billing.console",
+    "billing.workflows",
+    "billing.lifecycle",
     "billing.payments",
     "billing.statements",
     "billing.ledger",
@@ -68,7 +70,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
-    "portal.accounts.StaffSecondFactorMiddleware",
+    "portal.sign_in.StaffSecondFactorMiddleware",
 ]
 
 ROOT_URLCONF = "portal.urls"
@@ -176,7 +178,7 @@ AUTH_PASSWORD_VALIDATORS = [
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
 LOGIN_REDIRECT_URL = "/"
-ACCOUNT_ADAPTER = "portal.accounts.AccountAdapter"
+ACCOUNT_ADAPTER = "portal.sign_in.AccountAdapter"
 ACCOUNT_LOGIN_METHODS = {"email"}
 ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*", "password2*"]
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None

@@ -39,6 +39,6 @@ class StaffSite(admin.AdminSite):
         return sorted(listed, key=lambda app: (*_APPS, app["app_label"]).index(app["app_label"]))
 
     def index(self, request: HttpRequest, extra_context: Any = None) -> Any:
-        from billing.operations.admin.home import home_context  # it needs this site to exist
+        from billing.console.home import home_context
 
         return super().index(request, home_context(request))

@@ -4,7 +4,6 @@ from django.urls import include, path
 from django.views.i18n import set_language
 
 from portal.views import (
-    account,
     apply,
     contracts,
     disclosures,
@@ -14,6 +13,7 @@ from portal.views import (
     intervals,
     payments,
     plans,
+    preferences,
     requests,
     statements,
 )
@@ -46,9 +46,9 @@ urlpatterns = [
     path("statements/<code:number>/pdf/", statements.statement_as_pdf, name="statement_pdf"),
     path("plans/", plans.plans, name="plans"),
     path("plans/<code:code>/", plans.plan, name="plan"),
-    path("link/", account.link, name="link"),
-    path("settings/", account.preferences, name="preferences"),
-    path("settings/tokens/", account.api_tokens, name="api_tokens"),
+    path("link/", preferences.link, name="link"),
+    path("settings/", preferences.preferences, name="preferences"),
+    path("settings/tokens/", preferences.api_tokens, name="api_tokens"),
     path("api/", include("portal.api.urls")),
     path("accounts/", include("allauth.urls")),
     path("language/", set_language, name="set_language"),

@@ -15,7 +15,7 @@ from core.tables.cells import CellError
 from core.tables.reader import Column, Row, read_table
 from tariffs.models import Fuel, Plan, TariffVersion
 from tariffs.price_import import price_columns
-from tariffs.ratebook import RateBook, Supply, UnbillableError, check_length
+from tariffs.published import PublishedRates, Supply, UnbillableError, check_length
 from tariffs.rating import Facts, Kind, Part, Prices, Rating, Size, rate
 from tariffs.rating.periods import billing_month, covered_days, due_date
 from tariffs.rating.rounding import round_to
@@ -52,7 +52,7 @@ class Quote:
 
 
 def quote(
-    book: RateBook,
+    rates: PublishedRates,
     *,
     plan: Plan,
     from_date: date,
@@ -79,13 +79,13 @@ def quote(
         from_date,
         to_date,
         usage=int(usage) if plan.fuel == Fuel.GAS else round_to(1, usage),
-        electricity=_paired_size(book, electricity) if isinstance(electricity, Size) else None,
+        electricity=_paired_size(rates, electricity) if isinstance(electricity, Size) else None,
         bulk_electricity=electricity == BULK,
     )
     month = billing_month(
         kind, to_date, previous=month_of(from_date), by_reading_date=plan.month_by_reading_date
     )
-    parts, month_prices = book.inputs([Supply(from_date, plan, size)], facts, month, prices)
+    parts, month_prices = rates.inputs([Supply(from_date, plan, size)], facts, month, prices)
     tariff = parts[-1].tariff
     check_length(tariff, facts)
     if facts.electricity and tariff.set_discount == TariffVersion.SetDiscount.BULK:
@@ -94,8 +94,8 @@ def quote(
     return Quote(month, days, parts, facts, month_prices, rating, due_date(tariff, to_date))
 
 
-def _paired_size(book: RateBook, size: Size) -> Size:
-    for plan in book.plans.values():
+def _paired_size(rates: PublishedRates, size: Size) -> Size:
+    for plan in rates.plans.values():
         if plan.earns_set_discount and size.unit == plan.size_kind and size.value in plan.listed_sizes:
             return size
     raise QuoteError("electricity", _("セット契約割引の対象になる電気プランに、この大きさはありません。"))
@@ -110,12 +110,12 @@ def parse_electricity(cell: str) -> Size | str | None:
 
 def quote_file(file: IO[bytes]) -> Iterator[tuple[object, ...]]:
     """One row of `OUTPUT` for each row of the file."""
-    book = RateBook()
+    rates = PublishedRates()
     columns = [
         Column("id", cells.text(200), ("番号", "識別子", "識別番号")),
         Column(
             "plan",
-            plan_parser(book.plans.values()),
+            plan_parser(rates.plans.values()),
             ("料金プラン", "プラン", "プラン名", "プランコード", "契約種別", "契約プラン", "料金メニュー"),
         ),
         Column("kind", cells.choice(_KINDS), ("区分", "種別", "期間区分", "種類"), required=False),
@@ -135,14 +135,14 @@ def quote_file(file: IO[bytes]) -> Iterator[tuple[object, ...]]:
         Column("electricity", parse_electricity, ("電気契約", "電気", "セット電気"), required=False),
         *price_columns(lng_required=False),
     ]
-    return (_quote_row(book, row) for row in read_table(file, columns))
+    return (_quote_row(rates, row) for row in read_table(file, columns))
 
 
-def _quote_row(book: RateBook, row: Row) -> tuple[object, ...]:
+def _quote_row(rates: PublishedRates, row: Row) -> tuple[object, ...]:
     if not row.problems:
         try:
             result = quote(
-                book,
+                rates,
                 plan=row["plan"],
                 kind=row["kind"] or Kind.REGULAR,
                 from_date=row["from"],

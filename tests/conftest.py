@@ -8,7 +8,7 @@ from django.db import connection
 from django.utils import translation
 from hypothesis import HealthCheck, settings
 
-from core import clock
+from core import clock, commands
 from core.db import guards
 from portal.management.commands.setup import load_defaults
 from tariffs.models import Plan
@@ -57,4 +57,5 @@ def world(db, tmp_path, monkeypatch):
         load_defaults(ACTOR)
     made = World(tmp_path, date(2026, 12, 1))
     monkeypatch.setattr(clock, "today", lambda: made.today)
+    monkeypatch.setattr(commands, "is_migrated", lambda: True)  # it is, and asking takes a fifth of the time
     return made

@@ -4,7 +4,7 @@ from django.test import Client
 from django.urls import reverse
 
 from billing.contracts.models import Contract
-from billing.operations.models import Application, Delivery, Request
+from billing.lifecycle.models import Application, Delivery, Request
 from portal import roles
 from tests.world import day
 

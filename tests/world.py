@@ -13,7 +13,7 @@ from django.core.management import CommandError, call_command
 
 from billing.contracts.access import grant
 from billing.contracts.models import Contract
-from billing.statements.flags import flag_changes
+from billing.statements.corrections.flags import flag_changes
 from billing.statements.models import Bill, Hold
 from core import approval
 from core.audit import Actor

@@ -8,7 +8,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils import timezone
 
-from billing.contracts.sized import Sized
+from billing.contracts.size_fields import Sized
 from core.db.fields import CodeField, ExactDecimalField, validate_code
 from core.tables.cells import CellError, plain
 from tariffs.models import Fuel, PaymentMethod, Plan, SizeUnit

@@ -11,7 +11,10 @@ BILL_NUMBER_LENGTH = 60
 
 
 class LedgerEntry(models.Model):
-    """One movement of a contract's balance. A positive amount is owed by the customer."""
+    """One movement of a contract's balance. A positive amount is owed by the customer.
+
+    Only `posting` writes it.
+    """
 
     class Kind(models.TextChoices):
         OPENING = "opening", _("繰越残高")
@@ -20,6 +23,7 @@ class LedgerEntry(models.Model):
         CANCELLATION = "cancellation", _("取消")
         PAYMENT = "payment", _("お支払い")
         REVERSAL = "reversal", _("お支払いの取消")
+        ON_TIME = "on_time", _("お支払いを期日内とする")
         REFUND = "refund", _("ご返金")
         WRITE_OFF = "write_off", _("請求の免除")
 
@@ -60,14 +64,14 @@ class PendingItem(models.Model):
         CONSTRUCTION = "construction", _("工事費")
         METER_TEST = "meter_test", _("メーター検査料")
         PENALTY = "penalty", _("違約金")
-        SETTLEMENT = "settlement", _("精算金")
+        SHORT_TERM = "settlement", _("精算金")
         GOODWILL = "goodwill", _("お詫びの値引き")
         OTHER = "other", _("その他")
         INTEREST = "interest", _("延滞利息")
         LATE_CHARGE = "late_charge", _("遅収加算額")
         SLIP_FEE = "slip_fee", _("振込用紙の発行手数料")
 
-    BY_HAND = (Kind.CONSTRUCTION, Kind.METER_TEST, Kind.PENALTY, Kind.SETTLEMENT, Kind.GOODWILL, Kind.OTHER)
+    BY_HAND = (Kind.CONSTRUCTION, Kind.METER_TEST, Kind.PENALTY, Kind.SHORT_TERM, Kind.GOODWILL, Kind.OTHER)
     LATE_KINDS = (Kind.INTEREST, Kind.LATE_CHARGE)
 
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="items", verbose_name="契約")

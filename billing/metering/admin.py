@@ -51,7 +51,7 @@ class RulingAdmin(OfContractAdmin, AuditedAdmin):
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         return ("contract", "date") if obj else ()
 
-    def edited(self, row: Any, form: Any, formsets: Any) -> None:
+    def edited(self, row: Any) -> None:
         changes.change(changes.METERING, row.contract_id, "使用量の確認・協議", row.date, row.date).save()
 
 

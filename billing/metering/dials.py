@@ -12,7 +12,7 @@ from msgspec import Struct
 
 from billing.metering.models import Meter, Reading
 from core.db.bulk import among
-from tariffs.ratebook import UnbillableError
+from tariffs.published import UnbillableError
 from tariffs.rating.rounding import round_to
 from tariffs.rating.tariff import GAS
 
@@ -48,6 +48,14 @@ class Dial:
     removed_date: date | None
     removed_value: Decimal | None
     reads: dict[date, Read] = field(default_factory=dict)
+
+    @property
+    def full_turn(self) -> int:
+        return 10**self.digits
+
+    def turned(self, earlier: Decimal, later: Decimal) -> Decimal:
+        """How far it went forward: on four digits, 9,990 to 0,020 is 30."""
+        return (later - earlier + self.full_turn) % self.full_turn
 
     def in_place(self, day: date) -> bool:
         """Whether it is on the wall at the end of that day."""
@@ -114,6 +122,12 @@ def measure(
     return int(total) if fuel == GAS else round_to(1, total), uses
 
 
+def is_rollover(dial: Dial, previous: Decimal, current: Decimal) -> bool:
+    """A drop is believed only from the dial's top tenth to its bottom tenth: 9,990 to 20, not 8,990 to 20."""
+    tenth = Decimal(dial.full_turn) / 10
+    return previous >= 9 * tenth and current < tenth
+
+
 def missing_reading(day: date, meter_number: str) -> UnbillableError:
     message = _("%(day)s の検針値がありません（メーター %(meter)s）。検針値を登録するか、推定してください。")
     return UnbillableError("missing_reading", message % {"day": day, "meter": meter_number})
@@ -125,8 +139,7 @@ def _use(
     turned = Decimal(int(current) - int(previous)) if fuel == GAS else current - previous
     rolled_over = turned < 0
     if rolled_over:
-        full = 10**dial.digits
-        if previous * 10 < full * 9 or current * 10 >= full:
+        if not is_rollover(dial, previous, current):
             raise UnbillableError(
                 "reading_dropped",
                 _(
@@ -134,7 +147,7 @@ def _use(
                 )
                 % {"day": to_date, "current": current, "previous": previous, "meter": dial.number},
             )
-        turned += full
+        turned += dial.full_turn
     installed, removed = dial.installed_date, dial.removed_date
     return MeterUse(
         dial.number,

@@ -14,7 +14,7 @@ from billing.metering.dials import Dial
 from billing.metering.models import IntervalDay
 from core.dates import Period
 from core.db.bulk import among
-from tariffs.ratebook import UnbillableError
+from tariffs.published import UnbillableError
 
 SLOTS = 48
 EVERY_SLOT = (1 << SLOTS) - 1

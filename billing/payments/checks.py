@@ -9,8 +9,9 @@ from django.utils.translation import gettext as _
 from billing.contracts.models import Contract
 from billing.ledger.models import LedgerEntry
 from billing.ledger.position import positions
-from billing.payments import accounts, late
+from billing.payments.accounting import movements
 from billing.payments.models import Payment
+from billing.payments.overdue import late_charges
 from billing.statements.checks import Finding
 from core.dates import Period, month_of
 
@@ -38,8 +39,8 @@ def check_payments(first: int, last: int) -> Iterator[Finding]:
                 % {"payment": payment, "difference": difference},
             )
 
-    for pk, day, column, amount, _supplied in accounts.movements(first, last, Period(date.min, date.max)):
-        by_month[pk, month_of(day)] -= accounts.SIGNS[column] * amount
+    for pk, day, column, amount, _supplied in movements.movements(first, last, Period(date.min, date.max)):
+        by_month[pk, month_of(day)] -= movements.SIGNS[column] * amount
     for (pk, month), difference in by_month.items():
         if difference:
             problem = _("%(month)s の前月末の残高に増減を足すと、月末の残高と %(difference)s 円違います。")
@@ -47,9 +48,9 @@ def check_payments(first: int, last: int) -> Iterator[Finding]:
 
     found = positions(numbers)
     for pk, position in found.items():
-        if position.overwritten or position.balance != balances[pk]:
+        if position.lapsed_write_off or position.balance != balances[pk]:
             yield Finding(numbers[pk], _("未払いと過入金の内訳が、元帳の残高と合いません。"))
-    for each in late.differences(found):
+    for each in late_charges.differences(found):
         problem = _("延滞利息・遅収加算額は %(wanted)s 円のはずですが、%(stored)s 円になっています。")
         yield Finding(
             each.bill_number,

@@ -6,17 +6,14 @@ from django.contrib.admin.utils import unquote
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.urls import reverse
 
 from billing.contracts.admin_fields import OfContractAdmin
-from billing.statements.cancel import cancel_bill
+from billing.statements.display.presentation import Presented
+from billing.statements.display.printing import statement_pdf
 from billing.statements.models import Bill, Statement
-from billing.statements.presentation import Presented
-from billing.statements.printing import statement_pdf
 from core import clock, formats, pdf
 from core.admin.base import ReadOnlyAdmin, column, link, starts_with, yen_column
-from core.admin.pages import ReasonOnlyForm, act, page, show
-from core.audit import Actor
+from core.admin.pages import page, show
 from core.dates import add_months, month_of
 
 
@@ -89,27 +86,4 @@ def statement_page(request: HttpRequest, number: str) -> HttpResponse:
     revisions = bill.revisions.defer("inputs", "result").order_by("-revision")
     return show(
         request, "statement", shown.title, statement=statement, shown=shown, revisions=revisions, tools=tools
-    )
-
-
-@page("statements/cancel/<code:number>/", "statements.cancel_bills")
-def cancel_statement(request: HttpRequest, number: str) -> HttpResponse:
-    bill = get_object_or_404(Bill, pk=number)
-
-    def cancel(actor: Actor, reason: str) -> str:
-        cancel_bill(bill, today=clock.today(), actor=actor, reason=reason)
-        return reverse("admin:contract_page", args=[bill.contract.number])
-
-    intro = (
-        f"請求 {bill}（{formats.yen(bill.statement.total)}）を取り消し、理由を添えてお客さまに知らせます。"
-        "この期間は未請求に戻ります。検針値や契約を直さなければ、次の請求でもう一度発行されます。"
-    )
-    return act(
-        request,
-        ReasonOnlyForm,
-        cancel,
-        title="請求を取り消す",
-        button="取り消す",
-        done="取り消しました。",
-        intro=intro,
     )

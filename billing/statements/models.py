@@ -145,6 +145,22 @@ class Statement(models.Model):
         return document.read(self.basis.content, self.inputs, self.result)
 
 
+class Replacement(models.Model):
+    """That a statement took days from another bill, because a reading date or a contract's dates changed."""
+
+    statement = models.ForeignKey(Statement, models.PROTECT, related_name="replacements", db_index=False)
+    original = models.ForeignKey(Bill, models.PROTECT, related_name="replacements")
+
+    guards = (append_only("the link between a bill and its replacement"),)
+
+    class Meta:
+        default_permissions = ()
+        constraints = [models.UniqueConstraint(fields=["statement", "original"], name="one_replacement_once")]
+
+    def __str__(self) -> str:
+        return f"{self.original_id} → {self.statement_id}"
+
+
 class Hold(models.Model):
     """Why a contract could not be billed. The run that gets past it closes it."""
 

@@ -15,7 +15,7 @@ from core.db.locks import lock
 from core.errors import RefusalError
 from core.models import Change, Job
 from tariffs import topics
-from tariffs.ratebook import RateBook
+from tariffs.published import PublishedRates
 
 
 def select(params: Mapping[str, Any]) -> ContractQuerySet:
@@ -48,16 +48,16 @@ def in_chunk(job: Job, chunk: Mapping[str, int]) -> ContractQuerySet:
     return select(job.params).filter(pk__range=(chunk["first"], chunk["last"]))
 
 
-def rate_book(job: Job) -> RateBook:
+def published_rates(job: Job) -> PublishedRates:
     """Loaded once a job in each process, and again if something is published meanwhile.
 
     Nothing can be published from now until the transaction ends.
     """
     lock(approval.PUBLISHING, shared=True)
     latest = Change.objects.filter(topic__in=topics.ALL).aggregate(latest=Max("pk"))["latest"]
-    return _rate_book((job.pk, job.started_at, latest))
+    return _load_rates((job.pk, job.started_at, latest))
 
 
 @lru_cache(maxsize=2)
-def _rate_book(key: object) -> RateBook:
-    return RateBook()
+def _load_rates(key: object) -> PublishedRates:
+    return PublishedRates()

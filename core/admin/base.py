@@ -168,21 +168,27 @@ class AuditedAdmin(BaseAdmin):
         return form
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
-        form.stored = self.model._default_manager.get(pk=obj.pk) if change else None
-        form.before = self._snapshot(request, form.stored) if change else {}
+        form.before = self.before_edit(request, obj.pk) if change else None
         super().save_model(request, obj, form, change)
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
         super().save_related(request, form, formsets, change)
-        row = self.model._default_manager.get(pk=form.instance.pk)
-        if changes := audit.differences(form.before, self._snapshot(request, row)):
-            reason = form.cleaned_data.get("change_reason") or form.cleaned_data.get("reason", "")
-            action = audit.CHANGED if change else audit.ADDED
-            audit.record(audit.Actor.of(request.user), action, row, changes, reason)
-            self.edited(row, form, formsets)
+        reason = form.cleaned_data.get("change_reason") or form.cleaned_data.get("reason", "")
+        self.record_edit(request, self.model._default_manager.get(pk=form.instance.pk), form.before, reason)
 
-    def edited(self, row: Any, form: Any, formsets: Any) -> None:
-        """Called once an edit that changed something is saved. `form.stored` is the row as it was."""
+    def before_edit(self, request: HttpRequest, pk: Any) -> Any:
+        """What `record_edit` will compare the saved row with."""
+        return self._snapshot(request, self.model._default_manager.get(pk=pk))
+
+    def record_edit(self, request: HttpRequest, row: Any, before: Any, reason: str) -> None:
+        """`before` is None for a new row."""
+        if changes := audit.differences(before or {}, self._snapshot(request, row)):
+            action = audit.ADDED if before is None else audit.CHANGED
+            audit.record(audit.Actor.of(request.user), action, row, changes, reason)
+            self.edited(row)
+
+    def edited(self, row: Any) -> None:
+        """Called once an edit that changed something is saved."""
 
     def delete_model(self, request: HttpRequest, obj: Any) -> None:
         changes = audit.differences(self._snapshot(request, obj), {})

@@ -7,6 +7,8 @@ from operator import attrgetter
 from typing import Any
 
 from django.db import DEFAULT_DB_ALIAS, connections, models
+from msgspec import Struct
+from msgspec.structs import astuple
 
 from core.db.fields import ExactDecimalField
 
@@ -51,6 +53,18 @@ def insert_rows(
         else:
             places = ", ".join(["%s"] * len(columns))
             cursor.executemany(f"INSERT INTO {target} VALUES ({places})", [(*r, *constants) for r in rows])
+
+
+def insert_records(model: type[models.Model], records: Sequence[Struct], **shared: Any) -> None:
+    """`insert_rows` for records whose attributes are named after the model's fields."""
+    if records:
+        insert_rows(model, records[0].__struct_fields__, map(astuple, records), **shared)
+
+
+def update_records(model: type[models.Model], records: Sequence[Struct]) -> None:
+    """`update_rows` for such records. Their first attribute is the primary key."""
+    if records:
+        update_rows(model, records[0].__struct_fields__, [astuple(record) for record in records])
 
 
 def insert_new(model: type[models.Model], instances: Sequence[models.Model]) -> None:

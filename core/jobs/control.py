@@ -40,7 +40,7 @@ def start(
     job = Job.objects.create(kind=kind, title=title, params=params, actor=actor.label, user=actor.user)
     made = Chunk.objects.bulk_create(Chunk(job=job, params=chunk) for chunk in chunks)
     audit.record(actor, "実行", job, reason=reason)
-    work.settle(job.pk)
+    work.close_if_finished(job.pk)
     transaction.on_commit(lambda: broker.dispatch(chunk.pk for chunk in made))
     return job
 
@@ -92,7 +92,7 @@ def _finish(job: Job, on_progress: Callable[[int], object], on_no_workers: Calla
         if here and any(work.work(chunk_id) for chunk_id in waiting[:10]):
             continue
         if time.monotonic() - moved_at > _PATIENCE_SECONDS:
-            work.settle(job.pk)
+            work.close_if_finished(job.pk)
             if not here and (here := not broker.has_workers()):
                 on_no_workers()
             elif not here:
@@ -112,26 +112,24 @@ def revive() -> None:
     since = timezone.now() - _STALLED_AFTER
     running = Job.objects.filter(state=Job.State.RUNNING, started_at__lt=since)
     for job in running.exclude(chunks__finished_at__gte=since):
-        work.settle(job.pk)
+        work.close_if_finished(job.pk)
         broker.dispatch(work.available().filter(job=job).values_list("pk", flat=True))
 
 
 @transaction.atomic
 def cancel(job: Job, *, actor: audit.Actor) -> None:
     """Chunks that are under way finish; no more begin."""
-    running = Job.objects.filter(pk=job.pk, state=Job.State.RUNNING)
-    if running.update(state=Job.State.CANCELLED, finished_at=timezone.now()):
+    if Job.CANCEL.apply(Job.objects.filter(pk=job.pk), finished_at=timezone.now()):
         audit.record(actor, "中止", job)
 
 
 @transaction.atomic
 def resume(job: Job, *, actor: audit.Actor) -> None:
-    stopped = Job.objects.filter(pk=job.pk, state__in=[Job.State.CANCELLED, Job.State.FAILED])
-    if stopped.update(state=Job.State.RUNNING, finished_at=None):
+    if Job.RESUME.apply(Job.objects.filter(pk=job.pk), finished_at=None):
         job.chunks.filter(state=Chunk.State.FAILED).update(
             state=Chunk.State.OPEN, attempts=0, leased_until=None
         )
         audit.record(actor, "再開", job)
-        work.settle(job.pk)
+        work.close_if_finished(job.pk)
         waiting = list(work.available().filter(job=job).values_list("pk", flat=True))
         transaction.on_commit(lambda: broker.dispatch(waiting))

@@ -3,7 +3,7 @@
 import gc
 import logging
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import timedelta
@@ -33,9 +33,9 @@ Handler = Callable[[Job, dict[str, Any]], Outcome]
 _handlers: dict[str, Handler] = {}
 
 
-def register(kind: str, handler: Handler) -> None:
-    """Name the function that does a chunk of this kind of job. It is called inside a transaction."""
-    _handlers[kind] = handler
+def register(handlers: Mapping[str, Handler]) -> None:
+    """Name the function that does a chunk of each kind of job. It is called inside a transaction."""
+    _handlers.update(handlers)
 
 
 def available() -> QuerySet[Chunk]:
@@ -71,19 +71,20 @@ def work(chunk_id: int) -> bool:
             connection.close()
         still_ours.update(leased_until=None, error=f"{type(error).__name__}: {error}")
         return False
-    settle(chunk.job_id)
+    close_if_finished(chunk.job_id)
     return True
 
 
-def settle(job_id: int) -> None:
-    """Close the job if no chunk of it is open."""
+def close_if_finished(job_id: int) -> None:
+    """A job is finished when none of its chunks is open."""
     chunks = Chunk.objects.filter(job=OuterRef("pk"))
     ended = Job.objects.filter(
         ~Exists(chunks.filter(state=Chunk.State.OPEN)), pk=job_id, state=Job.State.RUNNING
     )
     if ended.exists():
         failed = Chunk.objects.filter(job=job_id, state=Chunk.State.FAILED).exists()
-        ended.update(state=Job.State.FAILED if failed else Job.State.DONE, finished_at=timezone.now())
+        ending = Job.FAIL if failed else Job.FINISH
+        ending.apply(ended, finished_at=timezone.now())
 
 
 @contextmanager
@@ -104,7 +105,7 @@ def _lease(chunk_id: int) -> Chunk | None:
     if chunk.attempts >= MAX_ATTEMPTS:
         chunk.state = Chunk.State.FAILED
         chunk.save(update_fields=["state"])
-        settle(chunk.job_id)
+        close_if_finished(chunk.job_id)
         return None
     chunk.attempts += 1
     chunk.leased_until = timezone.now() + LEASE

@@ -1,6 +1,8 @@
 from django.db import models
 from django.utils import timezone
 
+from core.transitions import Transition
+
 
 class Job(models.Model):
     """Background work. Its whole state is here and in its chunks; the broker carries only ids."""
@@ -10,6 +12,11 @@ class Job(models.Model):
         DONE = "done", "完了"
         CANCELLED = "cancelled", "中止"
         FAILED = "failed", "失敗"
+
+    FINISH = Transition([State.RUNNING], State.DONE)
+    FAIL = Transition([State.RUNNING], State.FAILED)
+    CANCEL = Transition([State.RUNNING], State.CANCELLED)
+    RESUME = Transition([State.CANCELLED, State.FAILED], State.RUNNING)
 
     kind = models.CharField("種類", max_length=30)
     title = models.CharField("内容", max_length=300)

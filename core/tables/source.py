@@ -155,14 +155,14 @@ def _worksheets(file: IO[bytes]) -> list[Sheet]:
         value = cell.value
         if type(value) in (int, float) and 0 <= value < 10**15 and cell.has_style:
             if cell.style_array.numFmtId in _JAPANESE_DATE_FORMATS and value < 10**6:
-                return _cell_text(from_excel(value, book.epoch))
+                return _cell_text(from_excel(value, workbook.epoch))
             if not value % 1 and (mask := _code_mask(cell.number_format)):
                 return _masked(int(value), mask)
         return _cell_text(value)
 
     def rows(name: str) -> Rows:
         try:
-            sheet = book[name]
+            sheet = workbook[name]
             sheet.reset_dimensions()  # the stated size is often wrong
             for number, cells in enumerate(sheet.iter_rows(), 1):
                 _limit_rows(number, MAX_XLSX_ROWS)
@@ -175,8 +175,10 @@ def _worksheets(file: IO[bytes]) -> list[Sheet]:
     # openpyxl raises whatever its zip and XML layers do, so no narrower class catches a damaged file.
     try:
         _limit_unpacked(zipfile.ZipFile(file).infolist())
-        book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
-        return [Sheet(s.title, partial(rows, s.title)) for s in book.worksheets if s.sheet_state == "visible"]
+        workbook = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
+        return [
+            Sheet(s.title, partial(rows, s.title)) for s in workbook.worksheets if s.sheet_state == "visible"
+        ]
     except RefusalError:
         raise
     except Exception as error:

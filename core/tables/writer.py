@@ -30,8 +30,8 @@ def write_xlsx(file: IO[bytes], header: Sequence[str], rows: Iterable[Sequence[o
         made.data_type, made.number_format = "s", "@"
         return made
 
-    book = Workbook(write_only=True)
-    sheet = book.create_sheet("Kenshin")
+    workbook = Workbook(write_only=True)
+    sheet = workbook.create_sheet("Kenshin")
     sheet.freeze_panes = "A2"
     for index in range(len(header)):
         dimensions = sheet.column_dimensions[get_column_letter(index + 1)]
@@ -41,7 +41,7 @@ def write_xlsx(file: IO[bytes], header: Sequence[str], rows: Iterable[Sequence[o
             sheet.close()
             raise RefusalError(f"Excel に入る {XLSX_ROWS:,} 行を超えます。CSV を選んでください。")
         sheet.append([cell(value) for value in row])
-    book.save(file)
+    workbook.save(file)
 
 
 def _as_text(cell: str) -> str:

@@ -13,10 +13,10 @@ from rest_framework.response import Response
 
 from billing.contracts.models import Contract
 from billing.metering.models import Reading
-from billing.statements.history import usage_history
+from billing.statements.display.history import usage_history
+from billing.statements.display.presentation import Presented
+from billing.statements.display.printing import statement_pdf
 from billing.statements.models import Statement
-from billing.statements.presentation import Presented
-from billing.statements.printing import statement_pdf
 from core import clock, pdf
 from core.db.fields import CODE_PATTERN
 from portal import queries

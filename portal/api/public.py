@@ -15,8 +15,8 @@ from portal.api.base import DayField, LineSerializer, MonthField, ParsedField, d
 from tariffs.explain import Explainer
 from tariffs.models import Plan
 from tariffs.models.monthly import HIGHEST_PRICE, LOWEST_PRICE
+from tariffs.published import PublishedRates
 from tariffs.quotes import MAX_USAGE, QuoteError, parse_electricity, quote
-from tariffs.ratebook import RateBook
 from tariffs.rating import Kind
 from tariffs.rating.tariff import FUELS
 from tariffs.sizes import parse_size
@@ -83,7 +83,7 @@ class PlanViewSet(viewsets.GenericViewSet):
     lookup_field, lookup_value_regex = "code", CODE_PATTERN
 
     def _offered(self) -> Any:
-        return [{"plan": plan, "tariff": tariff} for plan, tariff in RateBook().offered(clock.today())]
+        return [{"plan": plan, "tariff": tariff} for plan, tariff in PublishedRates().offered(clock.today())]
 
     def list(self, request: Any) -> Response:
         return self.get_paginated_response(
@@ -103,12 +103,12 @@ class QuoteViewSet(viewsets.ViewSet):
     @extend_schema(request=QuoteInputSerializer, responses=QuoteSerializer)
     def create(self, request: Any) -> Response:
         """Rates one period, and stores nothing."""
-        given, book = validated(QuoteInputSerializer, request.data), RateBook()
-        plan = next((plan for plan in book.plans.values() if plan.code == given["plan"]), None)
+        given, rates = validated(QuoteInputSerializer, request.data), PublishedRates()
+        plan = next((plan for plan in rates.plans.values() if plan.code == given["plan"]), None)
         if plan is None:
             raise QuoteError("plan", _("このコードのプランはありません。"))
         result = quote(
-            book,
+            rates,
             plan=plan,
             kind=Kind(given["kind"]),
             from_date=given["from"],

@@ -8,9 +8,9 @@ from rest_framework import mixins, serializers, viewsets
 from rest_framework.decorators import action
 from rest_framework.response import Response
 
-from billing.operations.imports import contract_columns
-from billing.operations.imports.readings import INSTALLED, REMOVED, ReadingImporter
-from billing.statements import recalculate, run
+from billing.workflows import bill_run, recalculation
+from billing.workflows.imports import contract_columns
+from billing.workflows.imports.readings import INSTALLED, REMOVED, ReadingImporter
 from core import audit, clock
 from core.jobs import control
 from core.models import Job
@@ -125,28 +125,28 @@ class JobViewSet(mixins.ListModelMixin, viewsets.GenericViewSet):
 class RunViewSet(JobViewSet):
     """Bill runs, newest first."""
 
-    queryset = Job.objects.filter(kind=run.KIND).order_by("-pk")
+    queryset = Job.objects.filter(kind=bill_run.KIND).order_by("-pk")
     permission_classes = (staff_who_may("statements.run_bills"),)
 
     @extend_schema(request=RunInputSerializer, responses={202: ProgressSerializer})
     def create(self, request: Any) -> Response:
         given = validated(RunInputSerializer, request.data)
         return self.with_progress(
-            run.start_run(today=clock.today(), actor=audit.Actor.of(request.user), **given), 202
+            bill_run.start_run(today=clock.today(), actor=audit.Actor.of(request.user), **given), 202
         )
 
 
 class RecalculationViewSet(JobViewSet):
     """Recalculations, newest first."""
 
-    queryset = Job.objects.filter(kind=recalculate.KIND).order_by("-pk")
+    queryset = Job.objects.filter(kind=recalculation.KIND).order_by("-pk")
     permission_classes = (staff_who_may("statements.recalculate_bills"),)
 
     @extend_schema(request=RecalculationInputSerializer, responses={202: ProgressSerializer})
     def create(self, request: Any) -> Response:
         given, actor = validated(RecalculationInputSerializer, request.data), audit.Actor.of(request.user)
         return self.with_progress(
-            recalculate.start_recalculation(today=clock.today(), actor=actor, **given), 202
+            recalculation.start_recalculation(today=clock.today(), actor=actor, **given), 202
         )
 
     @extend_schema(responses=DifferenceSerializer(many=True))

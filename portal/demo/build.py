@@ -13,11 +13,11 @@ from django.contrib.auth.models import Group
 from billing.contracts.access import grant
 from billing.contracts.models import Contract
 from billing.metering.interval_import import IntervalImporter
-from billing.operations import daily
-from billing.operations.imports.contracts import ContractImporter
-from billing.operations.imports.readings import ReadingImporter
-from billing.payments.imports.mandates import MandateImporter
-from billing.statements.run import start_run
+from billing.payments.collecting.mandate_import import MandateImporter
+from billing.workflows import daily
+from billing.workflows.bill_run import start_run
+from billing.workflows.imports.contracts import ContractImporter
+from billing.workflows.imports.readings import ReadingImporter
 from core import approval, paper
 from core.audit import Actor
 from core.dates import add_months, day_in_month, month_of

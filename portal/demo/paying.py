@@ -6,9 +6,10 @@ from django.db import transaction
 
 from billing.contracts.models import Contract
 from billing.ledger.position import positions
-from billing.payments import batches, receiving
-from billing.payments.dues import Due, load_dues
+from billing.payments.collecting import batches
+from billing.payments.collecting.dues import Due, load_dues
 from billing.payments.models import Payee, Payment, ReminderStep
+from billing.payments.receiving import intake
 from core.audit import Actor
 from core.dates import add_months
 from core.jobs import control
@@ -54,7 +55,7 @@ def pay_until(today: date) -> None:
                 payments.append(
                     Payment(contract_id=pk, date=max(day, debt.since), amount=debt.owed, **details)
                 )
-    receiving.receive(payments, today)
+    intake.receive(payments, today)
 
 
 def start_collecting(today: date, actor: Actor) -> None:
@@ -64,4 +65,4 @@ def start_collecting(today: date, actor: Actor) -> None:
         if day:
             control.finish(batches.start_batches(method=method, day=day, today=today, actor=actor))
     with transaction.atomic():
-        receiving.receive([Payment(date=today, amount=5000, payer="ｶﾒｲ ｺﾞﾛｳ")], today)
+        intake.receive([Payment(date=today, amount=5000, payer="ｶﾒｲ ｺﾞﾛｳ")], today)

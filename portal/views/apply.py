@@ -12,9 +12,9 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from billing.contracts.models import SUPPLY_POINT_DIGITS
-from billing.operations.life import applications
-from billing.operations.life.forms import clean_size, day_field, size_field
-from billing.operations.models import Application
+from billing.lifecycle import applications
+from billing.lifecycle.forms import clean_size, day_field, size_field
+from billing.lifecycle.models import Application
 from core import clock, formats
 from core.audit import Actor
 from core.errors import RefusalError
@@ -24,7 +24,7 @@ from portal.views.base import posted, private
 from portal.views.requests import withdraw
 from tariffs.disclosures import drawing
 from tariffs.models import PaymentMethod, Plan, SizeKind
-from tariffs.ratebook import RateBook
+from tariffs.published import PublishedRates
 from tariffs.rating import Tariff
 
 
@@ -87,14 +87,14 @@ def applications_page(request: Any) -> HttpResponse:
     if (chosen := request.POST.get("withdraw", "")).isdecimal():
         withdraw(request, get_object_or_404(mine, pk=chosen))
         return redirect("applications")
-    plans = [plan for plan, _tariff in RateBook().offered(clock.today()) if plan.on_sale]
+    plans = [plan for plan, _tariff in PublishedRates().offered(clock.today()) if plan.on_sale]
     return render(request, "portal/applications.html", {"applications": mine[:20], "plans": plans})
 
 
 @private
 def apply(request: Any, code: str) -> HttpResponse:
-    book, today = RateBook(), clock.today()
-    plan, tariff = next((pair for pair in book.offered(today) if pair[0].code == code), (None, None))
+    rates, today = PublishedRates(), clock.today()
+    plan, tariff = next((pair for pair in rates.offered(today) if pair[0].code == code), (None, None))
     if not (plan and tariff):
         raise Http404
     application = Application(user=request.user, plan=plan, asked_date=today, language=get_language() or "ja")
@@ -107,7 +107,7 @@ def apply(request: Any, code: str) -> HttpResponse:
     context: dict[str, Any] = {"plan": plan, "form": form}
     if form.is_valid() and "back" not in request.POST:
         try:
-            context["drawn"] = drawn = applications.document(application, book)[1]
+            context["drawn"] = drawn = applications.document(application, rates)[1]
             context["digest"] = drawing.as_copy(drawn).digest
             if "confirm" in request.POST:
                 if "consent" not in request.POST:

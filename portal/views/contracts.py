@@ -11,8 +11,8 @@ from django.utils.translation import pgettext
 
 from billing.contracts.access import visible_contracts
 from billing.contracts.models import Contract
-from billing.operations import plan_comparison
-from billing.statements.history import usage_history
+from billing.insights import plan_comparison
+from billing.statements.display.history import usage_history
 from core import clock
 from core.charts import Chart, Series
 from core.tables.download import csv_download

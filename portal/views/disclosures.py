@@ -11,7 +11,7 @@ from core.language import in_japanese
 from tariffs.disclosures import drawing, editions
 from tariffs.disclosures.drawing import Drawn
 from tariffs.disclosures.models import Copy, Disclosure
-from tariffs.ratebook import RateBook
+from tariffs.published import PublishedRates
 
 
 def disclosures(request: HttpRequest) -> HttpResponse:
@@ -23,17 +23,19 @@ def disclosures(request: HttpRequest) -> HttpResponse:
 
 def disclosure(request: HttpRequest, code: str) -> HttpResponse:
     """Today's edition, or with `?on=` that of another day."""
-    found, book, today = get_object_or_404(Disclosure, code=code), RateBook(), clock.today()
-    if not (listed := editions.editions(found, found.plans.all(), book, today)):
+    found, rates, today = get_object_or_404(Disclosure, code=code), PublishedRates(), clock.today()
+    if not (listed := editions.editions(found, found.plans.all(), rates, today)):
         raise Http404
     try:
         edition = editions.in_force(listed, date.fromisoformat(request.GET.get("on") or today.isoformat()))
     except ValueError:
         raise Http404 from None
     earlier = listed[: listed.index(edition)]
-    drawn = drawing.draw(edition.version, edition.day, book)
+    drawn = drawing.draw(edition.version, edition.day, rates)
     changes = (
-        editions.changes(drawing.draw(earlier[-1].version, earlier[-1].day, book), drawn) if earlier else None
+        editions.changes(drawing.draw(earlier[-1].version, earlier[-1].day, rates), drawn)
+        if earlier
+        else None
     )
     current = editions.in_force(listed, today)
     return _document(

@@ -6,23 +6,23 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
-from billing.operations.life import deliveries
+from billing.lifecycle import deliveries
 from core import clock, pdf
 from portal import queries
 from portal.views.base import own_contract, private
 from portal.views.contracts import contract_page
 from tariffs.disclosures import drawing, editions
 from tariffs.disclosures.models import Disclosure
-from tariffs.ratebook import RateBook
+from tariffs.published import PublishedRates
 
 
 @private
 def documents(request: HttpRequest, number: str) -> HttpResponse:
-    contract, book = own_contract(request, number), RateBook()
+    contract, rates = own_contract(request, number), PublishedRates()
     day = min(clock.today(), contract.end_date or clock.today())
     plan, applying = contract.plan_on(day).plan, []
     for disclosure in plan.disclosures.order_by("kind", "pk"):
-        if listed := editions.editions(disclosure, [plan], book, day):
+        if listed := editions.editions(disclosure, [plan], rates, day):
             is_notice = disclosure.kind == Disclosure.Kind.NOTICE  # it has a date, but is never "in force"
             applying.append((disclosure, listed[::-1], None if is_notice else editions.in_force(listed, day)))
     given = queries.deliveries(request.user).filter(contract=contract)

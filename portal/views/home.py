@@ -6,8 +6,8 @@ from django.shortcuts import render
 from billing.contracts.access import visible_contracts
 from billing.ledger.models import LedgerEntry
 from billing.ledger.position import positions
-from billing.payments.dues import load_dues
-from billing.statements.spans import next_reading_date
+from billing.payments.collecting.dues import load_dues
+from billing.statements.periods.spans import next_reading_date
 from core import clock
 from portal import queries
 from portal.notices import notices

@@ -9,10 +9,10 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
 from billing.contracts.models import Contract
+from billing.insights.forecast import forecast
 from billing.metering import intervals
 from billing.metering.dials import load_dials
 from billing.metering.models import IntervalDay
-from billing.operations.forecast import forecast
 from core import clock, formats
 from core.charts import Chart, Series
 from core.dates import Period, add_months, month_of

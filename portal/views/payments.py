@@ -13,10 +13,11 @@ from billing.contracts.access import visible_contracts
 from billing.contracts.models import Contract
 from billing.ledger.models import LedgerEntry, PendingItem
 from billing.ledger.position import position_of
-from billing.payments import adjustments, letters, methods, slips
-from billing.payments.dues import load_dues
-from billing.payments.forms import AccountForm
+from billing.payments.collecting import mandates, methods, slips
+from billing.payments.collecting.dues import load_dues
+from billing.payments.collecting.forms import AccountForm
 from billing.payments.models import Mandate, Payee, Payment
+from billing.payments.receiving import deposits, receipts
 from core import clock, formats, pdf
 from core.audit import Actor
 from core.errors import RefusalError
@@ -24,7 +25,7 @@ from portal import queries
 from portal.views.base import Form, own_contract, posted, private
 from portal.views.contracts import contract_page
 from tariffs.models import Fuel, PaymentMethod
-from tariffs.ratebook import RateBook
+from tariffs.published import PublishedRates
 from tariffs.rating import Tariff
 
 PAYMENTS_A_PAGE = 12
@@ -43,7 +44,7 @@ def payments(request: HttpRequest, number: str) -> HttpResponse:
         dues=[(due, due.is_overdue(today)) for due in load_dues({contract.pk: position})[contract.pk]],
         unbilled=position.owed_on(""),
         waiting=contract.items.filter(bill_number="", kind__in=PendingItem.LATE_KINDS),
-        deposit=adjustments.deposit_held(contract),
+        deposit=deposits.deposit_held(contract),
         mandates=contract.mandates.exclude(state=Mandate.State.ENDED).order_by("state"),
         has_slips=Payee.objects.filter(retailer=contract.plan_on(today).plan.retailer_id).exists(),
         refunds=contract.entries.filter(kind=LedgerEntry.Kind.REFUND).order_by("-pk")[:PAYMENTS_A_PAGE],
@@ -92,7 +93,7 @@ class MethodForm(Form):
 def payment_method(request: HttpRequest, number: str) -> HttpResponse:
     contract, today, actor = own_contract(request, number), clock.today(), Actor.of(request.user)
     tariff, of_account = (
-        dict(RateBook().offered(today)).get(contract.plan_on(today).plan),
+        dict(PublishedRates().offered(today)).get(contract.plan_on(today).plan),
         "account" in request.POST,
     )
     form = MethodForm(None if of_account else posted(request), contract, tariff)
@@ -103,7 +104,7 @@ def payment_method(request: HttpRequest, number: str) -> HttpResponse:
             messages.success(request, _("保存しました。"))
             return redirect("payments", number)
         if account.is_valid():
-            methods.propose(account.mandate(contract.pk, today), today=today, actor=actor)
+            mandates.propose(account.mandate(contract.pk, today), today=today, actor=actor)
             messages.success(
                 request, _("口座を受け付けました。金融機関の確認が済むまでは、いまのお支払方法が続きます。")
             )
@@ -122,7 +123,7 @@ def payment_method(request: HttpRequest, number: str) -> HttpResponse:
 def receipt(request: HttpRequest, pk: int) -> HttpResponse:
     own = Payment.objects.filter(contract__in=visible_contracts(request.user), state=Payment.State.APPLIED)
     payment: Any = get_object_or_404(own, pk=pk)
-    return pdf.download(f"receipt-{pk}", letters.receipt_pdf(payment, payment.contract))
+    return pdf.download(f"receipt-{pk}", receipts.receipt_pdf(payment, payment.contract))
 
 
 @private

@@ -15,11 +15,11 @@ from core import blocks, clock, formats
 from core.dates import add_months, month_of
 from core.errors import RefusalError
 from portal.views.base import Form
-from tariffs import comparison, sheets
+from tariffs import draft_review, sheets
 from tariffs.explain import Explainer, unit_name
 from tariffs.models import Plan, SizeKind
+from tariffs.published import PublishedRates, UnbillableError
 from tariffs.quotes import BULK, Quote, parse_electricity, quote
-from tariffs.ratebook import RateBook, UnbillableError
 from tariffs.rating import Size, Tariff
 from tariffs.rating.inputs import KILOWATT
 from tariffs.unit_prices import UnitPrice, unit_prices
@@ -35,7 +35,7 @@ class SimulatorForm(Form):
     )
     electricity = forms.ChoiceField(label=gettext_lazy("セットの電気のご契約"), required=False)
 
-    def __init__(self, data: Any, plan: Plan, tariff: Tariff, book: RateBook) -> None:
+    def __init__(self, data: Any, plan: Plan, tariff: Tariff, rates: PublishedRates) -> None:
         super().__init__(data)
         self.plan = plan
         fields: dict[str, Any] = self.fields
@@ -43,12 +43,12 @@ class SimulatorForm(Form):
         fields["size"].choices = [(size, f"{size}{plan.size_kind}") for size in plan.listed_sizes]
         sets = [
             other
-            for other in book.plans.values()
+            for other in rates.plans.values()
             if other.earns_set_discount and other.retailer_id == plan.retailer_id
         ]
         sizes = dict.fromkeys(f"{size}{other.size_kind}" for other in sets for size in other.listed_sizes)
         fields["electricity"].choices = [("", _("なし")), *((size, size) for size in sizes)]
-        self.initial["size"] = (typical := comparison.typical_size(plan)) and typical.value
+        self.initial["size"] = (typical := draft_review.typical_size(plan)) and typical.value
         wanted = {
             "size": plan.size_kind in (SizeKind.AMPERE, SizeKind.KVA),
             "kilowatts": plan.size_kind == SizeKind.CAPACITY,
@@ -65,18 +65,18 @@ class SimulatorForm(Form):
 
 
 def plans(request: HttpRequest) -> HttpResponse:
-    book, today = RateBook(), clock.today()
-    offered = [(plan, sheets.rates(plan, tariff)) for plan, tariff in book.offered(today) if plan.on_sale]
+    rates, today = PublishedRates(), clock.today()
+    offered = [(plan, sheets.rates(plan, tariff)) for plan, tariff in rates.offered(today) if plan.on_sale]
     return render(request, "portal/plans.html", {"plans": offered})
 
 
 def plan(request: HttpRequest, code: str) -> HttpResponse:
-    book, today = RateBook(), clock.today()
-    found = next((pair for pair in book.offered(today) if pair[0].code == code), None)
+    rates, today = PublishedRates(), clock.today()
+    found = next((pair for pair in rates.offered(today) if pair[0].code == code), None)
     if found is None:
         raise Http404
     chosen, tariff = found
-    history = _history(book, chosen, month_of(today))
+    history = _history(rates, chosen, month_of(today))
     context: dict[str, Any] = {
         "plan": chosen,
         "rates": [
@@ -90,15 +90,15 @@ def plan(request: HttpRequest, code: str) -> HttpResponse:
     }
     if history:
         month, prices = next(iter(history.items()))
-        form = SimulatorForm(request.GET if "usage" in request.GET else None, chosen, tariff, book)
+        form = SimulatorForm(request.GET if "usage" in request.GET else None, chosen, tariff, rates)
         context |= {"month": month, "prices": prices, "history": _history_tables(history), "form": form}
         with suppress(RefusalError):
-            context["quick"] = [_quick_table(book, chosen, tariff, month)]
+            context["quick"] = [_quick_table(rates, chosen, tariff, month)]
         if form.is_valid():
             paired = form.cleaned_data.get("electricity")
             try:
                 result = _month_quote(
-                    book, chosen, month, form.cleaned_data["usage"], form.size_chosen, paired
+                    rates, chosen, month, form.cleaned_data["usage"], form.size_chosen, paired
                 )
             except RefusalError:
                 form.add_error(None, _("この条件では計算できません。"))
@@ -108,12 +108,12 @@ def plan(request: HttpRequest, code: str) -> HttpResponse:
     return render(request, "portal/plan.html", context)
 
 
-def _history(book: RateBook, plan: Plan, latest: date) -> dict[date, list[UnitPrice]]:
+def _history(rates: PublishedRates, plan: Plan, latest: date) -> dict[date, list[UnitPrice]]:
     """Newest first. A month whose figures are not yet published is left out."""
     found = {}
     for month in (add_months(latest, -back) for back in range(HISTORY_MONTHS)):
         with suppress(UnbillableError):
-            found[month] = unit_prices(*book.month_terms(plan, month), month)
+            found[month] = unit_prices(*rates.month_terms(plan, month), month)
     return found
 
 
@@ -127,23 +127,29 @@ def _history_tables(history: dict[date, list[UnitPrice]]) -> list[blocks.Block]:
 
 
 def _month_quote(
-    book: RateBook, plan: Plan, month: date, usage: int, size: Size | None, paired: str | None = None
+    rates: PublishedRates, plan: Plan, month: date, usage: int, size: Size | None, paired: str | None = None
 ) -> Quote:
     to_date = add_months(month, 1) - date.resolution
     electricity = BULK if plan.needs_bulk_electricity else parse_electricity(paired) if paired else None
     from_date = to_date - 30 * date.resolution
     return quote(
-        book, plan=plan, from_date=from_date, to_date=to_date, usage=usage, size=size, electricity=electricity
+        rates,
+        plan=plan,
+        from_date=from_date,
+        to_date=to_date,
+        usage=usage,
+        size=size,
+        electricity=electricity,
     )
 
 
-def _quick_table(book: RateBook, plan: Plan, tariff: Tariff, month: date) -> blocks.Block:
-    sizes = [comparison.typical_size(plan)]
+def _quick_table(rates: PublishedRates, plan: Plan, tariff: Tariff, month: date) -> blocks.Block:
+    sizes = [draft_review.typical_size(plan)]
     if plan.size_kind in (SizeKind.AMPERE, SizeKind.KVA):
         sizes = [Size(Decimal(value), plan.size_kind) for value in plan.listed_sizes[:7]]
     rows = [
         [f"{usage:,} {unit_name(plan.fuel)}"]
-        + [formats.yen(_month_quote(book, plan, month, usage, size).rating.total) for size in sizes]
-        for usage in comparison.usage_scale(tariff)
+        + [formats.yen(_month_quote(rates, plan, month, usage, size).rating.total) for size in sizes]
+        for usage in draft_review.usage_scale(tariff)
     ]
     return blocks.table([_("ご使用量"), *(size or _("料金") for size in sizes)], rows)

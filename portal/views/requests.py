@@ -12,17 +12,17 @@ from django.utils.translation import gettext as _
 
 from billing.contracts import terms
 from billing.contracts.models import Contract
-from billing.operations.life import requests
-from billing.operations.life.consequences import Outlook, fixed_date
-from billing.operations.life.forms import RequestForm
-from billing.operations.models import Application, Request, State
+from billing.lifecycle import requests
+from billing.lifecycle.consequences import Outlook, fixed_date
+from billing.lifecycle.forms import RequestForm
+from billing.lifecycle.models import Application, Request, State
 from core import clock
 from core.audit import Actor
 from core.errors import RefusalError
 from portal import queries
 from portal.views.base import own_contract, posted, private
 from portal.views.contracts import contract_page
-from tariffs.ratebook import RateBook
+from tariffs.published import PublishedRates
 
 _KINDS = [kind for kind in Request.Kind if kind not in Request.STAFF_ONLY]
 
@@ -38,7 +38,7 @@ def withdraw(request: HttpRequest, asked: Request | Application) -> None:
 
 @private
 def procedures(request: HttpRequest, number: str) -> HttpResponse:
-    contract, today, book = own_contract(request, number), clock.today(), RateBook()
+    contract, today, rates = own_contract(request, number), clock.today(), PublishedRates()
     if (chosen := request.POST.get("withdraw", "")).isdecimal():
         withdraw(request, get_object_or_404(contract.requests, pk=chosen, by_staff=False))
         return redirect("procedures", number)
@@ -47,7 +47,7 @@ def procedures(request: HttpRequest, number: str) -> HttpResponse:
         trial = Request(
             contract=contract, kind=kind, asked_date=today, date=fixed_date(contract, kind, today) or today
         )
-        if not Outlook(trial, book).unavailable():
+        if not Outlook(trial, rates).unavailable():
             offered.append(kind)
     return contract_page(
         request,
@@ -85,7 +85,7 @@ def procedure(request: HttpRequest, number: str, kind: str) -> HttpResponse:
                         requests.ask(each, actor=Actor.of(request.user))
                 messages.success(request, _("お申込みを受け付けました。確認が済みましたら、お知らせします。"))
                 return redirect("procedures", number)
-            outlooks = [Outlook(each, RateBook()) for each in asked]
+            outlooks = [Outlook(each, PublishedRates()) for each in asked]
             for outlook in outlooks:
                 outlook.require_possible()
             context["effects"] = [(outlook.contract, outlook.effects()) for outlook in outlooks]

@@ -4,10 +4,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
 
-from billing.statements import why
+from billing.statements.display import comparison
+from billing.statements.display.presentation import Presented
+from billing.statements.display.printing import statement_pdf
 from billing.statements.models import Statement
-from billing.statements.presentation import Presented
-from billing.statements.printing import statement_pdf
 from core import pdf
 from core.dates import add_months
 from portal import queries
@@ -51,7 +51,7 @@ def _comparisons(user: Any, new: Statement) -> list[dict[str, Any]]:
             "title": title,
             "old": old,
             "difference": new.total - old.total,
-            "causes": [cause for cause in why.causes(old.document, new.document) if cause.amount],
+            "causes": [cause for cause in comparison.causes(old.document, new.document) if cause.amount],
         }
         for month, title in months.items()
         if (old := earlier.get(month))

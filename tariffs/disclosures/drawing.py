@@ -15,7 +15,7 @@ from tariffs import sheets
 from tariffs.disclosures import markup
 from tariffs.disclosures.models import Copy, DisclosureVersion
 from tariffs.models import Fuel, Plan
-from tariffs.ratebook import RateBook
+from tariffs.published import PublishedRates
 from tariffs.rating import Tariff
 
 SAMPLE = "この書面は見本です。お客さまに交付する前に、事業者の弁護士による確認が必要です。"
@@ -54,21 +54,21 @@ class Drawn(Struct):
 
 
 @in_japanese()  # legal text is not translated
-def draw(version: DisclosureVersion, day: date, book: RateBook) -> Drawn:
+def draw(version: DisclosureVersion, day: date, rates: PublishedRates) -> Drawn:
     disclosure = version.disclosure
     details = {
         name: getattr(disclosure.retailer, field) or "（未登録）" for name, field in markup.DETAILS.items()
     }
     plans = set(disclosure.plans.all())
-    tariffs = [(plan, tariff) for plan, tariff in book.offered(day) if plan in plans]
+    tariffs = [(plan, tariff) for plan, tariff in rates.offered(day) if plan in plans]
 
     def figures(name: str) -> list[Block]:
         if name not in _SHEETS:
-            return [_subsidies(book, version.effective_date, {plan.fuel for plan in plans})]
+            return [_subsidies(rates, version.effective_date, {plan.fuel for plan in plans})]
         found = _by_plan(_SHEETS[name], tariffs)
         if name == "料金表":
             for plan, _tariff in tariffs:
-                for earlier in book.transitional(plan, day):
+                for earlier in rates.transitional(plan, day):
                     found += [blocks.heading(f"{plan.name} {earlier.label}"), *sheets.rates(plan, earlier)]
         return found
 
@@ -93,7 +93,7 @@ def _by_plan(sheet: Callable[[Plan, Tariff], list[Block]], tariffs: list[tuple[P
     return found
 
 
-def _subsidies(book: RateBook, since: date, fuels: set[str]) -> Block:
+def _subsidies(rates: PublishedRates, since: date, fuels: set[str]) -> Block:
     headings = {}  # by the subsidy's field
     if Fuel.GAS in fuels:
         headings["per_m3"] = "ガス 1m³ あたり"
@@ -102,7 +102,7 @@ def _subsidies(book: RateBook, since: date, fuels: set[str]) -> Block:
     rows = []
     for ahead in range(_SUBSIDY_MONTHS):
         month = add_months(month_of(since), ahead)
-        if subsidy := book.subsidy(month):
+        if subsidy := rates.subsidy(month):
             amounts = [formats.sen(getattr(subsidy, field)) for field in headings]
             rows.append([formats.billing_month(month), *amounts])
     return blocks.table(["請求月", *headings.values()], rows)

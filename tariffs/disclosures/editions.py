@@ -13,7 +13,7 @@ from core.dates import DAY
 from tariffs.disclosures.drawing import Drawn
 from tariffs.disclosures.models import Disclosure, DisclosureVersion
 from tariffs.models import Plan
-from tariffs.ratebook import RateBook
+from tariffs.published import PublishedRates
 
 
 class Edition(NamedTuple):
@@ -38,14 +38,16 @@ def important_matters(plan: Plan, day: date) -> DisclosureVersion | None:
     return published().filter(disclosure__plans=plan, disclosure__kind=kind, effective_date__lte=day).last()
 
 
-def editions(disclosure: Disclosure, plans: Iterable[Plan], book: RateBook, today: date) -> list[Edition]:
+def editions(
+    disclosure: Disclosure, plans: Iterable[Plan], rates: PublishedRates, today: date
+) -> list[Edition]:
     """Oldest first, those announced for later included. Only revisions of `plans` make a new one."""
     versions = list(published().filter(disclosure=disclosure))
     if disclosure.kind == Disclosure.Kind.NOTICE or not versions:
         return [Edition(version, version.effective_date, version.effective_date) for version in versions]
     days = {version.effective_date for version in versions}
     for plan in plans:
-        days |= {day for day in book.revision_dates(plan) if day > versions[0].effective_date}
+        days |= {day for day in rates.revision_dates(plan) if day > versions[0].effective_date}
     found = []
     for since, end in pairwise([*sorted(days), date.max]):
         version = next(each for each in reversed(versions) if each.effective_date <= since)

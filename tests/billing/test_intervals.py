@@ -8,9 +8,9 @@ import pytest
 from django.urls import reverse
 
 from billing.contracts.models import ContractPlan
+from billing.insights.forecast import forecast
 from billing.metering import intervals
 from billing.metering.models import IntervalDay, Ruling
-from billing.operations.forecast import forecast
 from billing.statements.models import Hold
 from core.tables import importing
 from tests.core.test_reader import workbook

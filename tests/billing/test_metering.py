@@ -4,9 +4,9 @@ import pytest
 from django.urls import reverse
 
 from billing.metering.models import Meter, Reading, Ruling
-from billing.operations import readings
-from billing.statements import estimates
 from billing.statements.models import Bill, Hold
+from billing.statements.periods import estimates
+from billing.workflows import readings
 from core.errors import RefusalError
 from core.jobs import control
 from core.tables import importing

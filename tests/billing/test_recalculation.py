@@ -4,10 +4,10 @@ from django.core import mail
 from billing.contracts.models import Contract
 from billing.ledger.models import PendingItem
 from billing.metering.models import Reading
-from billing.operations import readings
-from billing.statements.cancel import cancel_bill
 from billing.statements.models import Bill, Statement
-from billing.statements.recalculate import apply_preview, start_recalculation
+from billing.workflows import readings
+from billing.workflows.cancellation import cancel_bill
+from billing.workflows.recalculation import apply_preview, start_recalculation
 from core import outbox
 from core.errors import RefusalError
 from core.jobs import control

@@ -8,7 +8,7 @@ from django.urls import reverse
 from openpyxl import load_workbook
 
 from billing.metering.models import Reading
-from billing.operations.uploads import UPLOADS
+from billing.workflows.uploads import UPLOADS
 from core import approval
 from core.audit import Actor
 from core.jobs import control

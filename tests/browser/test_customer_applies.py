@@ -1,7 +1,7 @@
 import pytest
 
 from billing.contracts.models import Contract
-from billing.operations.models import Delivery
+from billing.lifecycle.models import Delivery
 from portal import roles
 from tests.browser.conftest import DESKTOP, PHONE
 from tests.life import HOME, daily

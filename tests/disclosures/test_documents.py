@@ -6,7 +6,7 @@ import pytest
 from django.urls import reverse
 from django.utils.html import strip_tags
 
-from billing.operations.models import Delivery
+from billing.lifecycle.models import Delivery
 from core import approval
 from core.admin.publishing import review_url
 from core.jobs import control

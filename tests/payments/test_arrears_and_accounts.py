@@ -1,9 +1,9 @@
 from collections import Counter
 
-from billing.contracts import amend
+from billing.contracts import amendments
 from billing.contracts.models import Contract
-from billing.payments import adjustments
 from billing.payments.models import Arrear, ReminderStep
+from billing.payments.receiving import adjustments
 from core import paper
 from tariffs.models import Plan
 from tests.payments.till import GAS, POWER
@@ -74,7 +74,7 @@ def test_the_report_carries_each_plans_balance_from_month_to_month(till, world):
     why = {"today": world.today, "actor": ACTOR, "reason": "-"}
     adjustments.refund(gas, amount=50, **why)
     adjustments.write_off(power, bill_number="E1-20240710", amount=868, **why)
-    amend.change_supply(
+    amendments.change_supply(
         power, day("2024-09-05"), actor=ACTOR, action="変更", plan=Plan.objects.get(code="jal-b")
     )
     till.pay("G9", "2024-09-08", 77)

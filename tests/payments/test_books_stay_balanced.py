@@ -13,11 +13,11 @@ from hypothesis.stateful import (
 
 from billing.contracts.models import Contract
 from billing.ledger.position import position_of
-from billing.operations.books import check_books
-from billing.payments import adjustments, receiving
 from billing.payments.models import Payment
-from billing.statements.cancel import cancel_bill
+from billing.payments.receiving import adjustments, intake, reversals
 from billing.statements.models import Bill
+from billing.workflows.books import check_books
+from billing.workflows.cancellation import cancel_bill
 from core.dates import add_months
 from tests.payments.till import PLANS
 from tests.world import ACTOR
@@ -73,7 +73,7 @@ def test_no_mix_of_billing_paying_correcting_reversing_and_refunding_unbalances_
                 "",
                 *Bill.objects.filter(contract__number=number).order_by("pk").values_list("pk", flat=True),
             ]
-            receiving.enter_payment(
+            intake.enter_payment(
                 contract=Contract.objects.get(number=number),
                 date=world.today,
                 amount=amount,
@@ -100,8 +100,8 @@ def test_no_mix_of_billing_paying_correcting_reversing_and_refunding_unbalances_
             payments = list(Payment.objects.filter(state="applied").order_by("pk"))
             payment = payments[pick % len(payments)]
             if excused and not payment.on_time:
-                return receiving.excuse(payment, **self.why)
-            receiving.reverse(payment, **self.why)
+                return intake.excuse(payment, **self.why)
+            reversals.reverse(payment, **self.why)
             self.cash[payment.contract.number] -= payment.amount
             return done.add("reverse")
 

@@ -3,8 +3,8 @@
 import pytest
 
 from billing.contracts.models import Contract
-from billing.payments import adjustments, outcomes, receiving
 from billing.payments.models import Batch, Payment
+from billing.payments.receiving import adjustments, intake, operator_lists, reversals
 from portal import roles
 from tests.payments.till import GAS, result_of
 from tests.world import ACTOR, day
@@ -19,7 +19,7 @@ def _books_balance(world):
 def enter(till, number, when, amount, **details):
     till.on(when)
     contract = Contract.objects.get(number=number)
-    return receiving.enter_payment(
+    return intake.enter_payment(
         contract=contract, date=day(when), amount=amount, today=till.world.today, actor=ACTOR, **details
     )
 
@@ -55,7 +55,7 @@ def test_a_timely_payment_that_is_matched_after_a_late_one_takes_the_interest_aw
     till.pay("G9", "2024-08-01", 3000)
     till.pay("G1-20240710", "2024-10-08", GAS)
     assert till.waiting() == [81]
-    receiving.match(Payment.objects.get(state="unmatched"), contract=contract, today=world.today, actor=ACTOR)
+    intake.match(Payment.objects.get(state="unmatched"), contract=contract, today=world.today, actor=ACTOR)
     assert (till.waiting(), world.balance("G1")) == ([36], -3000)  # 4,978 × 2,475 ÷ 5,475 for 60 days
 
 
@@ -70,7 +70,7 @@ def test_an_excused_payment_keeps_its_bill_when_there_is_later_credit(till, worl
     till.july("G1")
     late = enter(till, "G1", "2024-09-08", GAS)
     enter(till, "G1", "2024-10-08", GAS)
-    receiving.excuse(late, today=world.today, actor=ACTOR, reason="-")
+    intake.excuse(late, today=world.today, actor=ACTOR, reason="-")
     assert (till.waiting(), world.balance("G1")) == ([], -GAS)
 
 
@@ -127,10 +127,10 @@ def test_reversing_an_operators_payment_also_undoes_the_list_that_its_remainder_
     world.run("collect", "bulk", "--month", "2024-08")
     july, august = Batch.objects.order_by("pk")
     by = {"today": world.today, "actor": ACTOR}
-    outcomes.settle_list(july, payment := Payment(date=world.today, amount=2 * GAS), **by)
-    outcomes.settle_list(august, Payment.objects.get(state="unmatched"), **by)
-    receiving.reverse(payment, reason="組戻し", **by)
-    assert (till.owed("M1"), len(outcomes.waiting(august))) == ([GAS, GAS], 1)
+    operator_lists.pay_list(july, payment := Payment(date=world.today, amount=2 * GAS), **by)
+    operator_lists.pay_list(august, Payment.objects.get(state="unmatched"), **by)
+    reversals.reverse(payment, reason="組戻し", **by)
+    assert (till.owed("M1"), len(operator_lists.waiting(august))) == ([GAS, GAS], 1)
 
 
 def test_staff_are_warned_not_to_refund_money_that_paid_a_written_off_bill(till, world, client):

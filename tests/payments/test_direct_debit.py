@@ -2,7 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from billing.payments import banks, batches, zengin
+from billing.payments import banks
+from billing.payments.collecting import batches, zengin
 from billing.payments.models import Batch, Mandate, ReminderStep
 from core.errors import RefusalError
 from core.models import AuditEntry, Letter

@@ -3,8 +3,9 @@ import pytest
 import zxingcpp
 
 from billing.ledger.models import LedgerEntry, PendingItem
-from billing.payments import barcode, receiving, slips
+from billing.payments.collecting import barcode, slips
 from billing.payments.models import Payee, Payment
+from billing.payments.receiving import reversals
 from billing.statements.models import Bill
 from core import paper
 from core.errors import RefusalError
@@ -122,7 +123,7 @@ def test_each_operator_gets_a_list_that_one_payment_settles(till, world):
     till.pay(number, "2024-08-02", 10950)
     assert [world.balance(f"M{n}") for n in (1, 2, 3)] == [0, 0, GAS]
 
-    receiving.reverse(Payment.objects.get(state="split"), today=world.today, actor=ACTOR, reason="組戻し")
+    reversals.reverse(Payment.objects.get(state="split"), today=world.today, actor=ACTOR, reason="組戻し")
     assert world.balance("M1") == GAS
     till.pay(number, "2024-08-03", 10950)
     assert world.balance("M2") == 0

@@ -2,8 +2,8 @@ import pytest
 from django.db import IntegrityError, transaction
 
 from billing.ledger.models import LedgerEntry, PendingItem
-from billing.payments import adjustments, receiving
 from billing.payments.models import Payment
+from billing.payments.receiving import adjustments, deposits, intake, reversals
 from core.errors import RefusalError
 from tests.payments.till import GAS
 from tests.world import ACTOR
@@ -96,10 +96,10 @@ def test_a_payment_that_matches_nobody_waits_and_counts_from_its_own_date(gas, t
     assert "2 件" in world.load("payments", rows).err
     assert world.balance("G1") == GAS
     first, second = Payment.objects.order_by("pk")
-    receiving.match(first, contract=gas, **{**why, "today": why["today"].replace(month=12)})
+    intake.match(first, contract=gas, **{**why, "today": why["today"].replace(month=12)})
     with pytest.raises(RefusalError, match="消込済み"):
-        receiving.match(first, contract=gas, **why)
-    receiving.reverse(second, **why)
+        intake.match(first, contract=gas, **why)
+    reversals.reverse(second, **why)
     assert (world.balance("G1"), till.waiting(), world.load("payments", rows).counts["added"]) == (0, [], 0)
     world.check_books()
 
@@ -107,8 +107,8 @@ def test_a_payment_that_matches_nobody_waits_and_counts_from_its_own_date(gas, t
 def test_a_payment_put_on_the_wrong_contract_is_moved(gas, till, world, why):
     other = till.contract("G2")
     till.pay("G1", "2024-07-20", GAS)
-    receiving.reverse(Payment.objects.get(), requeue=True, **why)
-    receiving.match(Payment.objects.get(state="unmatched"), contract=other, **why)
+    reversals.reverse(Payment.objects.get(), requeue=True, **why)
+    intake.match(Payment.objects.get(state="unmatched"), contract=other, **why)
     assert (world.balance("G1"), world.balance("G2")) == (GAS, -GAS)
     world.check_books()
 
@@ -124,15 +124,15 @@ def test_a_write_off_never_turns_into_credit_and_can_be_undone(gas, till, world,
 
 
 def test_a_deposit_is_at_most_three_months_and_pays_nothing_until_applied(gas, till, world, why):
-    adjustments.take_deposit(gas, amount=3 * GAS, **why)
+    deposits.take_deposit(gas, amount=3 * GAS, **why)
     with pytest.raises(RefusalError, match="3 か月分"):
-        adjustments.take_deposit(gas, amount=1, **why)
+        deposits.take_deposit(gas, amount=1, **why)
     assert till.owed("G1") == [GAS]
-    adjustments.release_deposit(gas, amount=GAS, apply=True, **why)
-    adjustments.release_deposit(gas, amount=GAS, apply=False, **why)
-    assert (till.owed("G1"), adjustments.deposit_held(gas)) == ([], GAS)
-    receiving.reverse(Payment.objects.get(), **why)
-    assert (till.owed("G1"), adjustments.deposit_held(gas)) == ([GAS], 2 * GAS)
+    deposits.release_deposit(gas, amount=GAS, apply=True, **why)
+    deposits.release_deposit(gas, amount=GAS, apply=False, **why)
+    assert (till.owed("G1"), deposits.deposit_held(gas)) == ([], GAS)
+    reversals.reverse(Payment.objects.get(), **why)
+    assert (till.owed("G1"), deposits.deposit_held(gas)) == ([GAS], 2 * GAS)
     world.check_books()
 
 

@@ -4,11 +4,11 @@ import pytest
 from django.contrib import admin
 from django.urls import reverse
 
+from billing.console.search import find_customers
 from billing.contracts.models import Contract
+from billing.insights import impact
 from billing.ledger.models import PendingItem
 from billing.metering.models import Reading
-from billing.operations import impact
-from billing.operations.search import find_customers
 from billing.statements.models import Statement
 from core import approval
 from core.admin.publishing import review_url

@@ -6,7 +6,7 @@ import pytest
 from django.conf import settings
 
 from billing.contracts.models import Customer
-from billing.statements import settlement
+from billing.statements.corrections import overestimates
 from core import outbox
 from core.dates import add_months
 from tariffs.models import Retailer, TariffVersion
@@ -165,7 +165,9 @@ def test_the_statement_mail_is_english(ann, mailoutbox):
 
 def test_a_reason_that_the_program_wrote_is_translated(ann, world, mailoutbox):
     world.readings("G1", {"2025-08-10": 375}, "--correct")
-    world.run("recalculate", "--from", "2025-08", "--to", "2025-08", "--apply", "--reason", settlement.REASON)
+    world.run(
+        "recalculate", "--from", "2025-08", "--to", "2025-08", "--apply", "--reason", overestimates.REASON
+    )
     outbox.deliver()
     path = "/statements/G1-20250810-2/"
     assert leaking(ann, ["/", "/contracts/G1/", path]) == {}

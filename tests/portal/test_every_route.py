@@ -8,9 +8,9 @@ from django.utils.regex_helper import normalize
 
 from billing.contracts import access
 from billing.contracts.models import Access
-from billing.operations import daily
-from billing.operations.models import Delivery
+from billing.lifecycle.models import Delivery
 from billing.payments.models import Payment
+from billing.workflows import daily
 from core.jobs import control
 from tests.payments.till import Till
 from tests.pdfs import text_of

@@ -7,7 +7,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from billing.statements import why
+from billing.statements.display import comparison
 from billing.statements.models import Statement
 from core.dates import add_months
 from tariffs.models import Retailer
@@ -92,7 +92,9 @@ def test_the_difference_between_two_bills_is_split_by_cause(world):
     world.bill("2024-09")
     old, new = Statement.objects.order_by("pk")
     # 30 → 33 days makes 22 m³ (6,239); 25 m³ is 6,935; at 240.47, 7,144; less 17.50, 6,707; plus 10, 6,957.
-    assert {cause.code: cause.amount for cause in why.causes(old.document, new.document) if cause.amount} == {
+    assert {
+        cause.code: cause.amount for cause in comparison.causes(old.document, new.document) if cause.amount
+    } == {
         "days": 464,
         "usage": 696,
         "fuel": 209,
@@ -109,7 +111,10 @@ def test_the_causes_add_up_for_every_pair_of_bills(world):
     pairs = [(a, b) for a in statements for b in statements if a.bill.contract_id == b.bill.contract_id]
     assert len(pairs) == 21 * 9
     for old, new in pairs:
-        assert sum(cause.amount for cause in why.causes(old.document, new.document)) == new.total - old.total
+        assert (
+            sum(cause.amount for cause in comparison.causes(old.document, new.document))
+            == new.total - old.total
+        )
 
 
 def test_a_statement_is_compared_with_last_month_and_last_year(home, client):

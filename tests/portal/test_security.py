@@ -5,8 +5,8 @@ import logging
 import openpyxl
 import pytest
 
-from billing.operations import daily
 from billing.payments.models import Payment
+from billing.workflows import daily
 from core import outbox
 from core.jobs import control
 from core.logs import JsonFormatter

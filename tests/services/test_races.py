@@ -3,9 +3,10 @@
 import pytest
 
 from billing.ledger.models import LedgerEntry, PendingItem
-from billing.payments import arrears
-from billing.statements import recalculate, run, selection
+from billing.payments.overdue import arrears
+from billing.statements import selection
 from billing.statements.models import Statement
+from billing.workflows import bill_run, recalculation
 from core import approval
 from core.models import OutboxMessage
 from tests.services.racing import needs_threads, race, unlocked_contracts
@@ -18,8 +19,8 @@ JULY = "G1-20240710"
 
 @pytest.fixture
 def no_contract_locks(monkeypatch):
-    monkeypatch.setattr(run, "lock_contracts", unlocked_contracts)
-    monkeypatch.setattr(recalculate, "lock_contracts", unlocked_contracts)
+    monkeypatch.setattr(bill_run, "lock_contracts", unlocked_contracts)
+    monkeypatch.setattr(recalculation, "lock_contracts", unlocked_contracts)
 
 
 @pytest.fixture
@@ -41,7 +42,9 @@ def errors(caplog):
 class TestTwoRunsOverOnePeriod:
     def race(self, world):
         world.readings("G1", {"2024-07-10": 120})
-        return race(lambda: world.bill("2024-07"), lambda: world.bill("2024-07"), pause_before=(run, "issue"))
+        return race(
+            lambda: world.bill("2024-07"), lambda: world.bill("2024-07"), pause_before=(bill_run, "issue")
+        )
 
     def test_the_second_waits_and_finds_nothing_left(self, gas, caplog):
         first, second, second_waited = self.race(gas)
@@ -63,10 +66,10 @@ class TestARunThatHoldsBesideOneThatBills:
             world.readings("G1", {"2024-07-10": 120})
             # Starting a run waits for chunks under way if there are changes to flag, which is another guard.
             with pytest.MonkeyPatch.context() as patch:
-                patch.setattr(run, "flag_changes", lambda: None)
+                patch.setattr(bill_run, "flag_changes", lambda: None)
                 world.bill("2024-07")
 
-        race(lambda: world.bill("2024-07"), read_and_bill, pause_before=(run, "record_holds"))
+        race(lambda: world.bill("2024-07"), read_and_bill, pause_before=(bill_run, "record_holds"))
 
     def test_the_hold_is_lifted(self, gas):
         self.race(gas)
@@ -78,7 +81,7 @@ class TestARunThatHoldsBesideOneThatBills:
         assert (gas.totals(), gas.holds()) == ([5475], {"G1": "missing_reading"})
 
 
-@pytest.mark.parametrize("leader", [run, recalculate], ids=["run first", "recalculation first"])
+@pytest.mark.parametrize("leader", [bill_run, recalculation], ids=["run first", "recalculation first"])
 class TestARecalculationBesideARun:
     """At 10 A, July passes 278 yen of its discount on to August. Corrected to 20 A, it uses all of it."""
 
@@ -92,8 +95,8 @@ class TestARecalculationBesideARun:
         world.bill("2024-07")
         world.contract("E1", "--correct", size="20A", **power)
         work = {
-            run: lambda: world.bill("2024-08"),
-            recalculate: lambda: world.recalculate("2024-07", "2024-07", apply=True),
+            bill_run: lambda: world.bill("2024-08"),
+            recalculation: lambda: world.recalculate("2024-07", "2024-07", apply=True),
         }
         return race(work.pop(leader), *work.values(), pause_before=(leader, "issue"))
 
@@ -128,7 +131,7 @@ class TestARecalculationBesideThePublishingOfATariff:
         return race(
             lambda: world.recalculate("2024-07", "2024-07", apply=True),
             publish_and_flag,
-            pause_before=(recalculate, "issue"),
+            pause_before=(recalculation, "issue"),
         )
 
     def test_a_bill_revised_at_the_older_price_is_flagged_again(self, gas):
@@ -158,7 +161,7 @@ class TestARecalculationBesideAPayment:
             "payment": lambda: world.load("payments", payment),
             "recalculation": lambda: world.recalculate("2024-07", "2024-07", apply=True),
         }
-        pause = (arrears, "refresh_listed") if leader == "payment" else (recalculate, "insert_rows")
+        pause = (arrears, "refresh_listed") if leader == "payment" else (recalculation, "insert_rows")
         return race(work.pop(leader), *work.values(), pause_before=pause)
 
     def test_interest_follows_the_corrected_bill(self, gas, leader):

@@ -6,7 +6,7 @@ from core import approval
 from core.audit import Actor
 from core.errors import RefusalError
 from core.models import User
-from tariffs import comparison, trade
+from tariffs import draft_review, trade
 from tariffs.models import ImportPrice, Plan, Retailer, Subsidy, TariffVersion, TradeStatistic
 from tests.world import ACTOR, day
 
@@ -51,7 +51,7 @@ def test_a_version_with_a_gap_cannot_be_published(world):
 
 
 def warnings(row):
-    return list(comparison.warnings(row, comparison.figures(comparison.baseline(row), row)))
+    return list(draft_review.warnings(row, draft_review.figures(draft_review.baseline(row), row)))
 
 
 def test_swapped_digits_are_caught_by_the_jump_at_the_table_boundary(world):

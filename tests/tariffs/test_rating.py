@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from billing.statements.alike import rate_alike
+from billing.statements.issuing.rating_cache import rate_alike
 from tariffs.explain import Explainer
-from tariffs.ratebook import RateBook, Supply
+from tariffs.published import PublishedRates, Supply
 from tariffs.rating import Facts, Item, Kind, Size, rate
 from tariffs.rating.electricity import whole_years
 from tests.world import NEUTRAL, day
@@ -17,46 +17,46 @@ PRICES = {fuel: Decimal(price) for fuel, price in NEUTRAL.items()}
 
 
 @pytest.fixture
-def book(world):
+def rates(world):
     world.publish_drafts()
-    return RateBook()
+    return PublishedRates()
 
 
-def supply(book, since, code, size=None, suspended=False):
-    plan = next(plan for plan in book.plans.values() if plan.code == code)
+def supply(rates, since, code, size=None, suspended=False):
+    plan = next(plan for plan in rates.plans.values() if plan.code == code)
     return Supply(
         since, plan, size and Size(Decimal(size), plan.size_kind.replace("capacity", "m3")), suspended
     )
 
 
-def rated(book, supplies, usage, kind=Kind.REGULAR, **facts):
+def rated(rates, supplies, usage, kind=Kind.REGULAR, **facts):
     facts = Facts(kind, day("2024-06-10"), day("2024-07-10"), usage, **facts)
-    parts, prices = book.inputs(supplies, facts, MONTH, PRICES)
+    parts, prices = rates.inputs(supplies, facts, MONTH, PRICES)
     return rate(parts, facts, prices)
 
 
-def test_a_change_of_amperage_prorates_each_part_and_cuts_once(book):
+def test_a_change_of_amperage_prorates_each_part_and_cuts_once(rates):
     supplies = [
-        supply(book, day("2024-04-01"), "smart-family", 30),
-        supply(book, day("2024-06-20"), "smart-family", 60),
+        supply(rates, day("2024-04-01"), "smart-family", 30),
+        supply(rates, day("2024-06-20"), "smart-family", 60),
     ]
     # 10 days, 117 kWh, blocks of 40 and 60:   316.24 + 734.80 + 1,438.20 + 17 × 25.87 = 2,929.03
     # 20 days, 233 kWh, blocks of 80 and 120: 1,264.96 + 1,469.60 + 2,876.40 + 33 × 25.87 = 6,464.67
-    assert rated(book, supplies, 350).total == 9393 + 1221
+    assert rated(rates, supplies, 350).total == 9393 + 1221
 
 
-def test_a_suspended_part_pays_for_a_month_without_use(book):
+def test_a_suspended_part_pays_for_a_month_without_use(rates):
     supplies = [
-        supply(book, day("2024-04-01"), "smart-family", 10),
-        supply(book, day("2024-06-25"), "smart-family", 10, suspended=True),
+        supply(rates, day("2024-04-01"), "smart-family", 10),
+        supply(rates, day("2024-06-25"), "smart-family", 10, suspended=True),
     ]
     # 158.12 + 50 × 18.37 = 1,076.62; then half the minimum, 167.67, as it is above 79.06. Surcharge 174.
-    assert rated(book, supplies, 50).total == 1244 + 174
+    assert rated(rates, supplies, 50).total == 1244 + 174
 
 
-def test_what_the_charge_cannot_absorb_of_the_two_year_discount_is_carried(book):
-    supplies = [supply(book, day("2023-07-10"), "smart-family", 10)]
-    rating = rated(book, supplies, 10, two_year_since=day("2023-07-10"))
+def test_what_the_charge_cannot_absorb_of_the_two_year_discount_is_carried(rates):
+    supplies = [supply(rates, day("2023-07-10"), "smart-family", 10)]
+    rating = rated(rates, supplies, 10, two_year_since=day("2023-07-10"))
     # 316.24 + 183.70 = 499; the surcharge of 34 is not discounted.
     assert (rating.total, rating.carried_discount) == (34, 777 - 499)
 
@@ -68,9 +68,9 @@ def test_an_anniversary_of_a_leap_day_is_the_end_of_february(on, years):
     assert whole_years(day("2024-02-29"), day(on)) == years
 
 
-def test_interest_bears_no_tax_and_tosus_three_percent_spares_other_items(book):
+def test_interest_bears_no_tax_and_tosus_three_percent_spares_other_items(rates):
     items = (Item("interest", 17, taxable=False), Item("construction", 1100))
-    rating = rated(book, [supply(book, day("2024-04-01"), "tosu-summer-2", 1)], 0, items=items)
+    rating = rated(rates, [supply(rates, day("2024-04-01"), "tosu-summer-2", 1)], 0, items=items)
     # 16,170 + 1,090.10 → 17,260; × 1.03 → 17,777.
     assert (rating.total, rating.tax) == (17260 + 1117, 1669)
     assert (rating.late_total, rating.late_tax) == (17777 + 1117, 1716)
@@ -92,10 +92,10 @@ PLANS = [("kyuden-gas", None), ("kyuden-gas-m", None), ("tosu-summer-1", 7), ("s
     carried=st.integers(0, 2000),
 )
 def test_lines_add_up_and_no_discount_exceeds_the_charge(
-    book, plan, kind, start, days, usage, prices, splits, carried
+    rates, plan, kind, start, days, usage, prices, splits, carried
 ):
     supplies = [
-        supply(book, start + timedelta(after), *plan, off) for after, off in [(0, False), *sorted(splits)]
+        supply(rates, start + timedelta(after), *plan, off) for after, off in [(0, False), *sorted(splits)]
     ]
     end = start + timedelta(days)
     facts = Facts(
@@ -107,7 +107,7 @@ def test_lines_add_up_and_no_discount_exceeds_the_charge(
         bulk_electricity=True,
         carried_discount=carried,
     )
-    parts, month_prices = book.inputs(supplies, facts, end.replace(day=1), prices)
+    parts, month_prices = rates.inputs(supplies, facts, end.replace(day=1), prices)
     rating = rate(parts, facts, month_prices)
 
     assert sum(line.amount for line in rating.lines) == rating.total >= 0
@@ -130,8 +130,8 @@ def test_lines_add_up_and_no_discount_exceeds_the_charge(
     suspended=st.booleans(),
 )
 def test_a_rating_shared_by_alike_periods_is_each_periods_own(
-    book, plan, kind, start, days, usage, suspended
+    rates, plan, kind, start, days, usage, suspended
 ):
     facts = Facts(kind, start, start + timedelta(days), usage, bulk_electricity=True, paper=("slip",))
-    parts, prices = book.inputs([supply(book, day("2024-04-01"), *plan, suspended)], facts, MONTH, PRICES)
+    parts, prices = rates.inputs([supply(rates, day("2024-04-01"), *plan, suspended)], facts, MONTH, PRICES)
     assert rate_alike(parts, facts, prices) == rate(parts, facts, prices)

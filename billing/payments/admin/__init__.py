@@ -1,1 +1,3 @@
-from billing.payments.admin import account, accounts, arrears, batches, mandates, payments  # noqa: F401  # each registers its pages
+"""Importing a module registers its pages."""
+
+from billing.payments.admin import accounting, arrears, balance, batches, mandates, payments  # noqa: F401

@@ -7,8 +7,8 @@ from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 
 from billing.contracts.admin_fields import OfContractAdmin
-from billing.payments import arrears
 from billing.payments.models import Arrear, ReminderStep
+from billing.payments.overdue import arrears
 from core import clock
 from core.admin.base import AuditedAdmin, column, link, yen_column
 from core.admin.pages import page, show
@@ -41,7 +41,7 @@ class ReviewFilter(admin.SimpleListFilter):
 
 @admin.register(Arrear)
 class ArrearAdmin(OfContractAdmin, AuditedAdmin):
-    list_display = ("due_date", "contract_number", "name", "yen", "note", "review_date", "account")
+    list_display = ("due_date", "contract_number", "name", "yen", "note", "review_date", "balance")
     list_filter = (ReviewFilter,)
     list_select_related = ("contract__premises__customer",)
     ordering = ("due_date", "pk")
@@ -50,14 +50,14 @@ class ArrearAdmin(OfContractAdmin, AuditedAdmin):
     reason_required = False
     name = column("お客さま", lambda row: row.contract.customer.name)
     yen = yen_column("期日を過ぎた額", lambda row: row.total)
-    account = column("詳細", lambda row: link("account_page", "入金・未収", row.contract.number))
+    balance = column("詳細", lambda row: link("balance_page", "入金・未収", row.contract.number))
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
 
     def tools(self, request: HttpRequest, row: Any) -> list[str]:
         return [
-            link("account_page", "契約の入金・未収", row.contract.number) if row else link("ageing", "年齢表")
+            link("balance_page", "契約の入金・未収", row.contract.number) if row else link("ageing", "年齢表")
         ]
 
 

@@ -11,9 +11,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
-from billing.payments import batch_files, batches, outcomes
-from billing.payments.admin.account import amount_field
+from billing.payments.admin.balance import amount_field
+from billing.payments.collecting import batch_files, batches
 from billing.payments.models import Batch, Collection, Payment
+from billing.payments.receiving import operator_lists
 from core import audit, clock
 from core.admin.base import ReadOnlyAdmin, column, link, yen_column
 from core.admin.pages import ReasonOnlyForm, act, date_field, job_url, page, require, show
@@ -36,11 +37,12 @@ class BatchAdmin(ReadOnlyAdmin):
     state = column("状態", lambda row: "取下げ" if row.withdrawn else "")
 
     def tools(self, request: HttpRequest, row: Any) -> list[str]:
-        made = [
+        if not request.user.has_perm(ADD):
+            return []
+        return [
             link("new_debit", "口座振替の請求データを作る"),
             link("new_batch", "カード・SMS・おまとめの請求データを作る"),
         ]
-        return made * request.user.has_perm(ADD)
 
 
 class DebitForm(forms.Form):
@@ -131,10 +133,10 @@ def pay_batch(request: HttpRequest, pk: int) -> HttpResponse:
 
     def do(actor: audit.Actor, **fields: Any) -> str:
         payment = Payment(payer=str(batch.operator), reference=batch.number, **fields)
-        outcomes.settle_list(batch, payment, today=clock.today(), actor=actor)
+        operator_lists.pay_list(batch, payment, today=clock.today(), actor=actor)
         return reverse("admin:batch_page", args=[pk])
 
-    initial = {"date": clock.today(), "amount": sum(each.amount for each in outcomes.waiting(batch))}
+    initial = {"date": clock.today(), "amount": sum(each.amount for each in operator_lists.waiting(batch))}
     intro = "一覧の順に消し込みます。消し込めずに残った額は、照合待ちの入金になります。"
     return act(
         request,

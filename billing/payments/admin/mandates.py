@@ -8,9 +8,9 @@ from django.shortcuts import get_object_or_404
 
 from billing.contracts.admin_fields import OfContractAdmin, contract_field
 from billing.contracts.models import Contract
-from billing.payments import methods
-from billing.payments.admin.account import account_url
-from billing.payments.forms import AccountForm
+from billing.payments.admin.balance import balance_url
+from billing.payments.collecting import mandates
+from billing.payments.collecting.forms import AccountForm
 from billing.payments.models import Mandate, Payee
 from core import clock
 from core.admin.base import AuditedAdmin, ReadOnlyAdmin, column, link
@@ -38,10 +38,12 @@ class MandateAdmin(OfContractAdmin, ReadOnlyAdmin):
             return []
         if row is None:
             return [link("enter_mandate", "口座を登録"), link("upload", "ファイルから取り込む", "mandates")]
-        found = [link("confirm_mandate", "金融機関の確認が済んだ", row.pk)] * (
-            row.state == Mandate.State.WAITING
-        )
-        return found + [link("end_mandate", "使うのをやめる", row.pk)] * (row.state != Mandate.State.ENDED)
+        found = []
+        if Mandate.CONFIRM.is_open_to(row):
+            found.append(link("confirm_mandate", "金融機関の確認が済んだ", row.pk))
+        if Mandate.END.is_open_to(row):
+            found.append(link("end_mandate", "使うのをやめる", row.pk))
+        return found
 
 
 class MandateForm(AccountForm):
@@ -53,11 +55,11 @@ class MandateForm(AccountForm):
 def enter_mandate(request: HttpRequest) -> HttpResponse:
     def do(actor: Actor, contract: Contract, **account: str) -> str:
         today = clock.today()
-        mandate = methods.propose(
-            methods.new_mandate(contract.pk, today, **account), today=today, actor=actor
+        mandate = mandates.propose(
+            mandates.new_mandate(contract.pk, today, **account), today=today, actor=actor
         )
-        methods.confirm(mandate, today=today, actor=actor)
-        return account_url(contract)
+        mandates.confirm(mandate, today=today, actor=actor)
+        return balance_url(contract)
 
     intro = "金融機関が口座振替の依頼を受け付けた口座を登録します。支払方法は口座振替になります。"
     return act(
@@ -76,8 +78,8 @@ def confirm_mandate(request: HttpRequest, pk: int) -> HttpResponse:
     mandate = get_object_or_404(Mandate, pk=pk)
 
     def do(actor: Actor, reason: str) -> str:
-        methods.confirm(mandate, today=clock.today(), actor=actor, reason=reason)
-        return account_url(mandate.contract)
+        mandates.confirm(mandate, today=clock.today(), actor=actor, reason=reason)
+        return balance_url(mandate.contract)
 
     intro = f"{mandate}（{mandate.holder}）の口座振替依頼書を金融機関が受け付けたことを確かめてから、登録してください。支払方法は口座振替になります。"
     return act(
@@ -96,8 +98,8 @@ def end_mandate(request: HttpRequest, pk: int) -> HttpResponse:
     mandate = get_object_or_404(Mandate, pk=pk)
 
     def do(actor: Actor, reason: str) -> str:
-        methods.end(mandate, actor=actor, reason=reason)
-        return account_url(mandate.contract)
+        mandates.end(mandate, actor=actor, reason=reason)
+        return balance_url(mandate.contract)
 
     intro = f"{mandate} を、これからの請求データに載せません。続けて、別の口座を登録するか支払方法を変えてください。"
     return act(

@@ -10,9 +10,9 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
 from billing.contracts.admin_fields import OfContractAdmin, contract_field, contract_link
-from billing.payments import letters, outcomes, receiving
-from billing.payments.admin.account import account_url, amount_field
+from billing.payments.admin.balance import amount_field, balance_url
 from billing.payments.models import Batch, Deposit, Payment
+from billing.payments.receiving import intake, operator_lists, receipts, reversals
 from core import clock, formats, pdf
 from core.admin.base import ReadOnlyAdmin, column, link, yen_column
 from core.admin.pages import ReasonOnlyForm, act, date_field, page, reason_field
@@ -32,18 +32,22 @@ class PaymentAdmin(OfContractAdmin, ReadOnlyAdmin):
 
     def tools(self, request: HttpRequest, row: Any) -> list[str]:
         if row is None:
-            return [
-                link("enter_payment", "入金を入力"),
-                link("upload", "ファイルから取り込む", "payments"),
-            ] * request.user.has_perm("payments.add_payment")
-        found = [link("account_page", "契約の入金・未収", row.contract.number)] if row.contract else []
-        found += [link("payment_receipt", "領収書", row.pk)] * (row.state == State.APPLIED)
-        if request.user.has_perm(CHANGE):
-            found += [link("match_payment", "照合する", row.pk)] * (row.state == State.UNMATCHED)
-            found += [link("excuse_payment", "当社都合の遅れにする", row.pk)] * (
-                row.state == State.APPLIED and not row.on_time
-            )
-            found += [link("reverse_payment", "取り消す", row.pk)] * (row.state != State.REVERSED)
+            if not request.user.has_perm("payments.add_payment"):
+                return []
+            return [link("enter_payment", "入金を入力"), link("upload", "ファイルから取り込む", "payments")]
+        found = []
+        if row.contract:
+            found.append(link("balance_page", "契約の入金・未収", row.contract.number))
+        if row.state == State.APPLIED:
+            found.append(link("payment_receipt", "領収書", row.pk))
+        if not request.user.has_perm(CHANGE):
+            return found
+        if Payment.MATCH.is_open_to(row):
+            found.append(link("match_payment", "照合する", row.pk))
+        if row.state == State.APPLIED and not row.on_time:
+            found.append(link("excuse_payment", "当社都合の遅れにする", row.pk))
+        if Payment.REVERSE.is_open_to(row):
+            found.append(link("reverse_payment", "取り消す", row.pk))
         return found
 
 
@@ -78,8 +82,8 @@ class PaymentForm(forms.Form):
 @page("payments/enter/", "payments.add_payment")
 def enter_payment(request: HttpRequest) -> HttpResponse:
     def do(**fields: Any) -> str:
-        receiving.enter_payment(today=clock.today(), **fields)
-        return account_url(fields["contract"])
+        intake.enter_payment(today=clock.today(), **fields)
+        return balance_url(fields["contract"])
 
     intro = "請求より多い分は過入金として残り、次の請求に充てます。"
     return act(
@@ -127,9 +131,9 @@ def match_payment(request: HttpRequest, pk: int) -> HttpResponse:
         if bool(batch) == bool(fields["contract"]):
             raise RefusalError("契約番号か、おまとめの請求データの、どちらか一方を指定してください。")
         if batch:
-            outcomes.settle_list(batch, payment, today=clock.today(), actor=actor)
+            operator_lists.pay_list(batch, payment, today=clock.today(), actor=actor)
         else:
-            receiving.match(payment, today=clock.today(), actor=actor, **fields)
+            intake.match(payment, today=clock.today(), actor=actor, **fields)
         return reverse("admin:payments_payment_changelist", query={"state__exact": State.UNMATCHED})
 
     intro = _described(payment)
@@ -160,7 +164,7 @@ def reverse_payment(request: HttpRequest, pk: int) -> HttpResponse:
     return _amend(
         request,
         pk,
-        receiving.reverse,
+        reversals.reverse,
         ReverseForm,
         title=f"入金 No.{pk} を取り消す",
         button="取り消す",
@@ -174,7 +178,7 @@ def excuse_payment(request: HttpRequest, pk: int) -> HttpResponse:
     return _amend(
         request,
         pk,
-        receiving.excuse,
+        intake.excuse,
         ReasonOnlyForm,
         title=f"入金 No.{pk} を当社都合の遅れにする",
         button="登録する",
@@ -185,4 +189,4 @@ def excuse_payment(request: HttpRequest, pk: int) -> HttpResponse:
 @page("payments/<int:pk>/receipt/", "payments.view_payment")
 def payment_receipt(request: HttpRequest, pk: int) -> HttpResponse:
     payment: Any = get_object_or_404(Payment, pk=pk, state=State.APPLIED)
-    return pdf.download(f"receipt-{pk}", letters.receipt_pdf(payment, payment.contract))
+    return pdf.download(f"receipt-{pk}", receipts.receipt_pdf(payment, payment.contract))

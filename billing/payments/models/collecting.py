@@ -12,7 +12,9 @@ from billing.payments.models.money import Payment
 from core import formats
 from core.db.fields import CodeField
 from core.db.guards import Guard
+from core.models import Job
 from core.tables.cells import CellError
+from core.transitions import Transition
 from tariffs.models import PaymentMethod, Retailer
 
 
@@ -74,6 +76,9 @@ class Mandate(models.Model):
         ACTIVE = "active", _("ご利用中")
         ENDED = "ended", _("終了")
 
+    CONFIRM = Transition([State.WAITING], State.ACTIVE)
+    END = Transition([State.WAITING, State.ACTIVE], State.ENDED)
+
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="mandates", verbose_name="契約")
     state = models.CharField("状態", max_length=7, choices=State, default=State.ACTIVE)
     bank_code = models.CharField("金融機関コード", max_length=4)
@@ -110,6 +115,17 @@ class Mandate(models.Model):
 class Batch(models.Model):
     """One file of amounts to collect: for a bank, a payment provider or a building's operator."""
 
+    class State(models.TextChoices):
+        MAKING = "making", "作成中"
+        INTERRUPTED = "interrupted", "作成を中断"
+        OPEN = "open", "結果待ち"
+        PARTLY_ANSWERED = "partly_answered", "一部の結果を取込済み"
+        ANSWERED = "answered", "結果を取込済み"
+        WITHDRAWN = "withdrawn", "取下げ"
+
+    # The other moves come with those of its job and its collections.
+    WITHDRAW = Transition([State.INTERRUPTED, State.OPEN], State.WITHDRAWN)
+
     key = CodeField(max_length=70, unique=True, editable=False)  # lets a job's chunks share it
     job = models.ForeignKey("core.Job", models.PROTECT, related_name="batches", verbose_name="作成した処理")
     method = models.CharField("方法", max_length=5, choices=PaymentMethod)
@@ -134,6 +150,21 @@ class Batch(models.Model):
     def number(self) -> str:
         return f"{self.method.upper()}-{self.pk}"
 
+    @property
+    def state(self) -> State:
+        """Derived, so that it cannot disagree with the job and the collections."""
+        if self.withdrawn:
+            return self.State.WITHDRAWN
+        if self.job.state == Job.State.RUNNING:
+            return self.State.MAKING
+        if self.job.state != Job.State.DONE:
+            return self.State.INTERRUPTED
+        if not self.collections.exclude(state=Collection.State.REQUESTED).exists():
+            return self.State.OPEN
+        if self.collections.filter(state=Collection.State.REQUESTED).exists():
+            return self.State.PARTLY_ANSWERED
+        return self.State.ANSWERED
+
 
 class Collection(models.Model):
     """One debt in a batch, and what came of it."""
@@ -143,6 +174,14 @@ class Collection(models.Model):
         COLLECTED = "collected", _("お支払い済み")
         FAILED = "failed", _("お支払いになれませんでした")
         WITHDRAWN = "withdrawn", _("取下げ")
+
+    COLLECT = Transition([State.REQUESTED], State.COLLECTED)
+    FAIL = Transition([State.REQUESTED], State.FAILED)
+    COLLECT_ON_RETRY = Transition(
+        [State.FAILED], State.COLLECTED
+    )  # a provider may try again; a bank does not
+    WITHDRAW = Transition([State.REQUESTED], State.WITHDRAWN)
+    REOPEN = Transition([State.COLLECTED], State.REQUESTED)  # when an operator's payment is reversed
 
     class Failure(models.TextChoices):
         NO_FUNDS = "1", _("残高不足")

@@ -6,6 +6,7 @@ from billing.ledger.models import BILL_NUMBER_LENGTH
 from core import formats
 from core.db.fields import CodeField
 from core.db.guards import Guard, append_only
+from core.transitions import Transition
 
 LARGEST_AMOUNT = 9_999_999_999  # all that a bank file can carry
 
@@ -18,6 +19,10 @@ class Payment(models.Model):
         UNMATCHED = "unmatched", "照合待ち"
         SPLIT = "split", "おまとめに配分済み"
         REVERSED = "reversed", "取消"
+
+    MATCH = Transition([State.UNMATCHED], State.APPLIED)
+    SPLIT = Transition([State.UNMATCHED], State.SPLIT)
+    REVERSE = Transition([State.APPLIED, State.UNMATCHED, State.SPLIT], State.REVERSED)
 
     class Method(models.TextChoices):
         TRANSFER = "transfer", _("お振込み・窓口")

@@ -4,7 +4,7 @@ from typing import Any
 from django.core.management.base import CommandParser
 from django.utils.translation import gettext as _
 
-from billing.payments import batches
+from billing.payments.collecting import batches
 from core import clock
 from core.commands import KenshinCommand, day_argument, month_argument
 from core.errors import RefusalError

@@ -5,7 +5,7 @@ from django.db import transaction
 
 from billing.contracts.locks import lock_contracts
 from billing.contracts.models import Contract
-from billing.payments import arrears
+from billing.payments.overdue import arrears
 from core import clock
 from core.commands import KenshinCommand
 from core.db.bulk import id_ranges

@@ -6,7 +6,7 @@ from typing import Any
 from django.core.management.base import CommandParser
 from django.utils.translation import gettext as _
 
-from billing.payments import batch_files
+from billing.payments.collecting import batch_files
 from billing.payments.models import Batch
 from core import audit
 from core.commands import KenshinCommand

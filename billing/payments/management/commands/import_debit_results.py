@@ -1,4 +1,4 @@
-from billing.payments.imports.debit_results import DebitResultImporter
+from billing.payments.receiving.imports.debit_results import DebitResultImporter
 from core.tables.command import ImportCommand
 
 

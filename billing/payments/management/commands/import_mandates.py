@@ -1,4 +1,4 @@
-from billing.payments.imports.mandates import MandateImporter
+from billing.payments.collecting.mandate_import import MandateImporter
 from core.tables.command import ImportCommand
 
 

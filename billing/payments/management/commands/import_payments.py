@@ -1,6 +1,6 @@
 from django.core.management.base import CommandParser
 
-from billing.payments.imports.payments import PaymentImporter
+from billing.payments.receiving.imports.payments import PaymentImporter
 from core.tables.command import ImportCommand
 
 

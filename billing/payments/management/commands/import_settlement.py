@@ -1,4 +1,4 @@
-from billing.payments.imports.settlement import SettlementImporter
+from billing.payments.receiving.imports.settlement import SettlementImporter
 from core.tables.command import ImportCommand
 
 

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from billing.statements.export import COLUMNS, statement_rows
+from billing.statements.display.export import COLUMNS, statement_rows
 from core.commands import KenshinCommand, month_argument
 from core.tables.writer import write_csv
 

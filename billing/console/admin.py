@@ -1,0 +1,16 @@
+"""Django looks here for admin pages. Importing a module registers its pages."""
+
+from billing.console import (  # noqa: F401
+    cancellation,
+    contracts,
+    customers,
+    deliveries,
+    exports,
+    holds,
+    jobs,
+    readings,
+    recalculation,
+    requests,
+    review,
+    uploads,
+)

@@ -1,0 +1,141 @@
+"""Editing a contract with its plans and meters."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import Q
+from django.http import HttpRequest
+from django.shortcuts import redirect
+
+from billing.contracts import amendments
+from billing.contracts.admin_fields import contract_link
+from billing.contracts.faults import contract_faults, overlap
+from billing.contracts.models import Contract, ContractPlan
+from billing.metering.exchange import rehome_readings
+from billing.metering.models import Meter
+from core.admin.base import AuditedAdmin, ReasonForm, column, link, starts_with
+from core.audit import Actor
+
+
+class ContractForm(ReasonForm):
+    def _post_clean(self) -> None:
+        super()._post_clean()  # type: ignore[misc]
+        contract = self.instance
+        if self.errors:
+            return
+        for name, cause in contract_faults(contract, None):
+            self.add_error(name, cause)
+        same_point = Contract.objects.filter(supply_point=contract.supply_point).exclude(pk=contract.pk)
+        for other in same_point if contract.supply_point else ():
+            if overlap(contract, other):
+                self.add_error("supply_point", f"同じ供給地点の契約 {other} と期間が重なります。")
+
+
+class PlanFormSet(forms.BaseInlineFormSet):
+    def clean(self) -> None:
+        super().clean()
+        kept = [
+            form.instance for form in self.forms if form.cleaned_data and not form.cleaned_data.get("DELETE")
+        ]
+        if any(self.errors) or not kept or not self.instance.payment_method:
+            return
+        latest = max(kept, key=lambda row: row.effective_date).plan
+        if self.instance.payment_method not in latest.payment_methods:
+            raise forms.ValidationError(
+                f"{latest}では、{self.instance.get_payment_method_display()}を選べません。"
+            )
+
+
+class PlanInline(admin.TabularInline):
+    model, formset = ContractPlan, PlanFormSet
+    extra, min_num = 0, 1
+
+    def get_formset(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> Any:
+        return super().get_formset(request, obj, validate_min=True, **kwargs)
+
+
+class MeterInline(PlanInline):
+    model, formset = Meter, forms.BaseInlineFormSet  # type: ignore[assignment]
+    ordering = ("pk",)
+
+
+class BulkFilter(admin.SimpleListFilter):
+    title, parameter_name = "一括受電", "bulk"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [("ending", "電気が終わるのに、解約していない")]
+
+    def queryset(self, request: HttpRequest, queryset: Any) -> Any:
+        return queryset.filter(bulk_end_date__isnull=False, end_date=None) if self.value() else queryset
+
+
+@admin.register(Contract)
+class ContractAdmin(AuditedAdmin):
+    form = ContractForm
+    inlines = (PlanInline, MeterInline)
+    list_display = ("page", "name", "fuel", "start_date", "end_date", "reading_day")
+    list_display_links = None
+    list_filter = (BulkFilter,)
+    list_select_related = ("premises__customer",)
+    search_fields = ("number",)
+    search_help_text = "契約番号か供給地点特定番号の、先頭の文字で探します。"
+    raw_id_fields = ("premises",)
+    fieldsets = (
+        (
+            None,
+            {
+                "fields": (
+                    "number",
+                    "premises",
+                    "fuel",
+                    "supply_point",
+                    "start_date",
+                    "end_date",
+                    "ending",
+                    "opening_date",
+                )
+            },
+        ),
+        ("検針", {"fields": ("reading_day", "smart_meter")}),
+        ("支払い", {"fields": ("payment_method", "debit_day", "bulk_operator", "bulk_end_date")}),
+        (
+            "オプション",
+            {
+                "fields": (
+                    "two_year_since",
+                    "two_year_until",
+                    "two_year_waived",
+                    "paper_usage_notice",
+                    "paper_debit_notice",
+                )
+            },
+        ),
+    )
+    page = column("契約番号", contract_link)
+    name = column("お客さま", lambda row: row.customer.name)
+
+    def search_condition(self, term: str) -> Q:
+        return starts_with("number", term) | starts_with("supply_point", term)
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        return ("number", "premises", "fuel") if obj else ()
+
+    def tools(self, request: HttpRequest, row: Any) -> list[str]:
+        return [link("contract_page", "お客さまの画面", row.number)] if row else []
+
+    def response_post_save_change(self, request: HttpRequest, obj: Any) -> Any:
+        return redirect("admin:contract_page", obj.number)
+
+    response_post_save_add = response_post_save_change
+
+    def before_edit(self, request: HttpRequest, pk: Any) -> amendments.Amendment:
+        return amendments.Amendment(pk)
+
+    def record_edit(self, request: HttpRequest, row: Any, before: Any, reason: str) -> None:
+        actor = Actor.of(request.user)
+        if before is None:
+            amendments.record_new(row, actor=actor, reason=reason)
+        else:
+            before.record(actor=actor, action="契約内容の変更", reason=reason)
+        rehome_readings(row.pk)

@@ -1,0 +1,111 @@
+"""Finding a customer, and one page with everything about them."""
+
+from collections import defaultdict
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.db.models import F, Q, QuerySet, Sum, Window
+from django.db.models.functions import RowNumber
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+
+from billing.console import search
+from billing.console.holds import remedies
+from billing.contracts import terms
+from billing.contracts.models import Access, Contract, Customer
+from billing.ledger.models import LedgerEntry, PendingItem
+from billing.lifecycle.models import Request, State
+from billing.metering.models import Reading
+from billing.payments.models import Mandate
+from billing.statements.corrections import flags
+from billing.statements.models import Bill, Hold
+from core import clock
+from core.admin.pages import page, show
+from core.models import AuditEntry
+
+CONTRACTS_A_PAGE = 10
+ROWS_SHOWN = 13
+
+
+@page("search/", "contracts.view_customer")
+def search_page(request: HttpRequest) -> HttpResponse:
+    found = search.find_customers(text := request.GET.get("q", "")[:200])
+    if len(found) == 1:
+        return redirect("admin:customer_page", found[0].pk)
+    return show(request, "search", "お客さまを探す", q=text, customers=found, limit=search.LIMIT)
+
+
+@page("contract/<code:number>/", "contracts.view_customer")
+def contract_page(request: HttpRequest, number: str) -> HttpResponse:
+    contract = get_object_or_404(Contract, number=number)
+    earlier = Contract.objects.filter(
+        premises__customer=contract.premises.customer_id, number__lt=number
+    ).count()
+    query = {"page": earlier // CONTRACTS_A_PAGE + 1} if earlier >= CONTRACTS_A_PAGE else None
+    return redirect(reverse("admin:customer_page", args=[contract.premises.customer_id], query=query))
+
+
+@page("customer/<int:pk>/", "contracts.view_customer")
+def customer_page(request: HttpRequest, pk: int) -> HttpResponse:
+    customer = get_object_or_404(Customer, pk=pk)
+    flags.flag_changes(flags.OF_CONTRACTS)
+    contracts = (
+        Contract.objects.filter(premises__customer=customer).select_related("premises").order_by("number")
+    )
+    shown = Paginator(contracts.prefetch_related("plans__plan", "meters"), CONTRACTS_A_PAGE).get_page(
+        request.GET.get("page")
+    )
+    ids = [contract.pk for contract in shown]
+    lists = {
+        "bills": _latest(Bill.objects.select_related("statement"), ids, "reading_date"),
+        "readings": _latest(Reading.objects.select_related("meter"), ids, "date"),
+        "entries": _latest(LedgerEntry.objects.all(), ids, "pk"),
+        "items": _latest(PendingItem.objects.filter(bill_number=""), ids, "pk"),
+        "access": _latest(Access.objects.filter(withdrawn_at=None).select_related("user"), ids, "pk"),
+        "requests": _latest(Request.objects.filter(state=State.OPEN), ids, "pk"),
+        "mandates": _latest(Mandate.objects.exclude(state=Mandate.State.ENDED), ids, "pk"),
+        "holds": _latest(Hold.objects.filter(closed_at=None).select_related("contract"), ids, "pk"),
+    }
+    balances = dict(
+        LedgerEntry.objects.filter(contract__in=ids).values_list("contract").annotate(Sum("amount"))
+    )
+    today = clock.today()
+    panels = [
+        {
+            **{name: rows[contract.pk] for name, rows in lists.items()},
+            "contract": contract,
+            "plan": contract.plan_on(today),
+            "term": None if contract.end_date else terms.term_on(contract, today),
+            "two_years": terms.two_year_term(contract, today),
+            "balance": balances.get(contract.pk, 0),
+            "holds": [(hold, remedies(hold)) for hold in lists["holds"][contract.pk]],
+            "flagged": [bill for bill in lists["bills"][contract.pk] if bill.review],
+        }
+        for contract in shown
+    ]
+    about = Q(subject_type="contracts.customer", subject_id=str(pk))
+    about |= Q(subject_type="contracts.contract", subject_id__in=list(map(str, ids)))
+    readings = [str(reading.pk) for rows in lists["readings"].values() for reading in rows]
+    about |= Q(subject_type="metering.reading", subject_id__in=readings)
+    entries = AuditEntry.objects.filter(about).order_by("-pk")[:20]
+    return show(
+        request,
+        "customer",
+        f"{customer.name} 様",
+        customer=customer,
+        page=shown,
+        panels=panels,
+        procedures=Request.Kind.choices,
+        entries=entries,
+    )
+
+
+def _latest(rows: QuerySet, ids: list[int], field: str) -> dict[int, list[Any]]:
+    place = Window(RowNumber(), partition_by=F("contract"), order_by=F(field).desc())
+    found = defaultdict(list)
+    for row in (
+        rows.filter(contract__in=ids).annotate(place=place).filter(place__lte=ROWS_SHOWN).order_by("place")
+    ):
+        found[row.contract_id].append(row)
+    return found

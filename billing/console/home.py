@@ -1,0 +1,39 @@
+"""The console's home page."""
+
+from contextlib import suppress
+from typing import Any
+
+from django.http import HttpRequest
+
+from billing.console import overview, queues
+from billing.console.uploads import offered
+from billing.statements.corrections import flags
+from core import clock
+from core.admin.publishing import review_url
+from core.dates import add_months, month_of
+from core.models import Job
+from core.tables import date_cells
+from core.tables.cells import CellError
+
+
+def home_context(request: HttpRequest) -> dict[str, Any]:
+    month = month_of(clock.today())
+    with suppress(CellError):
+        month = date_cells.month(request.GET.get("month", ""))
+    context: dict[str, Any] = {
+        "month": month,
+        "earlier": add_months(month, -1),
+        "later": add_months(month, 1),
+        "queues": list(queues.queues(request.user, clock.today())),
+        "counted": queues.COUNTED,
+        "uploads": offered(request),
+    }
+    if request.user.has_perm("statements.view_bill"):
+        flags.flag_changes(flags.OF_CONTRACTS)
+        context |= {"figures": overview.month_figures(month), "changes_waiting": overview.changes_waiting()}
+    if request.user.has_perm("core.view_job"):
+        context["jobs"] = Job.objects.order_by("-pk")[:5]
+    if request.user.has_perm("tariffs.view_tariffversion"):
+        context["lacking"] = [(text, f"admin:{route}") for text, route in overview.lacking(month)]
+        context["drafts"] = [(row, review_url(row)) for row in overview.undecided()]
+    return context

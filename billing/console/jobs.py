@@ -1,0 +1,114 @@
+"""Starting a run, and following, cancelling and resuming any job."""
+
+import re
+from itertools import islice
+from typing import Any
+
+from django import forms
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+
+from billing.insights import impact
+from billing.payments.collecting import batches
+from billing.statements.models import Hold
+from billing.statements.periods import estimates
+from billing.workflows import bill_run, recalculation
+from core import clock, formats
+from core.admin.pages import act, job_url, page, require, show
+from core.audit import Actor
+from core.dates import month_of
+from core.db.fields import MonthFormField
+from core.jobs import control
+from core.models import Job
+from core.tables.cells import plain
+from tariffs.models import Plan
+
+NOTES_SHOWN = 100
+
+# Who may cancel or resume each kind of job.
+CONTROLLED_BY = {
+    bill_run.KIND: "statements.run_bills",
+    recalculation.KIND: "statements.recalculate_bills",
+    impact.KIND: "tariffs.view_tariffversion",
+}
+_COUNTS = {
+    "issued": "発行",
+    "skipped": "対象外",
+    "examined": "調べた請求",
+    "changed": "変わる請求",
+    "held": "保留",
+    "notices": "お知らせ",
+    "reminders": "督促",
+    "estimated": "推定した検針値",
+    "unestimated": "推定できない契約",
+    "requested": "請求データに載せた請求",
+    "uncollectable": "登録が足りず載せられない契約",
+}
+
+
+class ContractsField(forms.CharField):
+    def __init__(self) -> None:
+        help_text = "空欄ならすべての契約です。複数のときは、改行か空白で区切ります。"
+        super().__init__(
+            label="契約番号", required=False, help_text=help_text, widget=forms.Textarea({"rows": 2})
+        )
+
+    def clean(self, value: Any) -> list[str]:
+        return re.findall(r"[^\s,、]+", plain(super().clean(value)))
+
+
+class RunForm(forms.Form):
+    month = MonthFormField(label="請求月", help_text="この月までの、検針が済んで未請求の期間を請求します。")
+    reading_day = forms.IntegerField(
+        label="基準検針日", required=False, min_value=1, max_value=31, help_text="空欄ならすべてです。"
+    )
+    plan = forms.ModelChoiceField(
+        Plan.objects.all(), label="料金プラン", required=False, empty_label="すべて"
+    )
+    contracts = ContractsField()
+    dry_run = forms.BooleanField(label="試算だけにする（何も発行しません）", required=False)
+
+
+@page("run/", "statements.run_bills")
+def new_run(request: HttpRequest) -> HttpResponse:
+    def start(plan: Plan | None, **fields: Any) -> str:
+        return job_url(bill_run.start_run(today=clock.today(), plan=plan.code if plan else "", **fields))
+
+    intro = "請求済みの期間が二重に請求されることはありません。何度実行しても安全です。"
+    initial = {"month": month_of(clock.today())}
+    return act(request, RunForm, start, title="請求を実行", button="実行する", intro=intro, initial=initial)
+
+
+@page("jobs/<int:pk>/", "core.view_job")
+def job(request: HttpRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(Job, pk=pk)
+    permission = CONTROLLED_BY.get(found.kind) or found.params["permission"]
+    if request.method == "POST":
+        require(request, permission)
+        (control.resume if "resume" in request.POST else control.cancel)(found, actor=Actor.of(request.user))
+        return redirect(job_url(found))
+
+    progress = control.progress(found)
+    if found.state == Job.State.DONE and (route := found.params.get("result_page")):
+        return redirect(f"admin:{route}", found.params.get("result_id", pk))
+    counts = progress.counts
+    figures = [(label, f"{counts[key]:,} 件") for key, label in _COUNTS.items() if key in counts]
+    if "amount" in counts:
+        figures.append(
+            ("請求額の合計" if found.kind == bill_run.KIND else "増減の合計", formats.yen(counts["amount"]))
+        )
+    holds = [(Hold.Reason(key[5:]), count) for key, count in counts.items() if key.startswith("held:")]
+    return show(
+        request,
+        "job",
+        found.title,
+        job=found,
+        progress=progress,
+        figures=figures,
+        holds=holds,
+        notes=list(islice(control.notes(found), NOTES_SHOWN))
+        if found.kind in (bill_run.KIND, estimates.KIND, batches.KIND)
+        else [],
+        error=found.chunks.exclude(error="").values_list("error", flat=True).first(),
+        may_control=request.user.has_perm(permission),
+    )

@@ -1,0 +1,83 @@
+"""The state of one billing month, for the console's home page."""
+
+import time
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from django.apps import apps
+from django.core.cache import cache
+from django.db.models import Count, Exists, OuterRef, Q, Sum
+
+from billing.contracts.models import Contract, ContractPlan
+from billing.metering.models import Reading
+from billing.statements.corrections import flags
+from billing.statements.models import Bill, Hold
+from core.dates import add_months
+from core.models import Change, Publishable
+from tariffs.models import Plan, Retailer
+from tariffs.published import PublishedRates, UnbillableError
+
+# Figures that took this long to count are kept, for a hundred times as long as they took.
+_SLOW_SECONDS = 0.2
+
+
+def month_figures(month: date) -> dict[str, Any]:
+    if (figures := cache.get(key := f"overview:{month}")) is None:
+        began = time.monotonic()
+        figures = _count(month)
+        if (seconds := time.monotonic() - began) > _SLOW_SECONDS:
+            cache.set(key, {**figures, "is_remembered": True}, seconds * 100)
+    return figures
+
+
+def _count(month: date) -> dict[str, Any]:
+    following = add_months(month, 1)
+    running = Contract.objects.filter(Q(end_date=None) | Q(end_date__gte=month), start_date__lt=following)
+    running = running.exclude(opening_date__gte=month)
+    dated = Q(month=month) | Q(month=None, date__gte=month, date__lt=following)
+    read = Reading.objects.current().filter(dated, contract=OuterRef("pk"))
+    billed = Bill.objects.filter(month=month, in_force=True)
+    holds = Hold.objects.filter(closed_at=None).values_list("reason").annotate(Count("pk")).order_by("reason")
+    return {
+        "contracts": running.count(),
+        "read": running.filter(Exists(read) | Exists(billed.filter(contract=OuterRef("pk")))).count(),
+        **billed.aggregate(billed=Count("pk"), amount=Sum("statement__total", default=0)),
+        "holds": [(reason, Hold.Reason(reason).label, count) for reason, count in holds],
+        "held": sum(count for _, count in holds),
+        "flagged": Bill.objects.exclude(review="").count(),
+    }
+
+
+def lacking(month: date) -> Iterator[tuple[str, str]]:
+    """What would hold the month's bills or spoil them, each with the admin route that mends it."""
+    rates, seen = PublishedRates(), set()
+    routes = {
+        "missing_price": "tariffs_importprice_changelist",
+        "missing_surcharge": "tariffs_surcharge_changelist",
+        "draft_subsidy": "tariffs_subsidy_changelist",
+    }
+    sold = list(Plan.objects.filter(Exists(ContractPlan.objects.filter(plan=OuterRef("pk")))))
+    for plan in sold:
+        try:
+            rates.month_terms(plan, month)
+        except UnbillableError as error:
+            if str(error) not in seen:
+                seen.add(str(error))
+                yield str(error), routes.get(error.reason, "tariffs_tariffversion_changelist")
+    for retailer in Retailer.objects.filter(invoice_number="", pk__in=[plan.retailer_id for plan in sold]):
+        yield (
+            f"「{retailer}」の登録番号がありません。明細が適格請求書になりません。",
+            "tariffs_retailer_changelist",
+        )
+
+
+def undecided() -> list[Publishable]:
+    """The drafts that wait for someone, those submitted for approval first."""
+    models = [model for model in apps.get_models() if issubclass(model, Publishable)]
+    rows = [row for model in models for row in model.objects.undecided().select_related()[:20]]
+    return sorted(rows, key=lambda row: row.status, reverse=True)
+
+
+def changes_waiting() -> bool:
+    return Change.objects.filter(handled_at=None, topic__in=flags.ALL).exists()

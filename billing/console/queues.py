@@ -1,0 +1,46 @@
+"""What waits for a clerk, for the console's home page."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any, NamedTuple
+
+from django.db.models import Q
+
+from billing.contracts.models import Contract
+from billing.lifecycle.models import Application, Delivery, Request, State
+from billing.payments.models import Arrear, Mandate, Payment
+from core.models import Letter
+
+COUNTED = 1000
+
+
+class Queue(NamedTuple):
+    label: str
+    size: int  # at most `COUNTED`
+    route: str
+    query: str
+
+
+def queues(user: Any, today: date) -> Iterator[Queue]:
+    """Those that are not empty, and that this user may see."""
+    arrears = Arrear.objects.filter(Q(review_date=None) | Q(review_date__lte=today))
+    for label, rows, query in (
+        ("新規の申込み", Application.objects.filter(state=State.OPEN), ""),
+        ("契約の手続き", Request.objects.filter(state=State.OPEN), ""),
+        (
+            "一括受電が終わる契約（予告して解約）",
+            Contract.objects.filter(bulk_end_date__isnull=False, end_date=None),
+            "bulk=ending",
+        ),
+        ("照合待ちの入金", Payment.objects.filter(state=Payment.State.UNMATCHED), "state__exact=unmatched"),
+        ("確認待ちの振替口座", Mandate.objects.filter(state=Mandate.State.WAITING), "state__exact=waiting"),
+        ("確認が必要な未収", arrears, "review=now"),
+        ("未交付の書面", Delivery.objects.filter(delivered_date=None), "state=waiting"),
+    ):
+        app, name = rows.model._meta.app_label, rows.model._meta.model_name
+        if user.has_perm(f"{app}.view_{name}") and (count := rows.values("pk")[:COUNTED].count()):
+            yield Queue(label, count, f"admin:{app}_{name}_changelist", query)
+    if user.has_perm("core.view_printbatch") and (
+        count := Letter.objects.filter(batch=None).values("pk")[:COUNTED].count()
+    ):
+        yield Queue("印刷待ちの書面", count, "admin:printing", "")

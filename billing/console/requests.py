@@ -1,0 +1,227 @@
+"""The queues of applications and requests, and doing a procedure directly."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import Q
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+
+from billing.contracts.admin_fields import OfContractAdmin
+from billing.contracts.models import BulkOperator, Contract
+from billing.lifecycle import applications, requests
+from billing.lifecycle.consequences import Outlook
+from billing.lifecycle.forms import RequestForm
+from billing.lifecycle.models import Application, Request, State
+from billing.metering.models import MAX_DIGITS
+from billing.workflows.procedures import accept_request
+from core import clock
+from core.admin.base import ReadOnlyAdmin, column, link, waiting_filter
+from core.admin.pages import ReasonOnlyForm, act, date_field, page, reason_field, require, show, trimmed
+from core.audit import Actor
+from core.db.fields import validate_code
+from core.errors import RefusalError
+from tariffs.models import Fuel
+from tariffs.published import PublishedRates
+
+DECIDE = "operations.change_request"
+_OPEN = waiting_filter(Q(state=State.OPEN), "未処理", "処理済み")
+
+
+@admin.register(Application)
+class ApplicationAdmin(ReadOnlyAdmin):
+    list_display = ("name", "plan", "address", "date", "asked_date", "state")
+    list_filter = (_OPEN,)
+    list_select_related = ("plan",)
+    own_page = "application_page"
+
+
+@admin.register(Request)
+class RequestAdmin(OfContractAdmin, ReadOnlyAdmin):
+    list_display = ("kind", "contract_number", "name", "date", "asked_date", "entered_by", "state")
+    list_filter = (_OPEN, "kind")
+    list_select_related = ("contract__premises__customer",)
+    own_page = "request_page"
+
+    name = column("お客さま", lambda row: row.contract.customer.name)
+    entered_by = column("入力した人", lambda row: "担当者" if row.by_staff else "お客さま")
+
+
+@page("requests/new/<code:number>/<slug:kind>/", DECIDE)
+def new_request(request: HttpRequest, number: str, kind: str) -> HttpResponse:
+    if kind not in Request.Kind.values:
+        raise Http404
+    contract = get_object_or_404(Contract.objects.in_detail(), number=number)
+    form = RequestForm(request.POST or None, contract=contract, kind=kind, today=clock.today(), by_staff=True)
+    if form.is_valid():
+        try:
+            return redirect("admin:request_page", requests.ask(form.request, actor=Actor.of(request.user)).pk)
+        except RefusalError as refusal:
+            form.add_error(None, str(refusal))
+    intro = "次の画面で影響を確かめてから、実行します。"
+    return show(
+        request,
+        "action",
+        f"契約 {number}：{Request.Kind(kind).label}",
+        form=form,
+        button="影響を確認する",
+        intro=intro,
+    )
+
+
+class DecisionForm(forms.Form):
+    moving = forms.BooleanField(
+        label="引越しなど、やむを得ない事情を確認した（2年契約割引を精算しない）", required=False
+    )
+    reason = reason_field("警告があるときは必須です。監査ログに残ります。", required=False)
+
+
+@page("requests/<int:pk>/", "operations.view_request")
+def request_page(request: HttpRequest, pk: int) -> HttpResponse:
+    row = get_object_or_404(Request, pk=pk)
+    if request.method == "POST":
+        require(request, DECIDE)
+    outlook = Outlook(row, PublishedRates())
+    facts = [
+        ("契約", link("contract_page", f"{row.contract} {row.contract.customer.name}", row.contract.number)),
+        ("いまのプラン", outlook.now),
+        ("変更後", row.plan and f"{row.plan} {row.size or ''}"),
+        ("事情", row.moving and "引越しのため"),
+        ("連絡事項", row.note),
+    ]
+    is_open = row.state == State.OPEN
+
+    def accept(actor: Actor, reason: str, moving: bool = False) -> str:
+        accept_request(row, today=clock.today(), actor=actor, reason=reason, moving=moving)
+        return reverse("admin:contract_page", args=[row.contract.number])
+
+    form = trimmed(DecisionForm, moving=outlook.leaves_two_year)
+    return act(
+        request,
+        form,
+        accept,
+        title=row.get_kind_display(),
+        button="実行してお客さまに知らせる",
+        done="実行しました。",
+        initial={"moving": row.moving},
+        template="asked",
+        row=row,
+        facts=facts,
+        effects=outlook.effects() if is_open else row.shown,
+        warnings=outlook.warnings() if is_open else [],
+        may_decide=is_open and request.user.has_perm(DECIDE),
+        decline_url=reverse("admin:decline_request", args=[pk]),
+    )
+
+
+class ContractForm(forms.Form):
+    number = forms.CharField(label="契約番号", max_length=30, validators=[validate_code])
+    customer_number = forms.CharField(
+        label="お客さま番号",
+        max_length=30,
+        validators=[validate_code],
+        help_text="すでに契約のあるお客さまには、同じ番号を使います。",
+    )
+    start_date = date_field("使用開始日")
+    reading_day = forms.IntegerField(label="基準検針日", min_value=1, max_value=31)
+    supply_point = forms.CharField(label="供給地点特定番号", max_length=22, required=False)
+    meter_number = forms.CharField(label="メーター番号", max_length=30)
+    meter_digits = forms.IntegerField(label="メーターの桁数", min_value=1, max_value=MAX_DIGITS)
+    opening_value = forms.DecimalField(
+        label="開始時の指針",
+        required=False,
+        min_value=0,
+        max_digits=MAX_DIGITS + 3,
+        decimal_places=3,
+        help_text="まだ分からなければ空欄にし、使用開始日の検針値として後で入力します。",
+    )
+    smart_meter = forms.BooleanField(label="スマートメーター", required=False)
+    bulk_operator = forms.ModelChoiceField(BulkOperator.objects.all(), label="一括受電事業者", required=False)
+    reason = reason_field("警告があるときは必須です。", required=False)
+
+
+@page("applications/<int:pk>/", "operations.view_application")
+def application_page(request: HttpRequest, pk: int) -> HttpResponse:
+    row = get_object_or_404(Application, pk=pk)
+    if request.method == "POST":
+        require(request, "operations.change_application")
+    names = (
+        "name",
+        "name_kana",
+        "postal_code",
+        "address",
+        "switching",
+        "has_bulk",
+        "has_dedicated_meter",
+        "two_year",
+    )
+    facts: list[Any] = [
+        ("料金プラン", f"{row.plan} {row.size or ''}"),
+        ("支払方法", row.get_payment_method_display()),
+    ]
+    facts += [
+        (
+            getattr(Application, name).field.verbose_name,
+            "はい" if (value := getattr(row, name)) is True else value,
+        )
+        for name in names
+    ]
+    facts.append(("同意した書面", link("delivery_page", row.consent.version, row.consent_id)))
+    known, is_open = applications.own_customer(row), row.state == State.OPEN
+
+    def accept(**fields: Any) -> str:
+        return reverse(
+            "admin:contract_page", args=[applications.accept(row, today=clock.today(), **fields).number]
+        )
+
+    needed = {
+        "smart_meter": row.plan.fuel == Fuel.ELECTRICITY,
+        "bulk_operator": row.plan.needs_bulk_electricity or row.plan.allows_bulk,
+    }
+    return act(
+        request,
+        trimmed(ContractForm, **needed),
+        accept,
+        title="新規の申込み",
+        button="承諾して契約書面を送る",
+        done="契約を登録しました。",
+        initial={
+            "number": f"W{pk:09}",
+            "customer_number": known.number if known else f"WC{pk:08}",
+            "start_date": row.date,
+            "supply_point": row.supply_point,
+        },
+        template="asked",
+        row=row,
+        facts=facts,
+        warnings=list(applications.warnings(row)) if is_open else [],
+        may_decide=is_open and request.user.has_perm("operations.change_application"),
+        decline_url=reverse("admin:decline_application", args=[pk]),
+    )
+
+
+def _decline(request: HttpRequest, row: Request | Application) -> HttpResponse:
+    def decline(actor: Actor, reason: str) -> str:
+        requests.decline(row, actor=actor, reason=reason)
+        return reverse(f"admin:operations_{row._meta.model_name}_changelist")
+
+    intro = (
+        "入力を取りやめます。お客さまには知らせません。"
+        if getattr(row, "by_staff", False)
+        else "理由は、お客さまにメールで伝えます。"
+    )
+    return act(
+        request, ReasonOnlyForm, decline, title=f"「{row}」を実行しない", button="実行しない", intro=intro
+    )
+
+
+@page("requests/<int:pk>/decline/", DECIDE)
+def decline_request(request: HttpRequest, pk: int) -> HttpResponse:
+    return _decline(request, get_object_or_404(Request, pk=pk))
+
+
+@page("applications/<int:pk>/decline/", "operations.change_application")
+def decline_application(request: HttpRequest, pk: int) -> HttpResponse:
+    return _decline(request, get_object_or_404(Application, pk=pk))

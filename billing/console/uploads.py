@@ -1,0 +1,99 @@
+"""Uploading a file: its template, the preview, and the import."""
+
+from itertools import islice
+from typing import Any
+
+from django import forms
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+
+from billing.payments.receiving.imports.payments import PaymentImporter
+from billing.workflows import uploads
+from core.admin.pages import act, page, reason_field, require, show, trimmed
+from core.audit import Actor
+from core.jobs import control
+from core.models import Job
+from core.tables.download import table_download
+
+SEE = "tariffs.view_tariffversion"  # which every role has; each kind of file checks its own as well
+PROBLEMS_SHOWN = 50
+
+
+def offered(request: HttpRequest) -> list[tuple[str, str]]:
+    return [
+        (what, each.importer.title)
+        for what, each in uploads.UPLOADS.items()
+        if request.user.has_perm(each.permission)
+    ]
+
+
+class UploadForm(forms.Form):
+    file = forms.FileField(label="ファイル")
+    correct = forms.BooleanField(label="登録済みの値と違う行を、訂正として取り込む", required=False)
+    count_overlap = forms.BooleanField(label="取込済みと同じ内容の行も、別の入金として数える", required=False)
+    reason = reason_field("監査ログに残ります。", required=False)
+
+
+@page("upload/<slug:what>/", SEE)
+def upload(request: HttpRequest, what: str) -> HttpResponse:
+    if (kind := uploads.UPLOADS.get(what)) is None:
+        raise Http404
+    require(request, kind.permission)
+    columns = kind.importer(actor=Actor.of(request.user)).columns()
+    if form := request.GET.get("format"):
+        return table_download(
+            form, f"{what}-template", [(*column.aliases, column.name)[0] for column in columns], []
+        )
+
+    def check(actor: Actor, file: Any, **options: Any) -> str:
+        return reverse(
+            "admin:upload_result",
+            args=[uploads.start_check(what, file, name=file.name, options=options, actor=actor).pk],
+        )
+
+    may_correct = kind.correcting_permission and request.user.has_perm(kind.correcting_permission)
+    own_form = trimmed(UploadForm, correct=may_correct, count_overlap=kind.importer is PaymentImporter)
+    title = f"{kind.importer.title}の取込"
+    return act(
+        request,
+        own_form,
+        check,
+        title=title,
+        button="内容を確認する",
+        template="upload",
+        what=what,
+        columns=columns,
+        offered=offered(request),
+    )
+
+
+@page("uploads/<int:pk>/", SEE)
+def upload_result(request: HttpRequest, pk: int) -> HttpResponse:
+    job = get_object_or_404(Job, pk=pk, kind=uploads.KIND)
+    kind = uploads.UPLOADS[job.params["what"]]
+    require(request, kind.correcting_permission if job.params["options"].get("correct") else kind.permission)
+    if form := request.GET.get("format"):
+        return table_download(form, f"bad-rows-{pk}", ("行", "列", "値", "原因"), uploads.problems(job))
+    if request.method == "POST":
+        started = uploads.start_import(
+            job, skip_bad_rows="skip" in request.POST, actor=Actor.of(request.user)
+        )
+        return redirect("admin:upload_result", started.pk)
+    result: dict[str, Any] = next(control.notes(job), {})
+    labels = {
+        column.name: (*column.aliases, column.name)[0] for column in kind.importer(actor=Actor("")).columns()
+    }
+    names = list({name: None for row in result.get("sample", ()) for name, _value in row})
+    return show(
+        request,
+        "upload_result",
+        job.title,
+        job=job,
+        rows_read=uploads.rows_read(job),
+        counts=dict(control.progress(job).counts),
+        result=result,
+        head=[labels.get(name, name) for name in names],
+        sample=[[dict(row).get(name, "") for name in names] for row in result.get("sample", ())],
+        problems=list(islice(uploads.problems(job), PROBLEMS_SHOWN)) if job.state == Job.State.DONE else [],
+    )

@@ -1,0 +1,1 @@
+"""What-ifs that store nothing: forecast, plan comparison, and the impact of a draft."""

@@ -1,0 +1,160 @@
+"""What a draft would do to real customers: the latest billed month, rated again under it."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import Any, NamedTuple
+
+import msgspec
+from django.apps import apps
+from django.db.models import Q, QuerySet
+
+from billing.contracts.models import Contract, ContractPlan
+from billing.statements import selection
+from billing.statements.document import Document
+from billing.statements.models import Bill
+from billing.statements.stored import load_stored
+from core import approval
+from core.audit import Actor
+from core.dates import add_months
+from core.jobs import control
+from core.jobs.work import Outcome
+from core.models import Job, Publishable
+from tariffs.models import Fuel, ImportPrice, Subsidy, Surcharge, TariffVersion, TaxRate
+from tariffs.published import PublishedRates, UnbillableError
+from tariffs.rating import Prices, Tariff, rate
+from tariffs.rating.tariff import FUELS
+
+KIND = "impact"
+AT_ONCE = 2000  # up to this many bills are rated while the page loads
+MOVERS = 10
+
+# Each band's label, and the test of a change in percent.
+BANDS = (
+    ("10%を超えて下がる", lambda percent: percent < -10),
+    ("1〜10% 下がる", lambda percent: percent < -1),
+    ("1%以内で下がる", lambda percent: percent < 0),
+    ("変わらない", lambda percent: percent == 0),
+    ("1%以内で上がる", lambda percent: percent <= 1),
+    ("1〜10% 上がる", lambda percent: percent <= 10),
+    ("10%を超えて上がる", lambda percent: True),
+)
+
+
+class Mover(NamedTuple):
+    contract: str
+    name: str
+    usage: int
+    old: int
+    new: int
+
+    @property
+    def change(self) -> int:
+        return self.new - self.old
+
+
+def impact_month(draft: Publishable) -> date | None:
+    """The latest billed month that the draft bears on; for a month's figures, failing that, the latest."""
+    months = _bills(draft).order_by("-month").values_list("month", flat=True)
+    if isinstance(draft, TariffVersion):
+        latest = months.first()
+        for month in [add_months(latest, -back) for back in range(12)] if latest else ():
+            sample = load_stored(list(bills_of(draft, month).values_list("statement_id", flat=True)[:50]))
+            if any(t.plan_code == draft.plan.code for s in sample.values() for t in s.document.basis.tariffs):
+                return month
+        return None
+    last = getattr(draft, "last_month", None) or getattr(draft, "month", date.max)
+    return months.filter(month__lte=last).first() or months.first()
+
+
+def bills_of(draft: Publishable, month: date) -> QuerySet[Bill]:
+    return _bills(draft).filter(month=month)
+
+
+def _bills(draft: Publishable) -> QuerySet[Bill]:
+    bills = Bill.objects.filter(in_force=True, start_date__isnull=False)
+    if not isinstance(draft, TariffVersion):
+        return bills
+    seasonal = TariffVersion.objects.filter(off_season_plan=draft.plan).values("plan")
+    plans = ContractPlan.objects.filter(Q(plan=draft.plan) | Q(plan__in=seasonal))
+    return bills.filter(contract__in=plans.values("contract"))
+
+
+def measure(draft: Publishable, month: date, bills: QuerySet[Bill]) -> Outcome:
+    outcome, movers, rerate = Outcome(), [], _Rerater(draft, month)
+    for stored in load_stored(list(bills.values_list("statement_id", flat=True))).values():
+        old, inputs = stored.total, stored.document.inputs
+        try:
+            new = rerate(stored.document)
+        except UnbillableError:
+            outcome.counts["unrated"] += 1
+            continue
+        percent = (new - old) * 100 / abs(old or 1)
+        band = next(index for index, (_, holds) in enumerate(BANDS) if holds(percent))
+        outcome.counts.update({"bills": 1, "old": old, "new": new, f"band:{band}": 1})
+        if new != old and inputs.facts:
+            movers.append(
+                Mover(inputs.addressee.contract_number, inputs.addressee.name, inputs.facts.usage, old, new)
+            )
+    outcome.notes = list(largest(movers))
+    return outcome
+
+
+def largest(movers: Iterable[Any]) -> list[Mover]:
+    return sorted(map(Mover._make, movers), key=lambda mover: (-abs(mover.change), mover.contract))[:MOVERS]
+
+
+class _Rerater:
+    """Rates a stored statement as though the draft had applied to it, whatever the draft's dates."""
+
+    def __init__(self, draft: Publishable, month: date) -> None:
+        self.draft, self.month, self.rates = draft, month, PublishedRates()
+        self.tariff = draft.as_tariff() if isinstance(draft, TariffVersion) else None
+
+    def __call__(self, content: Document) -> int:
+        parts = [
+            msgspec.structs.replace(part, tariff=self._tariff(part.tariff)) if part.share == (1, 1) else part
+            for part in content.parts
+        ]
+        prices = self._prices(content.basis.prices, tuple(part.tariff for part in parts))
+        return rate(parts, content.facts, prices).total
+
+    def _tariff(self, old: Tariff) -> Tariff:
+        if isinstance(self.draft, TaxRate):
+            return msgspec.structs.replace(old, tax_percent=self.draft.percent)
+        return self.tariff if self.tariff and self.tariff.plan_code == old.plan_code else old
+
+    def _prices(self, old: Prices, tariffs: tuple[Tariff, ...]) -> Prices:
+        draft, electric = self.draft, tariffs[0].fuel == Fuel.ELECTRICITY
+        new: dict[str, Any] = {}
+        if isinstance(draft, TariffVersion):
+            return self.rates.prices(self.month, tariffs)
+        if isinstance(draft, ImportPrice):
+            new = {fuel: getattr(draft, fuel) for fuel in FUELS if getattr(draft, fuel)}
+        elif isinstance(draft, Subsidy):
+            new = {"subsidy": draft.per_kwh if electric else draft.per_m3}
+        elif isinstance(draft, Surcharge):
+            new = {"surcharge": draft.per_kwh}
+        return msgspec.structs.replace(old, **new)
+
+
+def job_params(draft: Publishable, month: date) -> dict[str, Any]:
+    return {
+        "model": draft._meta.label_lower,
+        "id": draft.pk,
+        "edition": approval.edition(draft),
+        "month": month.isoformat(),
+    }
+
+
+def start_impact(draft: Publishable, month: date, *, actor: Actor) -> Job:
+    chunks = list(selection.chunks(Contract.objects.all()))
+    title = f"「{draft}」の影響の試算"
+    return control.start(kind=KIND, title=title, params=job_params(draft, month), chunks=chunks, actor=actor)
+
+
+def impact_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
+    draft = apps.get_model(job.params["model"]).objects.get(pk=job.params["id"])
+    month = date.fromisoformat(job.params["month"])
+    return measure(
+        draft, month, bills_of(draft, month).filter(contract__id__range=(chunk["first"], chunk["last"]))
+    )

@@ -1,0 +1,71 @@
+"""A debt, and the money that has gone to it."""
+
+from dataclasses import dataclass, field
+from datetime import date
+
+
+@dataclass(slots=True)
+class Money:
+    """A part of one payment, of a write-off, or of a credit that no payment brought."""
+
+    amount: int
+    paid_date: date | None = None  # None if it is on time whenever it came
+    payment_id: int | None = None
+    written_off: bool = False
+
+    def take(self, amount: int) -> "Money":
+        self.amount -= amount
+        return Money(amount, self.paid_date, self.payment_id, self.written_off)
+
+    def came_after(self, day: date) -> bool:
+        return self.paid_date is not None and self.paid_date > day
+
+
+@dataclass(slots=True)
+class Debt:
+    """A bill, or what a correction added to it, which has a due date of its own."""
+
+    bill_number: str  # empty for an opening balance or a refund
+    amount: int
+    due_date: date | None
+    since: date
+    revision: int
+    entry_id: int
+    paid: list[Money] = field(default_factory=list)
+
+    @property
+    def owed(self) -> int:
+        return self.amount - sum([money.amount for money in self.paid])
+
+    @property
+    def written_off(self) -> int:
+        return sum(money.amount for money in self.paid if money.written_off)
+
+    @property
+    def paid_late(self) -> list[Money]:
+        if self.due_date is None:
+            return []
+        return [money for money in self.paid if money.amount and money.came_after(self.due_date)]
+
+    def pay_with(self, money: Money) -> None:
+        """Take as much of the money as is owed."""
+        amount = min(money.amount, self.owed)
+        if amount > 0:
+            self.paid.append(money.take(amount))
+
+    def lower(self, amount: int) -> list[Money]:
+        """Returns the money that the debt no longer needs: write-offs first, and then the latest payments.
+
+        A debt of 5,000 that was paid with 3,000 and then 2,000 is lowered by 2,500. It gives back the 2,000,
+        and 500 of the 3,000.
+        """
+        self.amount -= amount
+        latest_first = self.paid[::-1]
+        write_offs = [money for money in latest_first if money.written_off]
+        payments = [money for money in latest_first if not money.written_off]
+        freed = []
+        for money in write_offs + payments:
+            excess = min(-self.owed, money.amount)
+            if excess > 0:
+                freed.append(money.take(excess))
+        return freed

@@ -1,0 +1,88 @@
+"""The ledger's only writer. Each kind of entry has a function that knows its sign and what it must name.
+
+The caller holds the contracts' locks, and afterwards calls `payments.follow_up`.
+"""
+
+from collections.abc import Sequence
+from datetime import date
+
+from msgspec import Struct
+
+from billing.ledger.models import LedgerEntry
+from core.db.bulk import insert_records
+
+Kind = LedgerEntry.Kind
+
+
+class Posting(Struct, gc=False):
+    """An entry that is yet to be written."""
+
+    contract: int
+    kind: Kind
+    amount: int
+    bill_number: str = ""
+    revision: int | None = None
+    due_date: date | None = None
+    paid_date: date | None = None
+    payment_id: int | None = None
+    note: str = ""
+
+
+def post(postings: Sequence[Posting], *, today: date) -> None:
+    """Their order matters, since `Position` replays them in it."""
+    insert_records(LedgerEntry, postings, entry_date=today)
+
+
+def statement(
+    contract_id: int,
+    kind: Kind,
+    *,
+    difference: int,
+    bill_number: str,
+    revision: int,
+    due_date: date | None,
+    reason: str,
+) -> Posting:
+    """A charge, a correction or a cancellation. `difference` is from the revision before."""
+    return Posting(contract_id, kind, difference, bill_number, revision, due_date, note=reason)
+
+
+def opening_balance(contract_id: int, *, difference: int) -> Posting:
+    """A balance brought from another system, or a correction of it."""
+    return Posting(contract_id, Kind.OPENING, difference)
+
+
+def payment(
+    contract_id: int, *, payment_id: int, amount: int, bill_number: str, paid_date: date | None
+) -> Posting:
+    """Without a `paid_date` it is on time, whenever it came."""
+    return Posting(
+        contract_id, Kind.PAYMENT, -amount, bill_number, paid_date=paid_date, payment_id=payment_id
+    )
+
+
+def reversal(contract_id: int, *, payment_id: int, amount: int, bill_number: str, reason: str) -> Posting:
+    return Posting(contract_id, Kind.REVERSAL, amount, bill_number, payment_id=payment_id, note=reason)
+
+
+def on_time(contract_id: int, *, payment_id: int, bill_number: str, reason: str) -> Posting:
+    """An earlier payment is to count as on time. It moves no money."""
+    return Posting(contract_id, Kind.ON_TIME, 0, bill_number, payment_id=payment_id, note=reason)
+
+
+def refund(contract_id: int, *, amount: int, reason: str) -> Posting:
+    return Posting(contract_id, Kind.REFUND, amount, note=reason)
+
+
+def write_off(contract_id: int, *, amount: int, bill_number: str, reason: str) -> Posting:
+    return Posting(contract_id, Kind.WRITE_OFF, -amount, bill_number, note=reason)
+
+
+def write_back(contract_id: int, *, amount: int, bill_number: str, reason: str) -> Posting:
+    """Takes a write-off back, so that the bill is owed again."""
+    return Posting(contract_id, Kind.WRITE_OFF, amount, bill_number, note=reason)
+
+
+def lapsed_write_off(contract_id: int, *, amount: int) -> Posting:
+    """Takes back what was written off a debt beyond what a correction has left of it."""
+    return Posting(contract_id, Kind.WRITE_OFF, amount, note="請求の減額による、免除の戻し")

@@ -1,7 +1,0 @@
-from billing.operations.imports.contracts import ContractImporter
-from core.tables.command import ImportCommand
-
-
-class Command(ImportCommand):
-    help = "Load customers, contracts and meters."
-    importer = ContractImporter

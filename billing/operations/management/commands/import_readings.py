@@ -1,7 +1,0 @@
-from billing.operations.imports.readings import ReadingImporter
-from core.tables.command import ImportCommand
-
-
-class Command(ImportCommand):
-    help = "Load meter readings."
-    importer = ReadingImporter

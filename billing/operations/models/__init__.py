@@ -1,4 +1,0 @@
-from billing.operations.models.delivery import Announcement, Delivery
-from billing.operations.models.request import Application, Request, State
-
-__all__ = ["Announcement", "Application", "Delivery", "Request", "State"]

@@ -1,0 +1,175 @@
+"""One contract's money, and what staff can do to it."""
+
+from functools import partial
+from typing import Any
+
+from django import forms
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+
+from billing.contracts.models import Contract
+from billing.ledger.position import position_of
+from billing.payments.collecting import methods, slips
+from billing.payments.collecting.dues import load_dues
+from billing.payments.models import LARGEST_AMOUNT, Mandate
+from billing.payments.receiving import adjustments, deposits
+from billing.statements.models import Bill
+from core import clock, pdf
+from core.admin.pages import act, page, reason_field, show
+from core.audit import Actor
+
+ROWS_SHOWN = 36
+
+
+def balance_url(contract: Contract) -> str:
+    return reverse("admin:balance_page", args=[contract.number])
+
+
+def amount_field(label: str = "金額（円）", **options: Any) -> forms.IntegerField:
+    return forms.IntegerField(label=label, min_value=1, max_value=LARGEST_AMOUNT, **options)
+
+
+@page("balance/<code:number>/", "payments.view_payment")
+def balance_page(request: HttpRequest, number: str) -> HttpResponse:
+    contract = get_object_or_404(Contract.objects.in_detail(), number=number)
+    position = position_of(contract.pk)
+    return show(
+        request,
+        "balance",
+        f"契約 {number} の入金・未収",
+        contract=contract,
+        position=position,
+        dues=load_dues({contract.pk: position})[contract.pk],
+        unbilled=position.owed_on(""),
+        written_off=[debt for debt in position.debts if debt.written_off],
+        deposit=deposits.deposit_held(contract),
+        payments=contract.payments.order_by("-pk")[:ROWS_SHOWN],
+        deposits=contract.deposits.order_by("-pk")[:ROWS_SHOWN],
+        reminders=contract.reminders.order_by("-date").values_list("date", flat=True).distinct()[:ROWS_SHOWN],
+        mandates=contract.mandates.exclude(state=Mandate.State.ENDED),
+        today=clock.today(),
+    )
+
+
+class AmountForm(forms.Form):
+    amount = amount_field()
+    reason = reason_field()
+
+
+class BillAmountForm(AmountForm):
+    bill_number = forms.CharField(
+        label="請求番号", required=False, max_length=60, help_text="繰越残高のときは、空欄にします。"
+    )
+    field_order = ["bill_number"]
+
+
+class DepositForm(AmountForm):
+    expected = amount_field(
+        "予想月額料金（円）", required=False, help_text="空欄なら、直近 12 回までの請求の平均です。"
+    )
+    field_order = ["amount", "expected"]
+
+
+_ADJUSTMENTS: dict[str, tuple[str, Any, type[forms.Form], str]] = {
+    "refund": (
+        "返金を記録",
+        adjustments.refund,
+        AmountForm,
+        "過入金をお客さまに返したことを記録します。送金は別に行ってください。",
+    ),
+    "write-off": (
+        "請求を免除",
+        adjustments.write_off,
+        BillAmountForm,
+        "回収の見込みがない額を、貸倒れとして記帳します。請求の誤りは、再計算で直してください。",
+    ),
+    "write-back": (
+        "免除を取り消す",
+        adjustments.write_back,
+        BillAmountForm,
+        "免除した額を、未払いに戻します。",
+    ),
+    "deposit": (
+        "保証金を預かる",
+        deposits.take_deposit,
+        DepositForm,
+        "予想月額料金の 3 か月分まで預かれます。",
+    ),
+    "return-deposit": (
+        "保証金を返す",
+        partial(deposits.release_deposit, apply=False),
+        AmountForm,
+        "送金は別に行ってください。",
+    ),
+    "apply-deposit": (
+        "保証金を充当する",
+        partial(deposits.release_deposit, apply=True),
+        AmountForm,
+        "古い未払いから順に充てます。",
+    ),
+}
+
+
+@page("balance/<code:number>/adjust/<slug:what>/", "payments.adjust_balances")
+def adjust_balance(request: HttpRequest, number: str, what: str) -> HttpResponse:
+    contract = get_object_or_404(Contract, number=number)
+    if what not in _ADJUSTMENTS:
+        raise Http404
+    title, adjust, form, intro = _ADJUSTMENTS[what]
+
+    def do(**fields: Any) -> str:
+        adjust(contract, today=clock.today(), **fields)
+        return balance_url(contract)
+
+    return act(
+        request,
+        form,
+        do,
+        title=f"契約 {number}：{title}",
+        button="記帳する",
+        done="記帳しました。",
+        intro=intro,
+    )
+
+
+@page("balance/<code:number>/method/", "contracts.change_contract")
+def change_method(request: HttpRequest, number: str) -> HttpResponse:
+    contract, today = get_object_or_404(Contract.objects.in_detail(), number=number), clock.today()
+
+    class MethodForm(forms.Form):
+        method = forms.ChoiceField(
+            label="支払方法", choices=[(m.value, m.label) for m in methods.allowed(contract, today)]
+        )
+        reason = reason_field()
+
+    def do(**fields: Any) -> str:
+        methods.choose(contract, today=today, **fields)
+        return balance_url(contract)
+
+    return act(
+        request,
+        MethodForm,
+        do,
+        title=f"契約 {number}：支払方法を変更",
+        button="変更する",
+        done="変更しました。",
+        initial={"method": contract.payment_method},
+    )
+
+
+class SlipForm(forms.Form):
+    free = forms.BooleanField(label="手数料をいただかない", required=False)
+
+
+@page("slips/<code:number>/", "core.add_printbatch")
+def single_slip(request: HttpRequest, number: str) -> HttpResponse:
+    bill = get_object_or_404(Bill, pk=number)
+
+    def do(actor: Actor, free: bool) -> HttpResponse:
+        return pdf.download(
+            f"slip-{number}", slips.issue_slip(bill, today=clock.today(), actor=actor, free=free)
+        )
+
+    intro = "料金表に発行手数料があれば、次の請求に 1 回だけ加えます。請求に手数料が入っているときと、引落しや決済ができなかったときは無料です。"
+    return act(request, SlipForm, do, title=f"請求 {number} の振込用紙", button="PDF を作る", intro=intro)

@@ -1,0 +1,1 @@
+"""Asking for money: ways to pay, batches and their files, and slips."""

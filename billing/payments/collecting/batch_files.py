@@ -1,0 +1,80 @@
+"""A batch as the file that is sent out."""
+
+from collections.abc import Iterator
+
+from django.utils.translation import gettext as _
+
+from billing.payments import banks
+from billing.payments.collecting import zengin
+from billing.payments.models import Batch, Payee
+from core.errors import RefusalError
+
+COLUMNS = (
+    "reference",
+    "statement_number",
+    "contract_number",
+    "customer_number",
+    "name",
+    "address",
+    "amount",
+    "due_date",
+)
+
+
+def _require_whole(batch: Batch) -> None:
+    if batch.state == Batch.State.WITHDRAWN:
+        raise RefusalError(_("この請求データは、取り下げられています。"))
+    if batch.state in (Batch.State.MAKING, Batch.State.INTERRUPTED):
+        raise RefusalError(
+            _("この請求データは、作成が終わっていません。実行の履歴から再開するか、取り下げてください。")
+        )
+
+
+def debit_request(batch: Batch) -> Iterator[bytes]:
+    _require_whole(batch)
+    if batch.state == Batch.State.ANSWERED:
+        raise RefusalError(
+            _("この請求データは、結果を取込済みです。もう一度送ると、二重の引落しになります。")
+        )
+    payee = Payee.objects.filter(retailer=batch.retailer_id).exclude(originator_code="").first()
+    if payee is None:
+        raise RefusalError(
+            _("「%(name)s」の委託者コードがありません。管理画面の「収納の設定」で登録してください。")
+            % {"name": batch.retailer}
+        )
+    own = banks.branch(payee.bank_code, payee.branch_code)
+    header = {
+        "originator": payee.originator_code,
+        "name": payee.holder,
+        "date": f"{batch.date:%m%d}",
+        "bank": payee.bank_code,
+        "bank_name": own.bank_kana,
+        "branch": payee.branch_code,
+        "branch_name": own.branch_kana,
+        "account_type": payee.account_type,
+        "account": payee.account_number,
+    }
+    fields = {
+        "reference": "pk",
+        "amount": "amount",
+        "new_code": "new_code",
+        "bank": "mandate__bank_code",
+        "bank_name": "mandate__bank_kana",
+        "branch": "mandate__branch_code",
+        "branch_name": "mandate__branch_kana",
+        "account_type": "mandate__account_type",
+        "account": "mandate__account_number",
+        "holder": "mandate__holder",
+    }
+    rows = batch.collections.order_by("pk").values_list(*fields.values()).iterator(5000)
+    return zengin.request(header, (dict(zip(fields, row, strict=True)) for row in rows))
+
+
+def amounts_due(batch: Batch) -> Iterator[tuple[object, ...]]:
+    """The rows of `COLUMNS`."""
+    _require_whole(batch)
+    people = ("number", "premises__customer__number", "premises__customer__name", "premises__address")
+    rows = batch.collections.order_by("contract__number", "pk").values_list(
+        "pk", "bill_number", "revision", *(f"contract__{name}" for name in people), "amount", "due_date"
+    )
+    return ((f"K{pk}", f"{number}-{revision}", *rest) for pk, number, revision, *rest in rows.iterator(5000))

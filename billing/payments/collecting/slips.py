@@ -1,0 +1,163 @@
+"""Payment slips (振込用紙). One is drawn for what its bill has unpaid on the day that it is printed."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
+from unicodedata import normalize
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from billing.contracts.locks import lock_contract
+from billing.contracts.models import Contract
+from billing.ledger import due_dates
+from billing.ledger.models import PendingItem
+from billing.ledger.position import positions
+from billing.payments import banks
+from billing.payments.collecting import barcode
+from billing.payments.collecting.dues import Due, load_dues
+from billing.payments.models import Payee
+from billing.statements.display.presentation import Presented
+from billing.statements.display.printing import contract_letterhead
+from billing.statements.models import Bill
+from core import audit, blocks, formats, pdf
+from core.blocks import Block
+from core.errors import RefusalError
+
+_STAMP_FROM = 50_000  # before tax, a receipt of this much needs a revenue stamp
+
+
+class Slip(NamedTuple):
+    contract: Contract
+    dues: list[Due]  # of one bill, earliest first
+
+    @property
+    def amount(self) -> int:
+        return sum(due.debt.owed for due in self.dues)
+
+    @property
+    def fee(self) -> int:
+        """For a slip that is asked for. The statement may have it already, and a failure makes it free."""
+        content = self.dues[0].document
+        paid_for = content.inputs.facts and "slip" in content.inputs.facts.paper
+        if paid_for or any(due.has_failed for due in self.dues):
+            return 0
+        return content.tariff.slip_fee
+
+
+def slip_documents(bill_numbers: Sequence[str], day: date) -> list[list[Block]]:
+    return _draw_all(_slips_of(bill_numbers), day)
+
+
+def slip_pdf(bill_number: str, day: date) -> bytes:
+    return _render(_slip_of(bill_number), day)
+
+
+@transaction.atomic
+def issue_slip(bill: Bill, *, today: date, actor: audit.Actor, free: bool = False) -> bytes:
+    """A single slip. Its fee goes on the next statement, once for each bill."""
+    lock_contract(bill.contract_id)
+    slip = _slip_of(bill.number)
+    if slip.fee and not free:
+        values = {"amount": slip.fee, "reason": f"請求 {bill} の振込用紙"}
+        PendingItem.objects.get_or_create(
+            contract=slip.contract, kind=PendingItem.Kind.SLIP_FEE, about_bill=bill.number, defaults=values
+        )
+    audit.record(actor, "振込用紙の発行", slip.contract, {"請求": ("", bill.number)})
+    return _render(slip, today)
+
+
+def _slips_of(bill_numbers: Sequence[str]) -> list[Slip]:
+    """Leaves out what has been requested by other means, or the customer would pay twice."""
+    owners = dict(Bill.objects.filter(pk__in=bill_numbers).order_by("pk").values_list("pk", "contract_id"))
+    contracts = Contract.objects.in_detail().in_bulk(set(owners.values()))
+    dues = load_dues(positions(contracts))
+    slips = []
+    for number, pk in owners.items():
+        unpaid = [due for due in dues[pk] if due.debt.bill_number == number and not due.is_requested]
+        if unpaid:
+            slips.append(Slip(contracts[pk], unpaid))
+    return slips
+
+
+def _slip_of(bill_number: str) -> Slip:
+    if not (slips := _slips_of([bill_number])):
+        raise RefusalError(_("このご請求は、お支払い済みか、引落しや決済の結果を待っています。"))
+    return slips[0]
+
+
+def _render(slip: Slip, day: date) -> bytes:
+    return pdf.render(_("振込用紙"), *_draw_all([slip], day))
+
+
+def _draw_all(slips: Sequence[Slip], day: date) -> list[list[Block]]:
+    payees = {payee.retailer_id: payee for payee in Payee.objects.all()}
+    documents = []
+    for slip in slips:
+        retailer = slip.contract.plan_on(day).plan.retailer
+        if retailer.pk not in payees:
+            raise RefusalError(
+                f"「{retailer}」の振込先がありません。管理画面の「収納の設定」で登録してください。"
+            )
+        payee = payees[retailer.pk]
+        documents.append([*_summary(slip, day), *_at_a_bank(payee), *_at_a_shop(slip, payee, day)])
+    return documents
+
+
+def _summary(slip: Slip, day: date) -> list[Block]:
+    first = slip.dues[0]
+    has_early_price = first.document.rating.late_total is not None
+    due_date = first.debt.due_date
+    facts = [
+        (_("ご請求"), Presented(first.document, first.month).title),
+        (_("早収期限") if has_early_price else _("お支払期日"), due_date and formats.day(due_date)),
+        (_("契約番号"), slip.contract.number),
+        (_("明細番号"), first.statement_number),
+    ]
+    content = [
+        contract_letterhead(_("振込用紙"), slip.contract, day),
+        blocks.amount(_("お支払いいただく額"), formats.yen(slip.amount)),
+        blocks.facts(facts),
+    ]
+    if first.document.tariff.interest_percent or has_early_price:
+        content.append(
+            blocks.note(_("期日を過ぎたお支払いに延滞利息や遅収加算額がかかるときは、次のご請求に加えます。"))
+        )
+    return content
+
+
+def _at_a_bank(payee: Payee) -> list[Block]:
+    branch = banks.branch(payee.bank_code, payee.branch_code)
+    account = f"{branch.name} {payee.get_account_type_display()} {payee.account_number}"
+    return [
+        blocks.heading(_("銀行でのお振込み"), 2),
+        blocks.facts([(_("振込先"), account), (_("口座名義"), normalize("NFKC", payee.holder))]),
+        blocks.paragraph(_("お名前の前に、契約番号を入れてお振り込みください。")),
+    ]
+
+
+def _at_a_shop(slip: Slip, payee: Payee, day: date) -> list[Block]:
+    if not payee.barcode_company:
+        return []
+    if slip.amount > barcode.LARGEST_AMOUNT:
+        return [blocks.paragraph(_("30 万円を超えるため、コンビニエンスストアではお支払いになれません。"))]
+    first = slip.dues[0]
+    usable_until = due_dates.of_slip(first.debt.due_date, printed=day)
+    reissue = int(first.statement_number.rpartition("-")[2]) - 1
+    if usable_until != first.debt.due_date:
+        reissue += 1
+    rating = first.document.rating
+    tax = rating.tax * slip.amount // rating.total
+    digits = barcode.compose(
+        company=payee.barcode_company,
+        entry_id=first.debt.entry_id,
+        reissue=reissue,
+        due_date=usable_until,
+        needs_stamp=slip.amount - tax >= _STAMP_FROM,
+        amount=slip.amount,
+    )
+    return [
+        blocks.heading(_("コンビニエンスストアでのお支払い"), 2),
+        blocks.paragraph(_("このバーコードは、%(day)sまで使えます。") % {"day": formats.day(usable_until)}),
+        barcode.block(digits),
+    ]

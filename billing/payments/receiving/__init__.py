@@ -1,0 +1,1 @@
+"""Money that comes in or goes back: payments, results, refunds, write-offs and deposits."""

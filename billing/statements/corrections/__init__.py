@@ -1,0 +1,1 @@
+"""Finding the bills whose facts changed, and what they should now be."""

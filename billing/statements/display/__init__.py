@@ -1,0 +1,1 @@
+"""Stored statements as pages, PDFs and exports show them."""

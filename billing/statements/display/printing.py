@@ -1,0 +1,115 @@
+"""A statement on paper: a qualified invoice (適格請求書), made from the stored statement alone."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from django.utils.translation import gettext as _
+from msgspec import convert
+
+from billing.contracts.models import Contract
+from billing.statements.display.presentation import Presented
+from billing.statements.document import Addressee, Issuer
+from billing.statements.models import Statement
+from core import blocks, formats, pdf
+from core.blocks import Block
+from core.formats import day, number, yen
+
+
+def statement_pdf(statement: Statement) -> bytes:
+    return pdf.render(Presented(statement.document, statement.month).title, statement_blocks(statement))
+
+
+def statement_documents(numbers: Sequence[str], day: date) -> list[list[Block]]:
+    statements = Statement.objects.filter(pk__in=numbers).select_related("basis", "bill").order_by("pk")
+    return [statement_blocks(statement) for statement in statements]
+
+
+def contract_letterhead(title: str, contract: Contract, day: date) -> Block:
+    """For a letter that is no statement, and so goes to the present name and address."""
+    customer, home = contract.customer, contract.premises
+    addressee = Addressee(customer.name, customer.number, contract.number, home.address, home.postal_code)
+    return letterhead(
+        title, addressee, convert(contract.plan_on(day).plan.retailer, Issuer, from_attributes=True)
+    )
+
+
+def letterhead(title: str, addressee: Addressee, issuer: Issuer) -> Block:
+    return blocks.letterhead(
+        title,
+        [
+            addressee.postal_code and _("〒%(code)s") % {"code": addressee.postal_code},
+            addressee.address,
+            _("%(name)s 様") % {"name": addressee.name},
+        ],
+        [
+            issuer.name,
+            issuer.invoice_number and f"{_('登録番号')} {issuer.invoice_number}",
+            issuer.address,
+            issuer.phone and f"{_('お問い合わせ')} {issuer.phone}",
+            issuer.emergency_phone and f"{_('ガス漏れのときは')} {issuer.emergency_phone}",
+        ],
+    )
+
+
+def statement_blocks(statement: Statement) -> list[Block]:
+    shown = Presented(statement.document, statement.month)
+    rating, facts = shown.rating, shown.facts
+    has_late = rating.late_total is not None
+    content = [letterhead(_("%(title)s 請求書") % {"title": shown.title}, shown.addressee, shown.issuer)]
+    if statement.number != statement.bill.statement_id:
+        content.append(blocks.paragraph(_("この明細は、あとから訂正または取り消されました。")))
+    if statement.previous_id:
+        what = (
+            _("明細 %(number)s を取り消します。理由：%(reason)s")
+            if statement.cancels
+            else _("明細 %(number)s の訂正です。理由：%(reason)s")
+        )
+        reason = formats.stored(statement.reason)
+        content.append(blocks.paragraph(what % {"number": statement.previous_id, "reason": reason}))
+    content.append(
+        blocks.amount(_("早収料金（税込）") if has_late else _("ご請求額（税込）"), yen(statement.total))
+    )
+    late = has_late and _("%(total)s（うち消費税 %(tax)s）") % {
+        "total": yen(rating.late_total or 0),
+        "tax": yen(rating.late_tax or 0),
+    }
+    due = not statement.cancels and statement.due_date
+    content.append(
+        blocks.facts(
+            [
+                (_("早収期限") if has_late else _("お支払期日"), due and day(due)),
+                (_("期限後の遅収料金"), late),
+                (_("増えた分のお支払期日"), statement.increase_due_date and day(statement.increase_due_date)),
+                (_("お支払方法"), shown.payment_method),
+                (_("料金プラン"), shown.plan),
+                (_("ご使用期間"), shown.period and formats.period(shown.period)),
+                (_("ご使用量"), facts and f"{number(facts.usage)} {shown.unit}"),
+                *(
+                    (_("指針"), f"{number(meter.previous)} → {number(meter.current)} ({meter.number})")
+                    for meter in shown.meters
+                ),
+                (_("契約番号"), shown.addressee.contract_number),
+                (_("供給地点特定番号"), formats.grouped(shown.addressee.supply_point)),
+                (_("明細番号"), statement.number),
+                (_("発行日"), day(statement.issued_date)),
+            ]
+        )
+    )
+    if shown.usage_note:
+        content.append(blocks.paragraph(shown.usage_note))
+    if not shown.lines:
+        return content
+    content.append(blocks.heading(_("料金の内訳"), 2))
+    for caption, lines in shown.sections:
+        rows = [(line.label, line.calculation, formats.sen(line.amount)) for line in lines]
+        content.append(blocks.table([_("項目"), _("計算"), _("金額")], rows, text_columns=2, caption=caption))
+    taxes = [(f"{tax.percent}%", yen(tax.total_incl_tax), yen(tax.tax)) for tax in rating.taxes]
+    if untaxed := rating.total - sum(tax.total_incl_tax for tax in rating.taxes):
+        taxes.append((_("消費税の対象外"), yen(untaxed), "—"))
+    taxes.append((_("合計"), yen(rating.total), yen(rating.tax)))
+    content.append(blocks.table([_("税率"), _("税込の金額"), _("うち消費税")], taxes))
+    content += [
+        blocks.note(" ".join(line.steps)) for line in shown.lines if line.code in ("interest", "late_charge")
+    ]
+    content.append(blocks.note(_("適用した料金表：") + " / ".join(shown.versions)))
+    return content

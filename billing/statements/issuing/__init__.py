@@ -1,0 +1,1 @@
+"""From a period to an issued statement, or to a hold."""

@@ -1,0 +1,186 @@
+"""From a contract and one of its periods to a statement that is ready to issue."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any, NamedTuple
+
+import msgspec
+from msgspec.structs import replace
+
+from billing.ledger import due_dates
+from billing.ledger.models import PendingItem
+from billing.metering import intervals
+from billing.statements.document import Addressee, Basis, Document, Inputs, Issuer, StoredPart, store_parts
+from billing.statements.issuing.rating_cache import rate_alike
+from billing.statements.models import bill_number
+from billing.statements.periods.loading import LoadedContract, supply_on
+from billing.statements.periods.spans import Span
+from billing.statements.periods.usage import meter_count, usage_of
+from core.dates import Period
+from tariffs.published import PublishedRates, check_length
+from tariffs.rating import Facts, Item, Part, Prices, Size, rate_items
+from tariffs.rating.tariff import ELECTRICITY
+
+_TERMS_REMEMBERED = 50_000
+
+
+class Draft(NamedTuple):
+    contract: LoadedContract
+    number: str  # of the bill
+    month: date
+    reading_date: date
+    due_date: date | None
+    document: Document
+    items: Sequence[PendingItem] = ()
+
+    @property
+    def period(self) -> Period:
+        """Of a draft that has one."""
+        if (period := self.document.period) is None:
+            raise ValueError(f"draft {self.number} has no period")
+        return period
+
+
+def compose(
+    contract: LoadedContract,
+    span: Span,
+    rates: PublishedRates,
+    *,
+    carried: int = 0,
+    items: Sequence[PendingItem] = (),
+    paper: tuple[str, ...] | None = None,
+) -> Draft:
+    """Raises `UnbillableError` if something is lacking. `paper` keeps an earlier revision's paper fees."""
+    ruling = contract.rulings.get(span.to_date)
+    usage, meters, usage_basis = usage_of(contract, span, ruling.agreed_usage if ruling else None)
+    facts = Facts(
+        span.kind,
+        span.from_date,
+        span.to_date,
+        usage,
+        meters=meter_count(contract, span),
+        long_by_retailer=bool(ruling and ruling.long_by_retailer),
+        electricity=_paired_size(contract, span.to_date) if contract.partners else None,
+        bulk_electricity=contract.fuel != ELECTRICITY and span.to_date < (contract.bulk_end_date or date.max),
+        carried_discount=carried,
+        paper=_paper(contract) if paper is None else paper,
+        items=as_items(items) if items else (),
+        **(_two_year(contract, span) if contract.two_year_since else {}),
+    )
+    terms = _terms(rates, contract, span, facts)
+    if not (ruling and ruling.allows_long):
+        check_length(terms.parts[-1].tariff, facts)
+    if usage_basis == "intervals" and len(terms.parts) > 1:
+        parts = [
+            replace(part, usage=intervals.usage(contract.intervals or {}, contract.dials, part.period))
+            for part in terms.parts
+        ]
+        terms = terms._replace(parts=parts, stored_parts=store_parts(parts))
+    inputs = Inputs(_addressee(contract), facts, terms.stored_parts, tuple(meters), usage_basis)
+    document = Document(terms.basis, inputs, rate_alike(terms.parts, facts, terms.basis.prices))
+    number = bill_number(contract.number, span.to_date)
+    return Draft(contract, number, span.month, span.to_date, terms.due_date, document, items)
+
+
+class _Terms(NamedTuple):
+    """What a period is rated under."""
+
+    parts: list[Part]
+    stored_parts: tuple[StoredPart, ...]
+    basis: Basis
+    due_date: date | None
+
+
+def _terms(rates: PublishedRates, contract: LoadedContract, span: Span, facts: Facts) -> _Terms:
+    """Contracts with one plan, size and calendar share their terms, so they are remembered."""
+    first = contract.supplies[0]
+    key = (
+        first.plan.pk,
+        first.size,
+        first.suspended,
+        rates.tax_era(first.since),
+        span,
+        *contract.supplies[1:],
+    )
+    if (terms := rates.memo.get(key)) is None:
+        parts, prices = rates.inputs(contract.supplies, facts, span.month)
+        basis = Basis(
+            _issuer(rates, contract, span.period.last), tuple(part.tariff for part in parts), prices
+        )
+        terms = _Terms(parts, store_parts(parts), basis, due_dates.by_terms(parts[-1].tariff, span.to_date))
+        if len(rates.memo) < _TERMS_REMEMBERED:
+            rates.memo[key] = terms
+    return terms
+
+
+def compose_items(
+    contract: LoadedContract, items: Sequence[PendingItem], rates: PublishedRates, month: date, today: date
+) -> Draft:
+    """A statement without a period, for what is left to bill after the final one."""
+    tariff = rates.tariff(contract.supplies[-1].plan, today)
+    stored = as_items(items)
+    document = Document(
+        Basis(_issuer(rates, contract, today), (tariff,), Prices()),
+        Inputs(_addressee(contract), items=stored),
+        rate_items(stored, tariff.tax_percent),
+    )
+    number = f"{bill_number(contract.number, today)}X{items[0].pk}"
+    due = due_dates.by_terms(tariff, today) if document.rating.total > 0 else None
+    return Draft(contract, number, month, today, due, document, items)
+
+
+def as_items(items: Sequence[PendingItem]) -> tuple[Item, ...]:
+    return tuple([Item(i.kind, i.amount, i.description, i.taxable, i.workings) for i in items])
+
+
+def _paired_size(contract: LoadedContract, day: date) -> Size | None:
+    retailer_id = supply_on(contract.supplies, day).plan.retailer_id
+    for supplies, end_date in contract.partners:
+        if supplies and supplies[0].since <= day < (end_date or date.max):
+            supply = supply_on(supplies, day)
+            if supply.plan.earns_set_discount and supply.plan.retailer_id == retailer_id:
+                return supply.size
+    return None
+
+
+def _two_year(contract: LoadedContract, span: Span) -> dict[str, Any]:
+    """The facts of the two-year discount, if the period has it."""
+    memberships = [
+        (date.fromisoformat(since), date.fromisoformat(until), waived)
+        for since, until, waived in contract.two_year_earlier or ()
+    ]
+    leaves = min(contract.two_year_until or date.max, contract.end_date or date.max)
+    for since, until, waived in (
+        *memberships,
+        (contract.two_year_since or date.min, leaves, contract.two_year_waived),
+    ):
+        if span.from_date < until <= span.to_date:
+            return {"two_year_since": since, "two_year_until": until, "two_year_waived": waived}
+        if span.to_date < until:
+            return {"two_year_since": since}
+    return {}
+
+
+def _paper(contract: LoadedContract) -> tuple[str, ...]:
+    chosen: tuple[str, ...] = ("slip",) if contract.payment_method == "slip" else ()
+    if contract.paper_usage_notice:
+        chosen += ("usage_notice",)
+    if contract.paper_debit_notice and contract.payment_method == "debit":
+        chosen += ("debit_notice",)
+    return chosen
+
+
+def _addressee(contract: LoadedContract) -> Addressee:
+    return Addressee(
+        contract.name,
+        contract.customer_number,
+        contract.number,
+        contract.address,
+        contract.postal_code,
+        contract.supply_point,
+        contract.payment_method,
+    )
+
+
+def _issuer(rates: PublishedRates, contract: LoadedContract, day: date) -> Issuer:
+    return msgspec.convert(supply_on(contract.supplies, day).plan.retailer, Issuer, from_attributes=True)

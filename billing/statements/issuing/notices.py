@@ -1,0 +1,37 @@
+"""Telling customers of their new statements, by mail and on paper."""
+
+from collections.abc import Sequence
+
+from billing.statements.issuing.issues import Issue
+from core import outbox, paper
+
+
+def queue_notices(issues: Sequence[Issue]) -> None:
+    outbox.queue("statement", [_mail(issue) for issue in issues])
+    paper.queue("statement", [issue.number for issue in issues if _wants_paper(issue)])
+    paper.queue("slip", [issue.draft.number for issue in issues if _needs_slip(issue)])
+
+
+def _mail(issue: Issue) -> outbox.Notice:
+    contract, number = issue.draft.contract, issue.number
+    context = {
+        "kind": issue.kind,
+        "number": number,
+        "name": contract.name,
+        "fuel": contract.fuel,
+        "month": issue.draft.month,
+        "total": issue.draft.document.rating.total,
+        "due_date": issue.due_date,
+    }
+    if issue.previous:
+        context |= {"previous_total": issue.previous.total, "reason": issue.reason}
+    return outbox.Notice(f"statement:{number}", contract.email, contract.language, context)
+
+
+def _wants_paper(issue: Issue) -> bool:
+    facts = issue.draft.document.inputs.facts
+    return facts is not None and "usage_notice" in facts.paper
+
+
+def _needs_slip(issue: Issue) -> bool:
+    return issue.draft.contract.payment_method == "slip" and issue.difference > 0

@@ -1,0 +1,1 @@
+"""Loading contracts, and cutting their days into periods at their readings."""

@@ -1,0 +1,91 @@
+"""The day's scheduled work, as a job. It goes by what is still undone, so it catches up and never repeats."""
+
+from collections import Counter
+from datetime import date, timedelta
+from typing import Any
+
+from django.conf import settings
+from django.db import transaction
+
+from billing.contracts.locks import lock_contracts
+from billing.contracts.models import Contract
+from billing.lifecycle import announcements, gas_set_ending, renewals
+from billing.lifecycle.deliveries import Courier, contract_details, never_given
+from billing.lifecycle.models import Delivery
+from billing.payments.overdue.reminders import remind
+from billing.statements import selection
+from core import clock
+from core.audit import Actor
+from core.db.locks import lock
+from core.jobs import control
+from core.jobs.work import Outcome
+from core.language import in_japanese
+from core.models import Job
+
+KIND, FIRST_DOCUMENTS = "daily", "first_documents"
+_LOOK_BACK = timedelta(days=31)
+_MAY = {"permission": "operations.add_delivery"}
+
+
+def start_daily(*, today: date, actor: Actor) -> Job:
+    since = today - _LOOK_BACK
+    if last := Job.objects.filter(kind=KIND, state=Job.State.DONE).order_by("pk").last():
+        announcements.mark_announced(last.started_at)
+        since = min(since, date.fromisoformat(last.params["today"]))
+    params = {"today": today.isoformat(), "since": since.isoformat(), **_MAY}
+    chunks = list(selection.chunks(Contract.objects.all()))
+    return control.start(
+        kind=KIND, title=f"{today.month}月{today.day}日の日次処理", params=params, chunks=chunks, actor=actor
+    )
+
+
+def start_when_due() -> None:
+    today = clock.today()
+
+    def started() -> bool:
+        params = Job.objects.filter(kind=KIND).order_by("pk").values_list("params", flat=True).last()
+        return params is not None and params["today"] == today.isoformat()
+
+    if clock.hour() >= settings.DAILY_HOUR and not started():
+        with transaction.atomic():
+            lock(KIND)
+            if not started():
+                start_daily(today=today, actor=Actor("日次処理"))
+
+
+@in_japanese()
+def daily_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
+    today, since = (date.fromisoformat(job.params[name]) for name in ("today", "since"))
+    courier, contracts = Courier(selection.published_rates(job)), selection.in_chunk(job, chunk)
+    ids = lock_contracts(contracts)
+    running = contracts.running(today).in_detail()
+    for contract in gas_set_ending.losing_gas(running, today):
+        gas_set_ending.move_to_solo(contract, courier, actor=Actor(job.actor))
+    news = announcements.news(announcement=None)
+    for contract in running:
+        renewals.renew(contract, courier, since=since, today=today)
+        announcements.announce(contract, news, courier, today)
+    return Outcome(Counter(notices=courier.send(), reminders=remind(ids, today)))
+
+
+def start_first_documents(*, today: date, actor: Actor) -> Job:
+    params = {"today": today.isoformat(), **_MAY}
+    chunks = list(selection.chunks(never_given(today)))
+    return control.start(
+        kind=FIRST_DOCUMENTS, title="契約書面の一括交付", params=params, chunks=chunks, actor=actor
+    )
+
+
+@in_japanese()
+def first_documents_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
+    today, courier = date.fromisoformat(job.params["today"]), Courier(selection.published_rates(job))
+    contracts = never_given(today).filter(pk__range=(chunk["first"], chunk["last"]))
+    lock_contracts(contracts)
+    coming = announcements.news(effective_date__gt=today)
+    for contract in contracts.in_detail():
+        day = max(today, contract.start_date)
+        # Only a contract that was made lately may be cooled off.
+        event = "existing" if contract.opening_date or contract.start_date < today - _LOOK_BACK else "new"
+        courier.add(contract, Delivery.Reason.CONTRACT, event, day, contract_details(contract, day))
+        announcements.announce(contract, coming, courier, today)
+    return Outcome(Counter(notices=courier.send()))

@@ -1,0 +1,15 @@
+"""Issuing statements, and letting payments follow those that correct a bill."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from billing.payments import follow_up
+from billing.statements.issuing.issues import Issue
+from billing.statements.issuing.writing import write_statements
+
+
+def issue(issues: Sequence[Issue], *, today: date, author: str) -> None:
+    """The caller holds the contracts' locks."""
+    write_statements(issues, today=today, author=author)
+    if corrected := {each.draft.contract.id for each in issues if each.previous}:
+        follow_up.after_correction(corrected, today)

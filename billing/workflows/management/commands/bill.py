@@ -1,0 +1,47 @@
+from datetime import date
+from itertools import islice
+from typing import Any
+
+from django.core.management.base import CommandParser
+from django.utils.translation import gettext as _
+
+from billing.workflows.bill_run import start_run
+from core import clock, formats
+from core.commands import KenshinCommand, month_argument
+from core.jobs import control
+from tariffs.models import Retailer
+
+_HOLDS_SHOWN = 50
+
+
+class Command(KenshinCommand):
+    help = "Issue every complete, unbilled period of a month or earlier."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--month", required=True, type=month_argument, metavar="YYYY-MM")
+        parser.add_argument("--dry-run", action="store_true", help="count, and issue nothing")
+
+    def handle(self, *, month: date, dry_run: bool, **options: Any) -> None:
+        for retailer in Retailer.objects.filter(invoice_number=""):
+            warning = _(
+                "注意: 「%(name)s」は登録番号が未設定のため、明細が適格請求書になりません。管理画面で設定できます。"
+            )
+            self.say(warning % {"name": retailer.name})
+        job = start_run(month=month, today=clock.today(), actor=self.actor, dry_run=dry_run)
+        counts = self.follow(job, formats.billing_month(month)).counts
+
+        shown = list(islice(control.notes(job), _HOLDS_SHOWN))
+        for contract, reason, detail in shown:
+            self.say(f"{contract} [{reason}] {detail}")
+        if counts["held"] > len(shown):
+            reasons = ", ".join(f"{key[5:]} {n}" for key, n in counts.items() if key.startswith("held:"))
+            self.say(
+                _("保留の内訳: %(reasons)s。一覧は管理画面の「保留」にあります。") % {"reasons": reasons}
+            )
+        summary = (
+            _("試算の合計は %(amount)s です。何も発行していません。")
+            if dry_run
+            else _("請求額の合計は %(amount)s です。")
+        )
+        self.say(summary % {"amount": formats.yen(counts["amount"])})
+        self.stdout.write(" ".join(f"{name}={counts[name]}" for name in ("issued", "skipped", "held")))

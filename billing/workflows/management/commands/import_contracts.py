@@ -1,0 +1,7 @@
+from billing.workflows.imports.contracts import ContractImporter
+from core.tables.command import ImportCommand
+
+
+class Command(ImportCommand):
+    help = "Load customers, contracts and meters."
+    importer = ContractImporter

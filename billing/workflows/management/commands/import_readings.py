@@ -1,0 +1,7 @@
+from billing.workflows.imports.readings import ReadingImporter
+from core.tables.command import ImportCommand
+
+
+class Command(ImportCommand):
+    help = "Load meter readings."
+    importer = ReadingImporter

@@ -1,0 +1,53 @@
+from datetime import date
+from typing import Any
+
+from django.core.management.base import CommandParser
+from django.utils.translation import gettext as _
+
+from billing.workflows.recalculation import COLUMNS, difference_rows, start_recalculation
+from core import clock, formats
+from core.commands import KenshinCommand, month_argument
+from core.errors import RefusalError
+from core.tables.writer import write_csv
+
+
+class Command(KenshinCommand):
+    help = "Write what recalculating some months would change, as CSV; with --apply, issue the corrections."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--from", dest="first", required=True, type=month_argument, metavar="YYYY-MM")
+        parser.add_argument("--to", dest="last", required=True, type=month_argument, metavar="YYYY-MM")
+        parser.add_argument("--contract", action="append", default=[], metavar="N", help="may be repeated")
+        parser.add_argument("--apply", action="store_true", help="issue the corrections")
+        parser.add_argument("--reason", default="", metavar="TEXT", help="shown to the customers")
+
+    def handle(self, *, first: date, last: date, contract: list[str], apply: bool, **options: Any) -> None:
+        if apply and not options["reason"].strip():
+            raise RefusalError(_("--apply には、お客さまに表示する理由（--reason）が必要です。"))
+        job = start_recalculation(
+            first=first,
+            last=last,
+            today=clock.today(),
+            actor=self.actor,
+            contracts=contract,
+            apply=apply,
+            reason=options["reason"],
+        )
+        counts = self.follow(job, _("再計算")).counts
+        write_csv(self.stdout, COLUMNS, difference_rows(job))
+        for number, problem in job.differences.exclude(problem="").values_list("contract__number", "problem"):
+            self.say(f"{number}: {problem}")
+        summary = (
+            _("%(examined)s 件を調べ、%(changed)s 件を訂正しました（増減 %(amount)s）。")
+            if apply
+            else _(
+                "%(examined)s 件のうち %(changed)s 件が変わります（増減 %(amount)s）。訂正するには --apply と --reason を付けます。"
+            )
+        )
+        self.say(
+            summary % {**counts, "amount": formats.yen(counts["amount"])}
+            if counts
+            else _("対象の契約がありません。")
+        )
+        if counts["held"]:
+            self.say(_("%(held)s 件の契約は、上の理由で再計算できませんでした。") % counts)

@@ -1,0 +1,163 @@
+"""Recalculation as a job: a preview stores what would change, and applying issues it."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+from typing import Any
+
+from django.conf import settings
+from django.db.models import Exists, OuterRef, QuerySet
+from django.utils.translation import gettext as _
+
+from billing.contracts.locks import lock_contracts
+from billing.statements import selection
+from billing.statements.corrections.flags import flag_changes
+from billing.statements.corrections.proposals import Proposals, propose
+from billing.statements.corrections.revisions import as_issues
+from billing.statements.models import Bill, Difference
+from billing.workflows.issuing import issue
+from core.audit import Actor
+from core.dates import months_between
+from core.db.bulk import among, insert_rows
+from core.errors import RefusalError
+from core.jobs import control
+from core.jobs.work import Outcome
+from core.language import in_japanese
+from core.models import Job
+from tariffs.published import PublishedRates
+
+KIND = "recalculate"
+COLUMNS = ("contract_number", "period_end", "old_total", "new_total")
+
+_MONTHS_A_CHUNK, _LONGEST_HISTORY = 4, 60
+
+
+def start_recalculation(
+    *,
+    first: date,
+    last: date,
+    today: date,
+    actor: Actor,
+    contracts: Sequence[str] = (),
+    flagged_only: bool = False,
+    apply: bool = False,
+    reason: str = "",
+    preview: int | None = None,
+) -> Job:
+    """Queue a recalculation of the billing months `first` through `last`.
+
+    With `preview`, the id of an earlier job, a contract is corrected only if it comes out as shown there.
+    """
+    if last < first:
+        raise RefusalError(_("終わりの月が、始まりの月より前になっています。"))
+    if apply and not reason.strip():
+        raise RefusalError(_("訂正には理由が必要です。お客さまにも表示されます。"))
+    selection.require_contracts(contracts)
+    flag_changes()
+    params = {
+        "first": first.isoformat(),
+        "last": last.isoformat(),
+        "today": today.isoformat(),
+        "contracts": list(contracts),
+        "flagged_only": flagged_only,
+        "apply": apply,
+        "reason": reason.strip(),
+        "preview": preview,
+    }
+    chunks = list(selection.chunks(_chosen(selection.select(params), params), _chunk_size(first, last)))
+    title = f"{first.year}年{first.month}月〜{last.year}年{last.month}月分の再計算（{'訂正' if apply else '確認'}）"
+    return control.start(kind=KIND, title=title, params=params, chunks=chunks, actor=actor, reason=reason)
+
+
+def apply_preview(preview: Job, *, today: date, actor: Actor, reason: str) -> Job:
+    if preview.kind != KIND or preview.params["apply"] or preview.state != Job.State.DONE:
+        raise RefusalError(_("完了した再計算の確認だけを適用できます。"))
+    first, last = _months(preview.params)
+    return start_recalculation(
+        first=first,
+        last=last,
+        today=today,
+        actor=actor,
+        contracts=preview.params["contracts"],
+        flagged_only=preview.params["flagged_only"],
+        apply=True,
+        reason=reason,
+        preview=preview.pk,
+    )
+
+
+def difference_rows(job: Job) -> Iterator[tuple[object, ...]]:
+    """The rows of `COLUMNS`."""
+    rows = Difference.objects.filter(job=job, problem="").order_by("contract__number", "period_end")
+    return rows.values_list("contract__number", "period_end", "old_total", "new_total").iterator(5000)
+
+
+def proposals_of(job: Job, contract_ids: Sequence[int], rates: PublishedRates) -> Proposals:
+    first, last = _months(job.params)
+    return propose(contract_ids, rates, first=first, last=last)
+
+
+@in_japanese()
+def recalculate_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
+    params, rates = job.params, selection.published_rates(job)
+    contracts = _chosen(selection.in_chunk(job, chunk), params)
+    ids = lock_contracts(contracts) if params["apply"] else list(contracts.values_list("pk", flat=True))
+    proposals = proposals_of(job, ids, rates)
+    if params["preview"]:
+        _refuse_what_was_not_shown(proposals, params["preview"])
+    if params["apply"]:
+        today = date.fromisoformat(params["today"])
+        issues = as_issues(list(proposals.possible.values()), today=today, reason=params["reason"])
+        issue(issues, today=today, author=job.actor)
+        Bill.objects.filter(pk__in=proposals.examined).exclude(review="").update(review="")
+    _store_differences(job, proposals)
+
+    outcome = Outcome()
+    outcome.counts.update(
+        examined=len(proposals.examined),
+        changed=len(proposals.revisions),
+        amount=sum(revision.change for _pk, revision in proposals.revisions),
+        held=len(proposals.problems),
+    )
+    return outcome
+
+
+def _refuse_what_was_not_shown(proposals: Proposals, preview_id: int) -> None:
+    shown = defaultdict(set)
+    rows = Difference.objects.filter(among("contract_id", proposals.possible), job=preview_id, problem="")
+    for pk, number, old_total, new_total in rows.values_list(
+        "contract", "bill_number", "old_total", "new_total"
+    ):
+        shown[pk].add((number, old_total, new_total))
+    for pk, proposal in list(proposals.possible.items()):
+        found = {(each.number, each.old_total, each.new_total) for each in proposal.revisions}
+        if found and found != shown[pk]:
+            proposals.refuse(pk, _("確認した後に内容が変わりました。もう一度確認してください。"))
+
+
+def _store_differences(job: Job, proposals: Proposals) -> None:
+    columns = ("contract", "bill_number", "period_end", "old_total", "new_total")
+    rows = [
+        (pk, each.number, each.last_day, each.old_total, each.new_total) for pk, each in proposals.revisions
+    ]
+    insert_rows(Difference, columns, rows, job=job.pk)
+    insert_rows(Difference, ("contract", "problem"), proposals.problems.items(), job=job.pk)
+
+
+def _chunk_size(first: date, last: date) -> int:
+    """Memory stays flat however long the range: 2,000 contracts for up to 4 months, and 666 for 12."""
+    months = min(months_between(first, last) + 1, _LONGEST_HISTORY)
+    if months <= _MONTHS_A_CHUNK:
+        return settings.CHUNK_SIZE
+    return max(1, settings.CHUNK_SIZE * _MONTHS_A_CHUNK // months)
+
+
+def _months(params: Mapping[str, Any]) -> tuple[date, date]:
+    return date.fromisoformat(params["first"]), date.fromisoformat(params["last"])
+
+
+def _chosen(contracts: QuerySet, params: Mapping[str, Any]) -> QuerySet:
+    if not params["flagged_only"]:
+        return contracts
+    flagged = Bill.objects.filter(contract=OuterRef("pk"), month__range=_months(params)).exclude(review="")
+    return contracts.filter(Exists(flagged))

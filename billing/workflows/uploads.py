@@ -1,0 +1,133 @@
+"""Imports from the admin: the file is kept in the data folder, checked by one job and stored by another."""
+
+import csv
+import shutil
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import IO, Any, NamedTuple
+
+from django.conf import settings
+from django.core.cache import cache
+
+from billing.metering.interval_import import IntervalImporter
+from billing.payments.collecting.mandate_import import MandateImporter
+from billing.payments.receiving.imports.debit_results import DebitResultImporter
+from billing.payments.receiving.imports.payments import PaymentImporter
+from billing.payments.receiving.imports.settlement import SettlementImporter
+from billing.workflows.imports.contracts import ContractImporter
+from billing.workflows.imports.readings import ReadingImporter
+from core.audit import Actor
+from core.errors import RefusalError
+from core.jobs import control
+from core.jobs.work import Outcome
+from core.language import in_japanese
+from core.models import Job
+from core.tables.importing import Importer
+from tariffs.price_import import PriceImporter
+
+KIND = "import"
+KEPT_DAYS = 7
+
+
+class Upload(NamedTuple):
+    importer: type[Importer]
+    permission: str
+    correcting_permission: str = ""  # empty if nothing can be corrected by a file
+
+
+UPLOADS = {
+    "readings": Upload(ReadingImporter, "metering.add_reading", "metering.change_reading"),
+    "intervals": Upload(IntervalImporter, "metering.add_intervalday", "metering.change_intervalday"),
+    "contracts": Upload(ContractImporter, "contracts.add_contract", "contracts.change_contract"),
+    "prices": Upload(PriceImporter, "tariffs.add_importprice", "tariffs.add_importprice"),
+    "payments": Upload(PaymentImporter, "payments.add_payment"),
+    "debit-results": Upload(DebitResultImporter, "payments.add_payment"),
+    "settlement": Upload(SettlementImporter, "payments.add_payment"),
+    "mandates": Upload(MandateImporter, "payments.add_mandate", "payments.change_mandate"),
+}
+
+
+def _folder() -> Path:
+    return settings.DATA_DIR / "uploads"
+
+
+def start_check(what: str, file: IO[bytes], *, name: str, options: dict[str, Any], actor: Actor) -> Job:
+    """`options` are the importer's own, and `skip_bad_rows`."""
+    _folder().mkdir(mode=0o700, exist_ok=True)
+    with (_folder() / (token := uuid.uuid4().hex)).open("wb") as kept:
+        shutil.copyfileobj(file, kept)
+    params = {
+        "what": what,
+        "token": token,
+        "name": name[:200],
+        "options": options,
+        "permission": UPLOADS[what].permission,
+    }
+    return _start({**params, "dry_run": True}, actor)
+
+
+def start_import(check: Job, *, skip_bad_rows: bool, actor: Actor) -> Job:
+    if not check.params["dry_run"] or check.state != Job.State.DONE:
+        raise RefusalError("確認が済んだファイルだけを取り込めます。")
+    return _start({**check.params, "dry_run": False, "skip_bad_rows": skip_bad_rows}, actor)
+
+
+def _start(params: dict[str, Any], actor: Actor) -> Job:
+    title = f"{UPLOADS[params['what']].importer.title}の{'確認' if params['dry_run'] else '取込'}（{params['name']}）"
+    return control.start(
+        kind=KIND, title=title, params={**params, "result_page": "upload_result"}, chunks=[{}], actor=actor
+    )
+
+
+@in_japanese()
+def import_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
+    params, path = job.params, _folder() / job.params["token"]
+    importer = UPLOADS[params["what"]].importer(actor=Actor(job.actor, job.user), **params["options"])
+    result: dict[str, Any] = {}
+    try:
+        if not path.exists():
+            raise RefusalError("アップロードしたファイルが見つかりません。もう一度アップロードしてください。")
+        with path.open("rb") as file, _problems_path(job).open("w", encoding="utf-8", newline="") as problems:
+            result["stored"] = importer.run(
+                file,
+                name=params["name"],
+                on_problem=csv.writer(problems).writerow,
+                # The import is one transaction, so its progress cannot be told through the database.
+                on_progress=lambda rows: _tell_progress(job, rows),
+                dry_run=params["dry_run"],
+                skip_bad_rows=params.get("skip_bad_rows", False),
+            )
+        result |= {"sample": importer.sample, "remarks": importer.remarks()}
+    except RefusalError as refusal:
+        return Outcome(notes=[{"refusal": str(refusal)}])
+    return Outcome(importer.counts, [result])
+
+
+def _tell_progress(job: Job, rows: int) -> None:
+    with suppress(Exception):  # whatever is wrong with the cache, the import matters more
+        cache.set(f"import:{job.pk}", rows, 3600)
+
+
+def rows_read(job: Job) -> int:
+    return cache.get(f"import:{job.pk}", 0)
+
+
+def _problems_path(job: Job) -> Path:
+    return _folder() / f"{job.params['token']}-{job.pk}.problems"
+
+
+def problems(job: Job) -> Iterator[list[str]]:
+    """Each bad cell's row, column, value and cause."""
+    if (path := _problems_path(job)).exists():
+        with path.open(encoding="utf-8", newline="") as file:
+            yield from csv.reader(file)
+
+
+def remove_old() -> None:
+    for path in _folder().glob("*"):
+        with suppress(FileNotFoundError):
+            if path.stat().st_mtime < time.time() - KEPT_DAYS * 24 * 3600:
+                path.unlink()
