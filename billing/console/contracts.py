@@ -10,7 +10,7 @@ from django.shortcuts import redirect
 
 from billing.contracts import amendments
 from billing.contracts.admin_fields import contract_link
-from billing.contracts.faults import contract_faults, overlap
+from billing.contracts.faults import contract_faults, overlapping
 from billing.contracts.models import Contract, ContractPlan
 from billing.metering.exchange import rehome_readings
 from billing.metering.models import Meter
@@ -26,10 +26,8 @@ class ContractForm(ReasonForm):
             return
         for name, cause in contract_faults(contract, None):
             self.add_error(name, cause)
-        same_point = Contract.objects.filter(supply_point=contract.supply_point).exclude(pk=contract.pk)
-        for other in same_point if contract.supply_point else ():
-            if overlap(contract, other):
-                self.add_error("supply_point", f"同じ供給地点の契約 {other} と期間が重なります。")
+        for other in overlapping(contract):
+            self.add_error("supply_point", f"同じ供給地点の契約 {other} と期間が重なります。")
 
 
 class PlanFormSet(forms.BaseInlineFormSet):

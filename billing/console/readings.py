@@ -86,7 +86,7 @@ class AcceptForm(forms.Form):
 
 @page("readings/enter/", "metering.add_reading")
 def enter_reading(request: HttpRequest) -> HttpResponse:
-    do = back_to_contract(readings.enter_reading)
+    do = back_to_contract(partial(readings.enter_reading, today=clock.today()))
     return act(request, EnterForm, do, title="検針値を入力", button="登録する", done="検針値を登録しました。")
 
 
@@ -109,7 +109,7 @@ def correct_reading(request: HttpRequest, pk: int) -> HttpResponse:
     return act(
         request,
         CorrectForm,
-        back_to_contract(partial(readings.correct_reading, reading), reading.contract),
+        back_to_contract(partial(readings.correct_reading, reading, today=clock.today()), reading.contract),
         title="検針値を訂正",
         button="訂正する",
         done=f"検針値を訂正しました。{_FLAGGED}",
@@ -136,7 +136,7 @@ def withdraw_reading(request: HttpRequest, pk: int) -> HttpResponse:
 
 @page("readings/exchange/", "metering.change_meter")
 def exchange_meter(request: HttpRequest) -> HttpResponse:
-    do = back_to_contract(readings.exchange_meter)
+    do = back_to_contract(partial(readings.exchange_meter, today=clock.today()))
     intro = "交換した日より後の検針値は、付けたメーターのものになります。"
     return act(
         request,

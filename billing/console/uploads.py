@@ -10,6 +10,7 @@ from django.urls import reverse
 
 from billing.payments.receiving.imports.payments import PaymentImporter
 from billing.workflows import uploads
+from core import clock
 from core.admin.pages import act, page, reason_field, require, show, trimmed
 from core.audit import Actor
 from core.jobs import control
@@ -40,7 +41,7 @@ def upload(request: HttpRequest, what: str) -> HttpResponse:
     if (kind := uploads.UPLOADS.get(what)) is None:
         raise Http404
     require(request, kind.permission)
-    columns = kind.importer(actor=Actor.of(request.user)).columns()
+    columns = kind.importer(actor=Actor.of(request.user), today=clock.today()).columns()
     if form := request.GET.get("format"):
         return table_download(
             form, f"{what}-template", [(*column.aliases, column.name)[0] for column in columns], []
@@ -81,9 +82,8 @@ def upload_result(request: HttpRequest, pk: int) -> HttpResponse:
         )
         return redirect("admin:upload_result", started.pk)
     result: dict[str, Any] = next(control.notes(job), {})
-    labels = {
-        column.name: (*column.aliases, column.name)[0] for column in kind.importer(actor=Actor("")).columns()
-    }
+    columns = kind.importer(actor=Actor(""), today=clock.today()).columns()
+    labels = {column.name: (*column.aliases, column.name)[0] for column in columns}
     names = list({name: None for row in result.get("sample", ()) for name, _value in row})
     return show(
         request,

@@ -1,6 +1,6 @@
 """What makes a contract's details inconsistent. The import and the admin both ask."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 
 from django.utils.translation import gettext as _
@@ -36,6 +36,22 @@ def contract_faults(contract: Contract, plan: Plan | None) -> Iterator[tuple[str
         yield "payment_method", cause % {"plan": plan.code, "methods": ", ".join(plan.payment_methods)}
 
 
-def overlap(one: Contract, other: Contract) -> bool:
-    """Whether two contracts run at the same time. One may start on the day that the other ends."""
-    return all(not a.end_date or b.start_date < a.end_date for a, b in ((one, other), (other, one)))
+def overlapping(contract: Contract, others: Iterable[Contract] | None = None) -> list[Contract]:
+    """The contracts that run at the same time at its supply point, which none may.
+
+    One that ends on 10 May leaves room for one that starts on 10 May. A caller who has already loaded the
+    supply point's other contracts passes them as `others`.
+    """
+    if not contract.supply_point:
+        return []
+    if others is None:
+        others = Contract.objects.filter(supply_point=contract.supply_point).exclude(pk=contract.pk)
+    return [
+        other
+        for other in others
+        if _starts_before_end(contract, other) and _starts_before_end(other, contract)
+    ]
+
+
+def _starts_before_end(one: Contract, other: Contract) -> bool:
+    return other.end_date is None or one.start_date < other.end_date

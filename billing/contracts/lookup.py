@@ -46,6 +46,11 @@ class Found(NamedTuple):
     end_date: date | None
     smart_meter: bool
 
+    @property
+    def first_dial_date(self) -> date:
+        """The day of its meters' opening values."""
+        return self.opening_date or self.start_date
+
 
 class ContractFinder:
     """Finds the contracts of a batch of rows in a fixed number of queries."""
@@ -88,10 +93,8 @@ class ContractFinder:
         return None
 
     def _at_point(self, row: Row, point: str, day: date) -> Found | None:
-        points = (
-            [self._by_point[point]] if self._by_point[point] else [self._by_point[p] for p in _padded(point)]
-        )
-        known = [contracts for contracts in points if contracts]
+        spellings = {point} if self._by_point[point] else _padded(point)
+        known = [self._by_point[spelling] for spelling in spellings if self._by_point[spelling]]
         if not known:
             row.refuse("supply_point", _("この供給地点特定番号の契約はありません。"))
             return None
@@ -102,7 +105,11 @@ class ContractFinder:
             )
             return None
         # On the day that one tenant leaves and the next arrives, the reading closes the earlier contract.
-        return next((c for c in known[0] if not c.end_date or day <= c.end_date), known[0][-1])
+        (tenants,) = known
+        for contract in tenants:
+            if not contract.end_date or day <= contract.end_date:
+                return contract
+        return tenants[-1]
 
 
 def _padded(point: str) -> set[str]:

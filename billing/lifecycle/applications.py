@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from billing.contracts import access, amendments, terms
 from billing.contracts.eligibility import obstacle
-from billing.contracts.faults import contract_faults, overlap
+from billing.contracts.faults import contract_faults, overlapping
 from billing.contracts.models import (
     BulkOperator,
     Contract,
@@ -216,9 +216,8 @@ def _faults(
     if Contract.objects.filter(number=contract.number).exists():
         yield f"契約番号 {contract.number} は、すでに使われています。"
     yield from (cause for _field, cause in contract_faults(contract, plan))
-    for other in Contract.objects.filter(supply_point=contract.supply_point) if contract.supply_point else ():
-        if overlap(contract, other):
-            yield f"同じ供給地点の契約 {other} と期間が重なります。先にそちらを解約してください。"
+    for other in overlapping(contract):
+        yield f"同じ供給地点の契約 {other} と期間が重なります。先にそちらを解約してください。"
     gas = contract.premises.contracts.of_retailer(plan.retailer_id).filter(fuel=Fuel.GAS)
     if plan.earns_set_discount and not gas.running(contract.start_date).exists():
         yield "このプランには、同じ場所・同じ名義のガスの契約が必要です。ガスの申込みを先に承諾してください。"

@@ -68,7 +68,8 @@ def start(cell: str) -> tuple[date | None, int]:
     if not (match := _TIME.search(value)):
         return date_cells.day(value), 0  # a spreadsheet shows midnight as the date alone
     written = value[: match.start()].rstrip(" T")
-    day, slot = date_cells.day(written) if written else None, _slot(match)
+    day = date_cells.day(written) if written else None
+    slot = _slot(match)
     rest = value[match.end() :].strip()
     until = _TIME.fullmatch(rest.lstrip("-~〜 "))
     if (
@@ -87,7 +88,11 @@ def _clock_form(cell: str) -> str:
 
 
 def _slot(match: re.Match[str]) -> int | None:
-    hour = int(match[1]) % 12 + 12 * (match[4].upper() == "PM") if match[4] else int(match[1])
+    hour = int(match[1])
+    if match[4]:  # 12 AM is 0:00, and 12 PM is 12:00
+        hour %= 12
+        if match[4].upper() == "PM":
+            hour += 12
     # A spreadsheet's sums of half hours may be a fraction of a second off.
     seconds = round(
         timedelta(hours=hour, minutes=int(match[2] or 0), seconds=float(match[3] or 0)).total_seconds()
@@ -121,9 +126,8 @@ def layout(file: IO[bytes]) -> list[Column]:
             raise RefusalError(_("列「%(name)s」の単位が違います。kWh にしてください。") % {"name": heading})
     numbered = _slot_headings(header)
     if len(numbered) < SLOTS // 4:
-        if not {cells.fold(re.sub(r"[(\[].*", "", cells.plain(h))) for h in header} & {
-            cells.fold(n) for n in ("kwh", *_VALUE)
-        }:
+        without_units = {cells.fold(re.sub(r"[(\[].*", "", cells.plain(heading))) for heading in header}
+        if not any(cells.fold(name) in without_units for name in ("kwh", *_VALUE)):
             raise RefusalError(_("見出し行には、start と kwh の列か、date と 48 個の列が必要です。"))
         return long_columns()
     ordered = sorted(numbered, key=numbered.__getitem__)
@@ -162,6 +166,7 @@ def _place(heading: str) -> int | None:
     if match := _TIME.search(value):
         return _slot(match)
     if match := re.fullmatch(r"\D{0,10}([0-2]\d)_?([03])0(\D\d{4})?\D{0,6}", value):
-        return int(match[1]) * 2 + (match[2] == "3")
+        hour, minute = int(match[1]), int(match[2]) * 10
+        return hour * 2 + minute // 30
     match = re.fullmatch(r"\D{0,10}(\d\d?)\D{0,6}", value.removeprefix("30分"))
     return int(match[1]) if match else None

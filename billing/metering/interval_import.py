@@ -14,7 +14,7 @@ from billing.contracts.lookup import ContractFinder, Found
 from billing.metering import interval_columns, intervals
 from billing.metering.intervals import EVERY_SLOT, SLOTS, Slots
 from billing.metering.models import IntervalDay
-from core import clock, formats
+from core import formats
 from core.dates import DAY
 from core.db.bulk import among, insert_rows, update_rows
 from core.models import Change
@@ -26,9 +26,12 @@ from core.tables.reader import Column, Row, read_table
 class _Day:
     id: int | None
     slots: Slots
-    said: int  # a bit for each slot that this file has given
-    filled: bool = False
-    revised: bool = False
+    given: int  # a bit for each slot that this file has given
+    filled: bool = False  # an empty slot got a value
+    revised: bool = False  # a value was replaced
+
+
+_Days = dict[tuple[int, date], _Day]  # by contract and date
 
 
 class IntervalImporter(Importer):
@@ -37,61 +40,87 @@ class IntervalImporter(Importer):
     def columns(self) -> Sequence[Column]:
         return interval_columns.wide_columns()
 
+    def prepare(self) -> None:
+        self._seen = Seen(IntervalDay)
+        self._partly_given: dict[tuple[int, date], int] = {}
+
     def read(self, file: IO[bytes]) -> Iterator[Row]:
         columns = interval_columns.layout(file)
-        self._headings = [column.name for column in columns[-SLOTS:]] if len(columns) > SLOTS else []
-        self._today, self._seen = clock.today(), Seen(IntervalDay)
-        # Only a correcting import must tell a stored value from one earlier in the file. A day is kept
-        # here just while the file has given part of it, so that memory stays flat.
-        self._said: dict[tuple[int, date], int] = {}
+        # The wide layout has a row for each day. The long one has a row for each slot, and no such headings.
+        self._slot_headings = [column.name for column in columns[-SLOTS:]] if len(columns) > SLOTS else []
         return read_table(file, columns)
 
-    def shown(self, row: Row) -> list[tuple[str, str]]:
-        shown = [(name, row[name]) for name in ("contract_number", "supply_point") if row[name]]
+    def preview(self, row: Row) -> list[tuple[str, str]]:
+        pairs = [(name, row[name]) for name in ("contract_number", "supply_point") if row[name]]
         day, slot = row["start"] or (None, None)
-        shown.append(("date", day or row["date"] or ""))
+        pairs.append(("date", str(day or row["date"] or "")))
         if slot is not None:
-            shown.append((_("時刻"), intervals.slot_time(slot)))
-        labels = map(intervals.slot_time, range(SLOTS)) if self._headings else ["kWh"]
-        for label, name in zip(labels, self._headings or ["kwh"], strict=True):
-            shown.append((label, "" if row[name] is None else Decimal(row[name]) / 1000))
-        return [(label, str(value)) for label, value in shown]
+            pairs.append((_("時刻"), intervals.slot_time(slot)))
+        if self._slot_headings:
+            for slot, heading in enumerate(self._slot_headings):
+                pairs.append((intervals.slot_time(slot), _as_kwh(row[heading])))
+        else:
+            pairs.append(("kWh", _as_kwh(row["kwh"])))
+        return pairs
 
     def store(self, rows: list[Row]) -> None:
-        finder = ContractFinder(rows)
-        dated = [(row, day) for row in rows if (day := self._day(row))]
-        # Electricity's end date belongs to the next tenant, so look from the day after.
-        found = [
-            (row, day, c)
-            for row, day in dated
-            if (c := finder.find(row, day + DAY)) and self._fits(row, day, c)
-        ]
-        stored = intervals.current().filter(
-            among("contract_id", {c.id for *_rest, c in found}), date__in={day for _row, day in dated}
-        )
-        days = {
-            (contract, day): _Day(
-                pk,
-                intervals.read_slots(slots),
-                self._said.get((contract, day), EVERY_SLOT * (pk in self._seen)),
-            )
-            for pk, contract, day, slots in stored.values_list("pk", "contract_id", "date", "slots")
-        }
-        for row, day, contract in found:
-            known = days.get((contract.id, day)) or days.setdefault(
-                (contract.id, day), _Day(None, [None] * SLOTS, 0)
-            )
-            self._merge(row, known)
-        for key in {(contract.id, day) for _row, day, contract in found} if self.correct else ():
-            if days[key].said == EVERY_SLOT:
-                self._seen.add(days[key].id)
-                self._said.pop(key, None)
-            elif days[key].id:
-                self._said[key] = days[key].said
+        found = self._with_contracts(rows)
+        keys = {key for _row, key in found}
+        days = self._load(keys)
+        for row, key in found:
+            if key not in days:
+                days[key] = _Day(id=None, slots=[None] * SLOTS, given=0)
+            self._merge(row, days[key])
+        if self.correct:
+            self._remember_given({key: days[key] for key in keys})
         self._write({key: day for key, day in days.items() if day.filled or day.revised})
 
-    def _day(self, row: Row) -> date | None:
-        if self._headings:
+    def _with_contracts(self, rows: list[Row]) -> list[tuple[Row, tuple[int, date]]]:
+        """The sound rows, each with its contract's id and its date."""
+        finder = ContractFinder(rows)
+        found = []
+        for row in rows:
+            day = self._date_of(row)
+            if day is None:
+                continue
+            # Electricity's end date belongs to the next tenant, so look from the day after.
+            contract = finder.find(row, day + DAY)
+            if contract is None:
+                continue
+            self._check(row, day, contract)
+            if not row.problems:
+                found.append((row, (contract.id, day)))
+        return found
+
+    def _load(self, keys: set[tuple[int, date]]) -> _Days:
+        contract_ids = {contract_id for contract_id, _day in keys}
+        dates = {day for _contract_id, day in keys}
+        stored = intervals.current().filter(among("contract_id", contract_ids), date__in=dates)
+        days = {}
+        for pk, contract_id, day, slots in stored.values_list("pk", "contract_id", "date", "slots"):
+            if (contract_id, day) in self._partly_given:
+                given = self._partly_given[contract_id, day]
+            elif pk in self._seen:
+                given = EVERY_SLOT
+            else:
+                given = 0
+            days[contract_id, day] = _Day(pk, intervals.read_slots(slots), given)
+        return days
+
+    def _remember_given(self, days: _Days) -> None:
+        """A correction may replace a stored value, but not one from earlier in its own file.
+
+        A day's slots are remembered only while the file has given part of it, so that memory stays flat.
+        """
+        for key, day in days.items():
+            if day.given == EVERY_SLOT:
+                self._seen.add(day.id)
+                self._partly_given.pop(key, None)
+            elif day.id:
+                self._partly_given[key] = day.given
+
+    def _date_of(self, row: Row) -> date | None:
+        if self._slot_headings:
             return row["date"]
         day = row["start"][0] or row["date"]
         if day is None or row["date"] not in (None, day):
@@ -99,39 +128,50 @@ class IntervalImporter(Importer):
             return None
         return day
 
-    def _fits(self, row: Row, day: date, contract: Found) -> bool:
-        column = "date" if self._headings else "start"
+    def _check(self, row: Row, day: date, contract: Found) -> None:
+        column = "date" if self._slot_headings else "start"
         if not contract.smart_meter:
             row.refuse(
                 "contract_number",
                 _("スマートメーターの契約ではありません。契約の smart_meter を確認してください。"),
             )
-        elif day > self._today:
+        elif day > self.today:
             row.refuse(column, _("未来の日付です。"))
         elif not contract.start_date <= day <= (contract.end_date or day):
             row.refuse(column, _("この契約の使用開始日から解約日までの日ではありません。"))
-        return not row.problems
+
+    def _values(self, row: Row) -> list[tuple[int, str, int]]:
+        """The slot, column and watt-hours of each cell that is not empty."""
+        columns = enumerate(self._slot_headings) if self._slot_headings else [(row["start"][1], "kwh")]
+        cells = row.values
+        return [(slot, column, cells[column]) for slot, column in columns if cells.get(column) is not None]
 
     def _merge(self, row: Row, day: _Day) -> None:
-        columns = enumerate(self._headings) if self._headings else [(row["start"][1], "kwh")]
-        given = [(slot, column, value) for slot, column in columns if (value := row[column]) is not None]
+        values = self._values(row)
         revised = filled = False
-        for slot, column, value in given:
-            if (old := day.slots[slot]) is None:
+        for slot, column, value in values:
+            old = day.slots[slot]
+            if old is None:
                 filled = True
             elif old != value:
-                revised = self.may_replace(
-                    row, column, Decimal(old) / 1000, from_this_file=bool(day.said >> slot & 1)
-                )
+                revised = True
+                self.may_replace(row, column, _as_kwh(old), from_this_file=bool(day.given & (1 << slot)))
         if row.problems:
             return
-        for slot, _column, value in given:
+        for slot, _column, value in values:
             day.slots[slot] = value
-            day.said |= 1 << slot
-        day.filled, day.revised = day.filled or filled, day.revised or revised
-        self.counts["updated" if revised else "added" if filled else "unchanged"] += 1
+            day.given |= 1 << slot
+        if revised:
+            day.revised = True
+            self.counts["updated"] += 1
+        elif filled:
+            day.filled = True
+            self.counts["added"] += 1
+        else:
+            self.counts["unchanged"] += 1
 
-    def _write(self, days: dict[tuple[int, date], _Day]) -> None:
+    def _write(self, days: _Days) -> None:
+        """A day that only gained values is updated in place. A revised one is kept, and replaced."""
         revised = {key: day for key, day in days.items() if day.revised}
         IntervalDay.objects.filter(pk__in=[day.id for day in revised.values()]).update(
             replaced_at=timezone.now()
@@ -151,3 +191,7 @@ class IntervalImporter(Importer):
             changes.change(changes.INTERVALS, contract, f"{formats.day(day)}の30分値の訂正", day, day)
             for contract, day in revised
         )
+
+
+def _as_kwh(watt_hours: int | None) -> str:
+    return "" if watt_hours is None else str(Decimal(watt_hours) / 1000)

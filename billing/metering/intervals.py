@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
-from itertools import groupby, islice
+from itertools import groupby
 from typing import NamedTuple
 
 import msgspec
@@ -14,6 +14,7 @@ from billing.metering.dials import Dial
 from billing.metering.models import IntervalDay
 from core.dates import Period
 from core.db.bulk import among
+from core.excerpts import first_few
 from tariffs.published import UnbillableError
 
 SLOTS = 48
@@ -68,8 +69,7 @@ def usage(sums: Mapping[date, DaySum], dials: Sequence[Dial], period: Period) ->
     """Raises `UnbillableError`, naming the slots, if any is missing."""
     days = days_of(period)
     if any(day not in sums or sums[day].missing for day in days):
-        gaps = list(islice(_gaps(sums, days), _GAPS_NAMED + 1))
-        named = ", ".join(gaps[:_GAPS_NAMED] + ["…"] * (len(gaps) > _GAPS_NAMED))
+        named = first_few(_gaps(sums, days), _GAPS_NAMED)
         count = sum(sums[day].missing.bit_count() if day in sums else SLOTS for day in days)
         message = _(
             "30分値が %(count)s コマ欠けています（%(slots)s）。import_intervals で取り込むか、使用量を協議してください。"
@@ -85,5 +85,10 @@ def _gaps(sums: Mapping[date, DaySum], days: Sequence[date]) -> Iterator[str]:
     slots = [(day, index) for day in days for index in range(SLOTS)]
     for is_missing, run in groupby(slots, lambda slot: masks[slot[0]] >> slot[1] & 1):
         if is_missing:
-            (first_day, first), (last_day, last) = (listed := list(run))[0], listed[-1]
-            yield f"{first_day} {slot_time(first)}〜{'' if last_day == first_day else f'{last_day} '}{slot_time(last + 1)}"
+            gap = list(run)
+            first_day, first = gap[0]
+            last_day, last = gap[-1]
+            until = slot_time(last + 1)
+            if last_day != first_day:
+                until = f"{last_day} {until}"
+            yield f"{first_day} {slot_time(first)}〜{until}"

@@ -13,7 +13,8 @@ from billing.statements.issuing.drafts import compose
 from billing.statements.models import Hold
 from billing.statements.periods.loading import load_contracts
 from billing.statements.periods.spans import spans
-from billing.workflows.imports.readings import INSTALLED, REMOVED, ReadingImporter
+from billing.workflows.imports.reading_columns import INSTALLED, REMOVED
+from billing.workflows.imports.readings import ReadingImporter
 from core import audit, formats
 from core.errors import RefusalError
 from tariffs.published import PublishedRates
@@ -25,6 +26,7 @@ def enter_reading(
     contract: Contract,
     date: date,
     value: Decimal,
+    today: date,
     actor: audit.Actor,
     meter_number: str = "",
     month: date | None = None,
@@ -32,7 +34,7 @@ def enter_reading(
     reason: str = "",
 ) -> None:
     row = {"contract_number": contract.number, "date": date, "value": value, "meter_number": meter_number}
-    importer = ReadingImporter(actor=actor, correct=correct, reason=reason)
+    importer = ReadingImporter(actor=actor, today=today, correct=correct, reason=reason)
     importer.enter({**row, "month": month})
     if not importer.counts["unchanged"]:
         audit.record(actor, "検針値の入力", contract, {formats.day(date): ("", str(value))}, reason)
@@ -49,7 +51,14 @@ def withdraw_reading(reading: Reading, *, actor: audit.Actor, reason: str) -> No
 
 @transaction.atomic
 def correct_reading(
-    reading: Reading, *, date: date, value: Decimal, month: date | None, actor: audit.Actor, reason: str
+    reading: Reading,
+    *,
+    date: date,
+    value: Decimal,
+    month: date | None,
+    today: date,
+    actor: audit.Actor,
+    reason: str,
 ) -> None:
     if (date, value, month) == (reading.date, reading.value, reading.month):
         raise RefusalError("登録済みの内容と同じです。")
@@ -62,6 +71,7 @@ def correct_reading(
         value=value,
         month=month,
         meter_number=reading.meter.number,
+        today=today,
         actor=actor,
         correct=True,
         reason=reason,
@@ -80,11 +90,12 @@ def exchange_meter(
     new_number: str,
     opening_value: Decimal,
     digits: int | None,
+    today: date,
     actor: audit.Actor,
     reason: str,
 ) -> None:
     at = {"contract_number": contract.number, "date": date}
-    ReadingImporter(actor=actor, correct=True, reason=reason).enter(
+    ReadingImporter(actor=actor, today=today, correct=True, reason=reason).enter(
         {**at, "kind": REMOVED, "meter_number": old_number, "value": removed_value},
         {**at, "kind": INSTALLED, "meter_number": new_number, "value": opening_value, "meter_digits": digits},
     )
@@ -92,12 +103,13 @@ def exchange_meter(
 
 def held_usage(hold: Hold) -> int:
     """The usage that the held period has as the readings now stand."""
-    (loaded,) = load_contracts([hold.contract_id], rates := PublishedRates())
+    rates = PublishedRates()
+    (loaded,) = load_contracts([hold.contract_id], rates)
     for span in spans(loaded):
-        if span.to_date == hold.reading_date and (
-            facts := compose(loaded, span, rates).document.inputs.facts
-        ):
-            return facts.usage
+        if span.to_date == hold.reading_date:
+            facts = compose(loaded, span, rates).document.inputs.facts
+            if facts:
+                return facts.usage
     raise RefusalError("この期間の検針値は、保留の後に変更されています。もう一度請求を実行してください。")
 
 

@@ -19,6 +19,7 @@ from billing.payments.receiving.imports.payments import PaymentImporter
 from billing.payments.receiving.imports.settlement import SettlementImporter
 from billing.workflows.imports.contracts import ContractImporter
 from billing.workflows.imports.readings import ReadingImporter
+from core import clock
 from core.audit import Actor
 from core.errors import RefusalError
 from core.jobs import control
@@ -57,7 +58,8 @@ def _folder() -> Path:
 def start_check(what: str, file: IO[bytes], *, name: str, options: dict[str, Any], actor: Actor) -> Job:
     """`options` are the importer's own, and `skip_bad_rows`."""
     _folder().mkdir(mode=0o700, exist_ok=True)
-    with (_folder() / (token := uuid.uuid4().hex)).open("wb") as kept:
+    token = uuid.uuid4().hex
+    with (_folder() / token).open("wb") as kept:
         shutil.copyfileobj(file, kept)
     params = {
         "what": what,
@@ -76,7 +78,9 @@ def start_import(check: Job, *, skip_bad_rows: bool, actor: Actor) -> Job:
 
 
 def _start(params: dict[str, Any], actor: Actor) -> Job:
-    title = f"{UPLOADS[params['what']].importer.title}の{'確認' if params['dry_run'] else '取込'}（{params['name']}）"
+    subject = UPLOADS[params["what"]].importer.title
+    step = "確認" if params["dry_run"] else "取込"
+    title = f"{subject}の{step}（{params['name']}）"
     return control.start(
         kind=KIND, title=title, params={**params, "result_page": "upload_result"}, chunks=[{}], actor=actor
     )
@@ -85,7 +89,9 @@ def _start(params: dict[str, Any], actor: Actor) -> Job:
 @in_japanese()
 def import_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
     params, path = job.params, _folder() / job.params["token"]
-    importer = UPLOADS[params["what"]].importer(actor=Actor(job.actor, job.user), **params["options"])
+    importer = UPLOADS[params["what"]].importer(
+        actor=Actor(job.actor, job.user), today=clock.today(), **params["options"]
+    )
     result: dict[str, Any] = {}
     try:
         if not path.exists():
@@ -121,7 +127,8 @@ def _problems_path(job: Job) -> Path:
 
 def problems(job: Job) -> Iterator[list[str]]:
     """Each bad cell's row, column, value and cause."""
-    if (path := _problems_path(job)).exists():
+    path = _problems_path(job)
+    if path.exists():
         with path.open(encoding="utf-8", newline="") as file:
             yield from csv.reader(file)
 

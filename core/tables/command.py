@@ -11,6 +11,7 @@ from typing import IO, Any
 from django.core.management.base import CommandParser
 from django.utils.translation import gettext as _
 
+from core import clock
 from core.commands import KenshinCommand
 from core.errors import RefusalError
 from core.tables.importing import Importer
@@ -45,7 +46,7 @@ class ImportCommand(KenshinCommand):
 
     def handle(self, *, file: str, dry_run: bool, skip_bad_rows: bool, **options: Any) -> None:
         own = {name: options[name] for name in ("correct", "reason", *self.own_options)}
-        importer = self.importer(actor=self.actor, **own)
+        importer = self.importer(actor=self.actor, today=clock.today(), **own)
         with open_file(file) as stream:
             importer.run(
                 stream,

@@ -91,7 +91,8 @@ def find_header(sheets: list[source.Sheet], columns: Sequence[Column]) -> Header
                 lacking = _lacking(headings, columns, column_of)
                 if not lacking and not _divides_headings(below):
                     titles = [title for title in titles if len(title) == 1]
-                    titles += [filled_cells(above), filled_cells(cells)] if headings != cells else []
+                    if headings != cells:  # the header takes two rows
+                        titles += [filled_cells(above), filled_cells(cells)]
                     found.append(Header(sheet, number, headings, titles))
                     break
                 nearest, above = min(nearest, lacking or nearest, key=len), cells

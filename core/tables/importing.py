@@ -3,6 +3,7 @@
 import hashlib
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from datetime import date
 from itertools import islice
 from typing import IO, Any, ClassVar
 
@@ -30,11 +31,15 @@ class Seen:
         return pk is None or pk > self._last_before
 
     def __contains__(self, pk: int | None) -> bool:
-        return pk is None or self.is_new(pk) or bool(self._bits[pk // 8] & 1 << pk % 8)
+        if pk is None or self.is_new(pk):
+            return True
+        byte, bit = divmod(pk, 8)
+        return bool(self._bits[byte] & (1 << bit))
 
     def add(self, pk: int | None) -> None:
         if pk is not None and not self.is_new(pk):
-            self._bits[pk // 8] |= 1 << pk % 8
+            byte, bit = divmod(pk, 8)
+            self._bits[byte] |= 1 << bit
 
 
 class Importer:
@@ -43,10 +48,14 @@ class Importer:
     title: ClassVar[str]
     digest = name = ""  # of the file
 
-    def __init__(self, *, actor: audit.Actor, correct: bool = False, reason: str = "") -> None:
+    def __init__(self, *, actor: audit.Actor, today: date, correct: bool = False, reason: str = "") -> None:
+        self.today = today
         self.actor, self.correct, self.reason = actor, correct, reason
         self.counts: Counter[str] = Counter(added=0, updated=0, unchanged=0, refused=0)
         self.sample: list[list[tuple[str, str]]] = []  # how the first rows were understood
+
+    def prepare(self) -> None:
+        """Load what every batch needs. It is called once, when no other import can be running."""
 
     def columns(self) -> Sequence[Column]:
         raise NotImplementedError
@@ -58,10 +67,11 @@ class Importer:
         """Write and count the rows that are sound, and call `refuse` on the others."""
         raise NotImplementedError
 
-    def shown(self, row: Row) -> list[tuple[str, str]]:
+    def preview(self, row: Row) -> list[tuple[str, str]]:
+        """How the row was understood, as labels and values."""
         return [(name, str(value)) for name, value in row.values.items()]
 
-    def told(self, problem: Problem) -> Problem:
+    def redact(self, problem: Problem) -> Problem:
         """The problem as it may be shown and logged."""
         return problem
 
@@ -90,8 +100,9 @@ class Importer:
         Call it inside a transaction, and roll that back if there are problems.
         """
         lock("importing")
-        self.columns()
-        self.store(rows := [typed_row(number, values) for number, values in enumerate(typed, 1)])
+        self.prepare()
+        rows = [typed_row(number, values) for number, values in enumerate(typed, 1)]
+        self.store(rows)
         return [problem for row in rows for problem in row.problems]
 
     @transaction.atomic
@@ -115,15 +126,20 @@ class Importer:
         prefer_indexes()
         file.seek(0)
         self.digest = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[arg-type]
-        self.name, rows, done = name, self.read(file), 0
+        self.name = name
+        self.prepare()
+        rows, done = self.read(file), 0
         while batch := list(islice(rows, BATCH)):
-            self.sample = self.sample or [self.shown(row) for row in batch[:_SAMPLE_ROWS]]
+            if not self.sample:
+                self.sample = [self.preview(row) for row in batch[:_SAMPLE_ROWS]]
             self.store([row for row in batch if not row.problems])
             for row in batch:
-                self.counts["refused"] += bool(row.problems)
+                if row.problems:
+                    self.counts["refused"] += 1
                 for problem in row.problems:
-                    on_problem(self.told(problem))
-            on_progress(done := done + len(batch))
+                    on_problem(self.redact(problem))
+            done += len(batch)
+            on_progress(done)
         if dry_run or (self.counts["refused"] and not skip_bad_rows):
             transaction.set_rollback(True)
             return False
@@ -133,6 +149,9 @@ class Importer:
     def record(self, name: str) -> None:
         if self.counts["added"] or self.counts["updated"]:
             labels = {"追加": "added", "更新": "updated", "除外": "refused"}
-            changes = {label: ("", self.counts[key]) for label, key in labels.items()}
-            changes |= {"SHA-256": ("", self.digest)} if self.digest else {}  # type: ignore[dict-item]
+            changes: dict[str, tuple[str, object]] = {
+                label: ("", self.counts[key]) for label, key in labels.items()
+            }
+            if self.digest:
+                changes["SHA-256"] = ("", self.digest)
             audit.record(self.actor, f"{self.title}の取込", name, changes, self.reason)

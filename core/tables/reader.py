@@ -144,11 +144,13 @@ def _rows(header: Header, places: dict[str, tuple[int, str]], columns: Sequence[
             or repeats_header(number, cells, header, columns, column_of)
         ):
             continue
-        if separator and length > width and (extra := "".join(cells[width:]).strip(BLANK)):
+        extra = "".join(cells[width:]).strip(BLANK) if length > width else ""
+        if separator and extra:
             cause = _("見出しより列が多い行です。カンマを含む値は引用符で囲んでください。")
             row.problems.insert(0, Problem(number, str(width + 1), extra, cause))
         elif separator == ",":
-            for index in range(width) if length > usual_width else spills:
+            suspects = range(width) if length > usual_width else spills
+            for index in suspects:
                 if _is_split(cells, index):
                     _refuse_split(row, places, index)
         if doubt_points:

@@ -8,8 +8,8 @@ from rest_framework import serializers
 from rest_framework.pagination import PageNumberPagination
 from rest_framework.permissions import BasePermission
 
+from core.forms import parse_typed
 from core.tables import date_cells
-from core.tables.cells import CellError
 
 
 class Pages(PageNumberPagination):
@@ -27,18 +27,14 @@ def staff_who_may(permission: str) -> type[BasePermission]:
 
 
 class ParsedField(serializers.CharField):
-    """Text that one of the file reader's parsers reads."""
+    """A serializer's way to `parse_typed`. It reports Django's `ValidationError` as its own."""
 
     def __init__(self, parse: Callable[[str], Any], **options: Any) -> None:
         self.parse = parse
         super().__init__(max_length=40, **options)
 
     def run_validation(self, *args: Any, **kwargs: Any) -> Any:
-        text = super().run_validation(*args, **kwargs)
-        try:
-            return self.parse(text) if text else None
-        except CellError as error:
-            raise serializers.ValidationError(str(error)) from None
+        return parse_typed(self.parse, super().run_validation(*args, **kwargs))
 
 
 @extend_schema_field({"type": "string", "pattern": r"^\d{4}-\d{2}$", "example": "2024-05"})

@@ -10,7 +10,8 @@ from rest_framework.response import Response
 
 from billing.workflows import bill_run, recalculation
 from billing.workflows.imports import contract_columns
-from billing.workflows.imports.readings import INSTALLED, REMOVED, ReadingImporter
+from billing.workflows.imports.reading_columns import INSTALLED, REMOVED
+from billing.workflows.imports.readings import ReadingImporter
 from core import audit, clock
 from core.jobs import control
 from core.models import Job
@@ -56,7 +57,9 @@ class ReadingViewSet(viewsets.ViewSet):
         given, actor = validated(ReadingsSerializer, request.data), audit.Actor.of(request.user)
         if given["correct"] and not request.user.has_perm("metering.change_reading"):
             self.permission_denied(request)
-        importer = ReadingImporter(actor=actor, correct=given["correct"], reason=given["reason"])
+        importer = ReadingImporter(
+            actor=actor, today=clock.today(), correct=given["correct"], reason=given["reason"]
+        )
         with transaction.atomic():
             if problems := importer.try_rows(given["readings"]):
                 transaction.set_rollback(True)

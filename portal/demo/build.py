@@ -55,11 +55,11 @@ def build(*, today: date, password: str) -> None:
         raise RefusalError("The demo is built only in its own data folder: run `kenshin demo`.")
     _invent_retailers()
     _complete_catalogue(today)
-    _import(PriceImporter, files.prices(today), "prices.csv")
-    _import(ContractImporter, files.contracts(today), "contracts.csv")
-    _import(ReadingImporter, files.readings(today), "readings.csv")
-    _import(IntervalImporter, files.intervals(today), "intervals.csv")
-    _import(MandateImporter, files.mandates(), "mandates.csv")
+    _import(PriceImporter, files.prices(today), "prices.csv", today)
+    _import(ContractImporter, files.contracts(today), "contracts.csv", today)
+    _import(ReadingImporter, files.readings(today), "readings.csv", today)
+    _import(IntervalImporter, files.intervals(today), "intervals.csv", today)
+    _import(MandateImporter, files.mandates(), "mandates.csv", today)
     _add_logins(password)
     paying.set_terms()
     for month in files.months(today):
@@ -97,7 +97,7 @@ def _complete_catalogue(today: date) -> None:
         approval.publish(later, actor=ACTOR)
 
 
-def _import(importer: type[Importer], records: Iterable[files.Record], name: str) -> None:
+def _import(importer: type[Importer], records: Iterable[files.Record], name: str, today: date) -> None:
     rows = list(records)
     text = io.StringIO()
     writer = csv.DictWriter(text, list({column: None for row in rows for column in row}))
@@ -105,7 +105,9 @@ def _import(importer: type[Importer], records: Iterable[files.Record], name: str
     writer.writerows(rows)
     problems: list[object] = []
     file = io.BytesIO(text.getvalue().encode())
-    if not importer(actor=ACTOR, reason=MADE_UP).run(file, name=name, on_problem=problems.append):
+    if not importer(actor=ACTOR, today=today, reason=MADE_UP).run(
+        file, name=name, on_problem=problems.append
+    ):
         raise RefusalError(f"{name}: {problems[0]}")
 
 

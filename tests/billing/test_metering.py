@@ -240,7 +240,7 @@ def test_an_estimate_moves_to_the_new_dial_when_an_exchange_is_reported_late(wor
     estimate(world, contract, 30)
     readings.exchange_meter(
         contract=contract, date=day("2024-06-20"), old_number="", removed_value=removed,
-        new_number="N1", opening_value=5, digits=None, actor=ACTOR, reason="",
+        new_number="N1", opening_value=5, digits=None, today=world.today, actor=ACTOR, reason="",
     )  # fmt: skip
     world.readings("1", {"2024-08-10": 47})
     world.bill("2024-08")

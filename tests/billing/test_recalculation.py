@@ -69,7 +69,13 @@ def test_the_customer_is_told_of_a_correction_and_its_reason(gas):
 
 def test_a_moved_reading_date_replaces_both_neighbours_even_if_one_month_is_asked_for(gas):
     readings.correct_reading(
-        reading("2024-07-10"), date=day("2024-07-12"), value=120, month=None, actor=ACTOR, reason="日付"
+        reading("2024-07-10"),
+        date=day("2024-07-12"),
+        value=120,
+        month=None,
+        today=gas.today,
+        actor=ACTOR,
+        reason="日付",
     )
     assert gas.bill("2024-09")["issued"] == 0
     gas.recalculate("2024-07", "2024-07", apply=True)
@@ -81,7 +87,13 @@ def test_a_moved_reading_date_replaces_both_neighbours_even_if_one_month_is_aske
     assert gas.balance("G1") == 5475 + 5475 + 5125
 
     readings.correct_reading(
-        reading("2024-07-12"), date=day("2024-07-10"), value=120, month=None, actor=ACTOR, reason="戻す"
+        reading("2024-07-12"),
+        date=day("2024-07-10"),
+        value=120,
+        month=None,
+        today=gas.today,
+        actor=ACTOR,
+        reason="戻す",
     )
     gas.recalculate("2024-08", "2024-08", apply=True)
     assert [row["statement_number"] for row in gas.statements()] == [
@@ -99,7 +111,13 @@ def test_items_stay_with_revisions_and_follow_a_moved_period(gas):
     gas.recalculate("2024-10", "2024-10", apply=True)
     assert gas.totals()[-1] == 5554 + 1000  # 1,133 + 22 × 214.60 − 300
     readings.correct_reading(
-        reading("2024-10-10"), date=day("2024-10-09"), value=182, month=None, actor=ACTOR, reason="日付"
+        reading("2024-10-10"),
+        date=day("2024-10-09"),
+        value=182,
+        month=None,
+        today=gas.today,
+        actor=ACTOR,
+        reason="日付",
     )
     gas.recalculate("2024-10", "2024-10", apply=True)
     assert (gas.totals()[-1], PendingItem.objects.get().bill_number) == (6554, "G1-20241009")

@@ -12,9 +12,10 @@ LENGTH = 44
 
 
 def check_digit(digits: str) -> str:
-    return str(
-        -sum(int(digit) * (1 if place % 2 else 3) for place, digit in enumerate(reversed(digits))) % 10
-    )
+    """From the right, digits weigh 3, 1, 3 and so on. 123 weighs 9 + 2 + 3 = 14, and 6 brings that to 20."""
+    from_right = [int(digit) for digit in reversed(digits)]
+    weight = 3 * sum(from_right[0::2]) + sum(from_right[1::2])
+    return str(-weight % 10)
 
 
 def compose(

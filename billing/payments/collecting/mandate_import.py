@@ -1,4 +1,4 @@
-"""Importing the accounts to debit. Their banks are taken to have confirmed them."""
+"""Importing the bank accounts to debit. Their banks are taken to have confirmed them."""
 
 import re
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from billing.payments import banks
 from billing.payments.collecting import mandates, methods
 from billing.payments.collecting.forms import AccountForm
 from billing.payments.models import Mandate
-from core import audit, clock
+from core import audit
 from core.db.bulk import insert_new
 from core.tables import cells
 from core.tables.importing import Importer, Seen
@@ -27,8 +27,10 @@ _account_type = cells.choice(
 class MandateImporter(Importer):
     title = "振替口座"
 
-    def columns(self) -> Sequence[Column]:
+    def prepare(self) -> None:
         self._seen = Seen(Mandate)
+
+    def columns(self) -> Sequence[Column]:
         return [
             *KEY_COLUMNS,
             Column(
@@ -59,13 +61,13 @@ class MandateImporter(Importer):
             ),
         ]
 
-    def shown(self, row: Row) -> list[tuple[str, str]]:
+    def preview(self, row: Row) -> list[tuple[str, str]]:
         return [
             (name, banks.masked(value) if name == "account_number" else value)
-            for name, value in super().shown(row)
+            for name, value in super().preview(row)
         ]
 
-    def told(self, problem: Problem) -> Problem:
+    def redact(self, problem: Problem) -> Problem:
         """A slipped column could put an account number anywhere."""
         return problem._replace(
             value=re.sub(r"\d[\d -]{3,}\d", lambda run: banks.masked(run[0]), problem.value)
@@ -73,47 +75,60 @@ class MandateImporter(Importer):
 
     def store(self, rows: list[Row]) -> None:
         lock_all_contracts()
-        today, finder = clock.today(), ContractFinder(rows)
-        found = [(row, contract.id) for row in rows if (contract := finder.find(row, today))]
-        contracts = Contract.objects.in_detail().in_bulk({pk for _row, pk in found})
-        active = {
-            m.contract_id: m
-            for m in Mandate.objects.filter(contract__in=contracts, state=Mandate.State.ACTIVE)
-        }
+        found = self._with_contracts(rows)
+        in_use = Mandate.objects.filter(
+            contract__in={contract.pk for _row, contract in found}, state=Mandate.State.ACTIVE
+        )
+        active = {mandate.contract_id: mandate for mandate in in_use}
         new, replaced = [], []
-        for row, pk in found:
-            try:
-                mandate = mandates.new_mandate(
-                    pk, today, **{name: row[name] for name in AccountForm.base_fields}
-                )
-            except cells.CellError as error:
-                row.refuse("branch_code" if banks.exists(row["bank_code"]) else "bank_code", error)
+        for row, contract in found:
+            mandate = self._checked_mandate(row, contract)
+            if mandate is None:
                 continue
-            if PaymentMethod.DEBIT not in methods.allowed(contracts[pk], today):
-                row.refuse(
-                    "contract_number",
-                    _("このプランでは、%(method)sを選べません。") % {"method": PaymentMethod.DEBIT.label},
-                )
-            elif (old := active.get(pk)) and old.details == mandate.details:
+            old = active.get(contract.pk)
+            if old is None:
+                self.counts["added"] += 1
+            elif old.details == mandate.details:
                 self._seen.add(old.pk)
                 self.counts["unchanged"] += 1
-            elif not old or self.may_replace(row, "account_number", old, from_this_file=old.pk in self._seen):
-                if old:
-                    replaced.append(old.pk)
-                    audit.record(
-                        self.actor,
-                        "振替口座の変更",
-                        contracts[pk],
-                        {"口座": (str(old), str(mandate))},
-                        self.reason,
-                    )
-                active[pk] = mandate
-                new.append(mandate)
-                self.counts["updated" if old else "added"] += 1
-        Mandate.objects.filter(pk__in=replaced).update(state=Mandate.State.ENDED)
-        insert_new(Mandate, new)
-        for contract in (contracts[mandate.contract_id] for mandate in new):
+                continue
+            elif self.may_replace(row, "account_number", old, from_this_file=old.pk in self._seen):
+                replaced.append(old.pk)
+                change = {"口座": (str(old), str(mandate))}
+                audit.record(self.actor, "振替口座の変更", contract, change, self.reason)
+                self.counts["updated"] += 1
+            else:
+                continue
+            active[contract.pk] = mandate
+            new.append((contract, mandate))
+        Mandate.END.apply(Mandate.objects.filter(pk__in=replaced))
+        insert_new(Mandate, [mandate for _contract, mandate in new])
+        for contract, _mandate in new:
             if contract.payment_method != PaymentMethod.DEBIT:
                 methods.choose(
-                    contract, PaymentMethod.DEBIT, today=today, actor=self.actor, reason=self.reason
+                    contract, PaymentMethod.DEBIT, today=self.today, actor=self.actor, reason=self.reason
                 )
+
+    def _with_contracts(self, rows: list[Row]) -> list[tuple[Row, Contract]]:
+        finder = ContractFinder(rows)
+        found = []
+        for row in rows:
+            contract = finder.find(row, self.today)
+            if contract:
+                found.append((row, contract.id))
+        contracts = Contract.objects.in_detail().in_bulk({pk for _row, pk in found})
+        return [(row, contracts[pk]) for row, pk in found]
+
+    def _checked_mandate(self, row: Row, contract: Contract) -> Mandate | None:
+        """Unsaved, or None if the row is refused."""
+        account = {name: row[name] for name in AccountForm.base_fields}
+        try:
+            mandate = mandates.new_mandate(contract.pk, self.today, **account)
+        except cells.CellError as error:
+            row.refuse("branch_code" if banks.exists(row["bank_code"]) else "bank_code", error)
+            return None
+        if PaymentMethod.DEBIT not in methods.allowed(contract, self.today):
+            cause = _("このプランでは、%(method)sを選べません。")
+            row.refuse("contract_number", cause % {"method": PaymentMethod.DEBIT.label})
+            return None
+        return mandate

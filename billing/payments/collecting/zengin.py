@@ -59,12 +59,14 @@ def _record(layout: Layout, values: Fields) -> bytes:
     parts = []
     for name, width in layout.items():
         value = str(values.get(name, ""))
-        if len(value) > width > 0:
+        is_number = width > 0
+        if is_number and len(value) > width:
             raise RefusalError(
                 _("全銀形式の %(name)s は %(width)s 桁までです。") % {"name": name, "width": width}
             )
-        parts.append(value.zfill(width) if width > 0 else value[:-width].ljust(-width))
-    if len(record := "".join(parts).encode("cp932")) != LENGTH:
+        parts.append(value.zfill(width) if is_number else value[:-width].ljust(-width))
+    record = "".join(parts).encode("cp932")
+    if len(record) != LENGTH:
         raise ValueError("a Zengin record takes only single-byte characters")
     return record + b"\r\n"
 
@@ -96,7 +98,8 @@ def results(file: IO[bytes]) -> Iterator[tuple[int, dict[str, str]]]:
                 raise RefusalError(_("口座振替（種別コード 91）のファイルではありません。"))
         elif record[0] == "2":
             debit = _fields(DATA, record, number)
-            outcome, amount = "collected" if debit["result"] == COLLECTED else "failed", int(debit["amount"])
+            outcome = "collected" if debit["result"] == COLLECTED else "failed"
+            amount = int(debit["amount"])
             sums.update({"count": 1, "total": amount, f"{outcome}_count": 1, f"{outcome}_total": amount})
             yield number, {**debit, "date": header["date"]}
         elif record[0] == "8":
@@ -140,8 +143,9 @@ def _fields(layout: Layout, record: str, number: int) -> dict[str, str]:
 
 
 def _check_trailer(trailer: Mapping[str, str], sums: Counter[str]) -> None:
-    stated = {name: int(trailer[name]) for name in list(TRAILER)[1:-1]}
-    if sums["count"] and not any(list(stated.values())[2:]):
+    outcomes = ("collected_count", "collected_total", "failed_count", "failed_total")
+    stated = {name: int(trailer[name]) for name in ("count", "total", *outcomes)}
+    if sums["count"] and not any(stated[name] for name in outcomes):
         raise RefusalError(
             _(
                 "結果ではなく、金融機関へ送る請求のファイルです。金融機関から返された結果のファイルを選んでください。"

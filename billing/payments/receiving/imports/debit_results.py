@@ -1,6 +1,5 @@
 """Importing a bank's Zengin result."""
 
-from collections import deque
 from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import IO
@@ -23,7 +22,9 @@ class DebitResultImporter(ResultImporter):
         return []
 
     def read(self, file: IO[bytes]) -> Iterator[Row]:
-        deque(zengin.results(file), 0)  # a fault of the whole file comes before any fault of a row
+        # A fault of the whole file comes before any fault of a row, so read it through once first.
+        for _record in zengin.results(file):
+            pass
         for number, fields in zengin.results(file):
             values = {
                 "reference": min(int(fields["reference"]), 2**63 - 1),
@@ -37,7 +38,7 @@ class DebitResultImporter(ResultImporter):
                 row.refuse("result", _("振替結果コードは 0、1、2、3、4、8、9 のいずれかです。"))
             yield row
 
-    def shown(self, row: Row) -> list[tuple[str, str]]:
+    def preview(self, row: Row) -> list[tuple[str, str]]:
         result = dict(Collection.Failure.choices).get(row["result"], row["result"] or "振替済み")
         return [
             ("顧客番号", row.text("reference")),

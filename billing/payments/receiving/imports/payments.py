@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
@@ -17,7 +17,7 @@ from billing.payments.collecting import barcode
 from billing.payments.models import LARGEST_AMOUNT, Batch, Payment
 from billing.payments.receiving import intake, operator_lists
 from billing.statements.models import Bill
-from core import clock
+from core import excerpts
 from core.tables import cells, date_cells
 from core.tables.importing import Importer, Seen
 from core.tables.reader import Column, Row, header_of, read_table
@@ -63,7 +63,6 @@ STATEMENT_NAMES = (
     "bill number",
 )
 _LIST_NUMBER = re.compile(r"BULK-(\d{1,18})", re.IGNORECASE | re.ASCII)
-_OVERLAPS_NAMED = 10
 yen = cells.integer(1, LARGEST_AMOUNT)
 
 
@@ -71,17 +70,22 @@ def _number(cell: str) -> str:
     return cells.identifier(cell, limit=100)
 
 
+class _Twin(NamedTuple):
+    """A stored payment that reads the same as a row. The best match sorts last."""
+
+    from_same_file: bool
+    payment_id: int
+
+
 class PaymentImporter(Importer):
     title = "入金"
 
     def __init__(self, *, count_overlap: bool = False, **options: Any) -> None:
         super().__init__(**options)
-        self.count_overlap, self._unmatched, self._overlaps, self._overlap_rows = (
-            count_overlap,
-            0,
-            0,
-            list[int](),
-        )
+        self.count_overlap = count_overlap
+        self._unmatched = 0
+        self._overlaps = 0
+        self._first_overlap_rows: list[int] = []
 
     def columns(self) -> Sequence[Column]:
         return [
@@ -120,15 +124,11 @@ class PaymentImporter(Importer):
     def read(self, file: IO[bytes]) -> Iterator[Row]:
         # A row may name nobody, but a file with neither column would send everything to the queue.
         columns = self.columns()
-        header_of(
-            file,
-            [
-                replace(c, required=True, or_else="statement_number") if c.name == "contract_number" else c
-                for c in columns
-            ],
-        )
+        contract_number = next(column for column in columns if column.name == "contract_number")
+        either = replace(contract_number, required=True, or_else="statement_number")
+        header_of(file, [either if column is contract_number else column for column in columns])
         lock_all_contracts()
-        self._today, self._seen = clock.today(), Seen(Payment)
+        self._seen = Seen(Payment)
         return read_table(file, columns)
 
     def remarks(self) -> list[str]:
@@ -139,9 +139,7 @@ class PaymentImporter(Importer):
                 % {"count": self._unmatched}
             )
         if self._overlaps:
-            rows = ", ".join(map(str, self._overlap_rows)) + (
-                ", …" if self._overlaps > _OVERLAPS_NAMED else ""
-            )
+            rows = excerpts.first_few(self._first_overlap_rows)
             remark = _(
                 "%(count)s 行（%(rows)s 行目）は、別のファイルで取込済みの入金と重複するため、数えていません。別の入金であれば、--count-overlap を付けて取り込み直してください。"
             )
@@ -150,62 +148,85 @@ class PaymentImporter(Importer):
 
     def store(self, rows: list[Row]) -> None:
         finder, bills = ContractFinder(rows), _bills(rows)
-        prints = {row.number: _fingerprint(row) for row in rows}
-        stored = defaultdict(list)
-        for pk, fingerprint, digest in Payment.objects.filter(
-            fingerprint__in=set(prints.values())
-        ).values_list("pk", "fingerprint", "file_digest"):
-            if pk not in self._seen and (own := digest == self.digest[:32]) >= self.count_overlap:
-                stored[fingerprint].append((own, pk))
+        fingerprints = [_fingerprint(row) for row in rows]
+        twins = self._stored_twins(fingerprints)
         payments = []
-        for row in rows:
-            if row["date"] > self._today:
+        for row, fingerprint in zip(rows, fingerprints, strict=True):
+            if row["date"] > self.today:
                 row.refuse("date", _("未来の日付です。"))
             contract_id, bill_number = _owner(row, finder, bills)
             if row.problems:
                 continue
-            if twins := stored[prints[row.number]]:
-                twins.sort()
-                self._repeated(row, *twins.pop())
-                continue
-            payments.append(
-                Payment(
-                    contract_id=contract_id,
-                    bill_number=bill_number,
-                    date=row["date"],
-                    amount=row["amount"],
-                    method=Payment.Method.SLIP
-                    if barcode.entry_id(row["statement_number"] or "")
-                    else Payment.Method.TRANSFER,
-                    named=" ".join(filter(None, (row["statement_number"], row["contract_number"])))[:100],
-                    reference=row["reference"] or "",
-                    payer=row["payer"] or "",
-                    on_time=bool(row["drawn_late"]),
-                    file_digest=self.digest[:32],
-                    fingerprint=prints[row.number],
-                )
-            )
-        intake.receive(payments, self._today)
+            if twins[fingerprint]:
+                self._count_repeat(row, twins[fingerprint].pop())
+            else:
+                payments.append(self._payment(row, fingerprint, contract_id, bill_number))
+        intake.receive(payments, self.today)
         self.counts["added"] += len(payments)
-        self._unmatched += sum(
-            not self._pays_list(payment) for payment in payments if not payment.contract_id
+        for payment in payments:
+            if not payment.contract_id:
+                self._split_or_queue(payment)
+
+    @property
+    def _file_digest(self) -> str:
+        return self.digest[:32]
+
+    def _stored_twins(self, fingerprints: list[str]) -> dict[str, list[_Twin]]:
+        """Each answers for one row: with two payments of 5,000 yen stored, a third such row is new."""
+        twins = defaultdict(list)
+        stored = Payment.objects.filter(fingerprint__in=set(fingerprints))
+        for pk, fingerprint, digest in stored.values_list("pk", "fingerprint", "file_digest"):
+            if pk in self._seen:
+                continue
+            from_same_file = digest == self._file_digest
+            if from_same_file or not self.count_overlap:
+                twins[fingerprint].append(_Twin(from_same_file, pk))
+        for alike in twins.values():
+            alike.sort()
+        return twins
+
+    def _count_repeat(self, row: Row, twin: _Twin) -> None:
+        self._seen.add(twin.payment_id)
+        self.counts["unchanged"] += 1
+        if not twin.from_same_file:
+            self._overlaps += 1
+            if len(self._first_overlap_rows) <= excerpts.NAMED:  # one more shows that the list goes on
+                self._first_overlap_rows.append(row.number)
+
+    def _payment(self, row: Row, fingerprint: str, contract_id: int | None, bill_number: str) -> Payment:
+        is_scanned = barcode.entry_id(row["statement_number"] or "")
+        numbers = [number for number in (row["statement_number"], row["contract_number"]) if number]
+        return Payment(
+            contract_id=contract_id,
+            bill_number=bill_number,
+            date=row["date"],
+            amount=row["amount"],
+            method=Payment.Method.SLIP if is_scanned else Payment.Method.TRANSFER,
+            named=" ".join(numbers)[:100],
+            reference=row["reference"] or "",
+            payer=row["payer"] or "",
+            on_time=bool(row["drawn_late"]),
+            file_digest=self._file_digest,
+            fingerprint=fingerprint,
         )
 
-    def _repeated(self, row: Row, own: bool, pk: int) -> None:
-        self._seen.add(pk)
-        self.counts["unchanged"] += 1
-        if not own:
-            self._overlaps += 1
-            self._overlap_rows = [*self._overlap_rows, row.number][:_OVERLAPS_NAMED]
+    def _split_or_queue(self, payment: Payment) -> None:
+        batch = _operator_list_paid_by(payment)
+        if batch:
+            operator_lists.split(payment, batch, self.today)
+        else:
+            self._unmatched += 1
 
-    def _pays_list(self, payment: Payment) -> bool:
-        """Only the exact total does; who is short of a smaller sum is for staff to find out."""
-        named = _LIST_NUMBER.search(f"{payment.named} {cells.plain(payment.reference)}")
-        batch = named and Batch.objects.filter(pk=named[1], method=PaymentMethod.BULK).first()
-        if not batch or payment.amount != sum(each.amount for each in operator_lists.waiting(batch)):
-            return False
-        operator_lists.split(payment, batch, self._today)
-        return True
+
+def _operator_list_paid_by(payment: Payment) -> Batch | None:
+    """Only the exact total pays a list; who is short of a smaller sum is for staff to find out."""
+    named = _LIST_NUMBER.search(f"{payment.named} {cells.plain(payment.reference)}")
+    if not named:
+        return None
+    batch = Batch.objects.filter(pk=named[1], method=PaymentMethod.BULK).first()
+    if batch and payment.amount == sum(each.amount for each in operator_lists.waiting(batch)):
+        return batch
+    return None
 
 
 def _fingerprint(row: Row) -> str:
@@ -220,25 +241,43 @@ def _fingerprint(row: Row) -> str:
 def _bills(rows: list[Row]) -> dict[str, tuple[int, str]]:
     """The contract and bill behind each statement number, bill number or barcode in the rows."""
     named = {row["statement_number"] for row in rows} - {None}
-    found = Bill.objects.filter(pk__in=named | {number.rpartition("-")[0] for number in named})
-    bills = {number: (pk, number) for number, pk in found.values_list("pk", "contract_id")}
-    scanned = {text: pk for text in named if (pk := barcode.entry_id(text))}
-    entries = LedgerEntry.objects.filter(pk__in=scanned.values()).exclude(revision=None)
+    found = Bill.objects.filter(pk__in=named | {_without_revision(number) for number in named})
+    by_bill = {
+        number: (contract_id, number) for number, contract_id in found.values_list("pk", "contract_id")
+    }
+    entry_ids = {text: barcode.entry_id(text) for text in named}
+    entries = LedgerEntry.objects.filter(pk__in=[pk for pk in entry_ids.values() if pk]).exclude(
+        revision=None
+    )
     by_entry = {
-        pk: (contract, number)
-        for pk, contract, number in entries.values_list("pk", "contract_id", "bill_number")
+        pk: (contract_id, number)
+        for pk, contract_id, number in entries.values_list("pk", "contract_id", "bill_number")
     }
-    owners = {
-        n: bills.get(n) or bills.get(n.rpartition("-")[0]) or by_entry.get(scanned.get(n, 0)) for n in named
-    }
-    return {number: owner for number, owner in owners.items() if owner}
+    owners = {}
+    for text, entry_id in entry_ids.items():
+        if text in by_bill:
+            owners[text] = by_bill[text]
+        elif _without_revision(text) in by_bill:
+            owners[text] = by_bill[_without_revision(text)]
+        elif entry_id and entry_id in by_entry:
+            owners[text] = by_entry[entry_id]
+    return owners
+
+
+def _without_revision(statement_number: str) -> str:
+    return statement_number.rpartition("-")[0]
 
 
 def _owner(row: Row, finder: ContractFinder, bills: dict[str, tuple[int, str]]) -> tuple[int | None, str]:
-    known = row["contract_number"] and finder.candidates(row["contract_number"])
-    if not (bill := bills.get(row["statement_number"])):
-        contract = finder.find(row, row["date"]) if known else None
-        return contract and contract.id, ""
-    if known and bill[0] not in [contract.id for contract in known]:
-        row.refuse("statement_number", _("同じ行の契約番号とは別の契約の請求です。"))
-    return bill
+    """The contract and bill that the row pays, as far as it says. An unknown number is no fault."""
+    candidates = finder.candidates(row["contract_number"]) if row["contract_number"] else []
+    if row["statement_number"] in bills:
+        contract_id, bill_number = bills[row["statement_number"]]
+        if candidates and contract_id not in [candidate.id for candidate in candidates]:
+            row.refuse("statement_number", _("同じ行の契約番号とは別の契約の請求です。"))
+        return contract_id, bill_number
+    if candidates:
+        contract = finder.find(row, row["date"])
+        if contract:
+            return contract.id, ""
+    return None, ""

@@ -8,19 +8,20 @@ from django.utils.translation import gettext as _
 from billing.contracts.locks import lock_all_contracts
 from billing.payments.models import Collection
 from billing.payments.receiving.results import Result, record
-from core import clock
+from core.excerpts import first_few
 from core.tables.importing import Importer
 from core.tables.reader import Row
-
-_NAMED = 10
+from core.transitions import Transition
 
 
 class ResultImporter(Importer):
     """A row has a collection's id as `reference`, an `amount`, and a `result` that is empty if paid."""
 
     methods: Sequence[str]
-    _failed = 0
-    _known: tuple[int, ...] = ()
+
+    def prepare(self) -> None:
+        self._failed = 0
+        self._entered_before: list[int] = []  # payments that staff entered ahead of their results
 
     def paid_on(self, row: Row, collection: Collection) -> date:
         """Refuses the row if it does not fit the collection."""
@@ -32,61 +33,84 @@ class ResultImporter(Importer):
             found.append(
                 _("%(count)s 件は収納できませんでした。お客さまに知らせます。") % {"count": self._failed}
             )
-        if self._known:
-            numbers = ", ".join(map(str, self._known[:_NAMED])) + ", …" * (len(self._known) > _NAMED)
+        if self._entered_before:
             remark = _(
                 "%(count)s 件は、同じ日に同じ額の入金（No.%(numbers)s）が登録済みのため、重ねて数えていません。別のお支払いであれば、管理画面で入金を入力してください。"
             )
-            found.append(remark % {"count": len(self._known), "numbers": numbers})
+            found.append(
+                remark % {"count": len(self._entered_before), "numbers": first_few(self._entered_before)}
+            )
         return found
 
     def store(self, rows: list[Row]) -> None:
         lock_all_contracts()
-        today, results = clock.today(), []
         ours = Collection.objects.filter(batch__method__in=self.methods).select_related(
             "batch", "mandate", "contract__premises__customer"
         )
-        found = ours.in_bulk({row["reference"] for row in rows})
+        collections = ours.in_bulk({row["reference"] for row in rows})
+        # By collection: of a failure and its later success in one file, only the success is news.
+        news: dict[int, Result] = {}
         for row in rows:
-            if (collection := found.get(row["reference"])) is None:
+            collection = collections.get(row["reference"])
+            if collection is None:
                 row.refuse("reference", _("この番号の請求データはありません。"))
                 continue
-            day, failure = self.paid_on(row, collection), row["result"] or ""
-            state = Collection.State.FAILED if failure else Collection.State.COLLECTED
-            if row["amount"] != collection.amount:
-                row.refuse(
-                    "amount", _("請求した額（%(amount)s 円）と違います。") % {"amount": collection.amount}
-                )
-            if day > today:
-                row.refuse("date", _("未来の日付です。"))
-            # A provider may try again after a failure, so either file may come first.
-            retried = collection.state == Collection.State.FAILED and not (failure or collection.mandate_id)
-            if collection.state == Collection.State.WITHDRAWN:
-                row.refuse(
-                    "reference",
-                    _("取り下げた請求データです。実際に収納されていれば、入金として登録してください。"),
-                )
-            elif (
-                collection.state not in (Collection.State.REQUESTED, state)
-                and not retried
-                and (collection.mandate_id or not failure)
-            ):
-                row.refuse(
-                    "result",
-                    _(
-                        "取込済みの結果と食い違います。誤りであれば、管理画面で入金を登録するか取り消してください。"
-                    ),
-                )
+            result = Result(collection, self.paid_on(row, collection), row["result"] or "")
+            self._check(row, result)
             if row.problems:
                 continue
-            if collection.state == Collection.State.REQUESTED or retried:
-                collection.on_time &= not retried
-                collection.state = state
-                results.append(Result(collection, day, failure))
-            else:
+            transition = _transition(result)
+            if transition is None:
                 self.counts["unchanged"] += 1
-        # Of a failure and its later success in one file, only the success is news.
-        last = list({result.collection.pk: result for result in results}.values())
-        self._known += tuple(payment.pk for payment in record(last, today))
-        self.counts["added"] += len(results)
-        self._failed += sum(bool(result.failure) for result in last)
+                continue
+            if transition is Collection.COLLECT_ON_RETRY:
+                collection.on_time = False
+            collection.state = transition.target
+            news[collection.pk] = result
+            self.counts["added"] += 1
+        results = list(news.values())
+        self._entered_before += [payment.pk for payment in record(results, self.today)]
+        self._failed += len([result for result in results if result.failure])
+
+    def _check(self, row: Row, result: Result) -> None:
+        collection = result.collection
+        if row["amount"] != collection.amount:
+            row.refuse("amount", _("請求した額（%(amount)s 円）と違います。") % {"amount": collection.amount})
+        if result.date > self.today:
+            row.refuse("date", _("未来の日付です。"))
+        if collection.state == Collection.State.WITHDRAWN:
+            cause = _("取り下げた請求データです。実際に収納されていれば、入金として登録してください。")
+            row.refuse("reference", cause)
+        elif _transition(result) is None and not _is_old_news(result):
+            cause = _(
+                "取込済みの結果と食い違います。誤りであれば、管理画面で入金を登録するか取り消してください。"
+            )
+            row.refuse("result", cause)
+
+
+def _transition(result: Result) -> Transition | None:
+    """The move that the result makes, if its collection is open to one."""
+    collection = result.collection
+    first_try = Collection.FAIL if result.failure else Collection.COLLECT
+    if first_try.is_open_to(collection):
+        return first_try
+    if (
+        not result.failure
+        and _may_be_retried(collection)
+        and Collection.COLLECT_ON_RETRY.is_open_to(collection)
+    ):
+        return Collection.COLLECT_ON_RETRY
+    return None
+
+
+def _is_old_news(result: Result) -> bool:
+    """A card that failed on the 10th and was paid on the 12th may have the 12th's file imported first."""
+    collection = result.collection
+    if collection.state == Collection.State.COLLECTED:
+        return not result.failure or _may_be_retried(collection)
+    return collection.state == Collection.State.FAILED and bool(result.failure)
+
+
+def _may_be_retried(collection: Collection) -> bool:
+    """A provider may try again after a failure. A bank does not."""
+    return collection.mandate_id is None

@@ -48,7 +48,7 @@ class SettlementImporter(ResultImporter):
             Column("result", _result, ("結果", "決済結果", "状態", "status")),
         ]
 
-    def shown(self, row: Row) -> list[tuple[str, str]]:
+    def preview(self, row: Row) -> list[tuple[str, str]]:
         return [(name, row.text(name)) for name in row.values]
 
     def paid_on(self, row: Row, collection: Collection) -> date:

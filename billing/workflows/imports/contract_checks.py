@@ -1,0 +1,78 @@
+"""What is wrong with a row of a contracts file, and stays wrong even as a correction."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+
+from billing.contracts.faults import contract_faults, overlapping
+from billing.contracts.models import Contract, search_key
+from billing.workflows.imports import contract_values
+from billing.workflows.imports.contract_loading import Known
+from core.tables.cells import CellError
+from core.tables.reader import Row
+from tariffs.rating import Size
+from tariffs.sizes import fit_size
+
+
+class Proposal(NamedTuple):
+    contract: Contract  # unsaved, as the row would leave it
+    size: Size | None  # in the plan's own unit
+
+
+def check(row: Row, known: Known, two_year_plans: Collection[int]) -> Proposal:
+    """Refuses the row for each of its faults."""
+    plan = row["plan"]
+    _check_contract_number(row, known)
+    contract = _proposed_contract(row, known.contract(row))
+    for field, cause in contract_faults(contract, plan):
+        row.refuse(field, cause)
+    size = _fitted_size(row)
+    if row["opening_reading"] >= 10 ** row["meter_digits"]:
+        cause = _("%(digits)s 桁のメーターでは表せない値です。")
+        row.refuse("opening_reading", cause % {"digits": row["meter_digits"]})
+    if row["two_year_since"] and plan.pk not in two_year_plans:
+        row.refuse("two_year_since", _("%(plan)s に2年契約割引はありません。") % {"plan": plan.code})
+    for other in overlapping(contract, known.others_at_supply_point(row)):
+        cause = _("同じ供給地点の契約 %(number)s と期間が重なります。")
+        row.refuse("supply_point", cause % {"number": other.number})
+    _check_customer_number(row, known)
+    return Proposal(contract, size)
+
+
+def _proposed_contract(row: Row, stored: Contract | None) -> Contract:
+    values = {}
+    if stored:
+        values = {field: getattr(stored, field) for field in contract_values.CONTRACT_FIELDS}
+    values.update(contract_values.of_contract(row))
+    return Contract(number=row["contract_number"], fuel=row["plan"].fuel, **values)
+
+
+def _fitted_size(row: Row) -> Size | None:
+    try:
+        return fit_size(row["plan"], row["size"])
+    except CellError as error:
+        row.refuse("size", error)
+        return None
+
+
+def _check_contract_number(row: Row, known: Known) -> None:
+    """A new contract 42 with the meter of contract 0042 is that contract, after a spreadsheet."""
+    if known.contract(row):
+        return
+    for other in known.contracts_ignoring_zeros(row):
+        has_more_zeros = len(other.number) > len(row["contract_number"])
+        has_the_meter = any(meter.number.endswith(row["meter_number"]) for meter in other.meters.all())
+        if has_more_zeros and has_the_meter:
+            cause = _("契約 %(number)s の先頭の 0 が消えたものに見えます。")
+            row.refuse("contract_number", cause % {"number": other.number})
+
+
+def _check_customer_number(row: Row, known: Known) -> None:
+    """A new customer 42 with the name of customer 0042 is that customer, after a spreadsheet."""
+    if known.customer(row):
+        return
+    for other in known.customers_with_zeros(row):
+        if other.name_key == search_key(row["name"]):
+            cause = _("お客さま %(number)s の先頭の 0 が消えたものに見えます。")
+            row.refuse("customer_number", cause % {"number": other.number})

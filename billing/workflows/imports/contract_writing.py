@@ -1,0 +1,148 @@
+"""Writing the accepted rows of a contracts file: what is new in bulk, and corrections one at a time."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+from django.db.models import Model
+
+from billing.contracts import changes
+from billing.contracts.amendments import Amendment
+from billing.contracts.models import BulkOperator, Contract, ContractPlan, Customer, Premises
+from billing.ledger import posting
+from billing.metering.models import Meter
+from billing.workflows.imports import contract_values
+from billing.workflows.imports.contract_checks import Proposal
+from billing.workflows.imports.contract_comparison import Edits
+from core import audit
+from core.db.bulk import insert_new
+from core.models import Change
+from core.tables.importing import Seen
+from core.tables.reader import Row
+from tariffs.models import Fuel
+
+_PARENTS_FIRST = (Customer, Premises, Contract, ContractPlan, Meter)
+
+
+class ContractWriter:
+    """New rows wait here until `flush`."""
+
+    def __init__(self, seen: Mapping[type[Model], Seen], *, actor: audit.Actor, reason: str) -> None:
+        self._seen, self._actor, self._reason = seen, actor, reason
+        self._operators = {operator.name: operator for operator in BulkOperator.objects.all()}
+        self._waiting: dict[type[Model], list[Any]] = {model: [] for model in _PARENTS_FIRST}
+        self._balances: list[tuple[Contract, int]] = []
+
+    def add_customer(self, row: Row) -> Customer:
+        customer = Customer(number=row["customer_number"], **contract_values.of_customer(row))
+        customer.fill_keys()
+        self._waiting[Customer].append(customer)
+        return customer
+
+    def add_premises(self, row: Row, customer: Customer) -> Premises:
+        premises = Premises(customer=customer, address=row["address"], **contract_values.of_premises(row))
+        premises.fill_keys()
+        self._waiting[Premises].append(premises)
+        return premises
+
+    def add_contract(self, row: Row, proposal: Proposal, premises: Premises) -> None:
+        contract = proposal.contract
+        contract.premises = premises
+        if row["bulk_operator"]:
+            contract.bulk_operator = self._operator(row["bulk_operator"])
+        _assign(contract, contract_values.of_paper_notices(row))
+        contract.fill_keys()
+        plan = ContractPlan(contract=contract, effective_date=contract.start_date, plan=row["plan"])
+        plan.size = proposal.size
+        self._waiting[Contract].append(contract)
+        self._waiting[ContractPlan].append(plan)
+        self._waiting[Meter].append(_new_meter(row, contract))
+        if row["opening_balance"]:
+            self._balances.append((contract, row["opening_balance"]))
+
+    def edit(self, subject: Customer | Premises, values: Mapping[str, Any]) -> None:
+        if not values:
+            return
+        if subject.pk is None:  # an earlier row brought it, and it is still waiting
+            _assign(subject, values)
+            subject.fill_keys()
+            return
+        before = audit.snapshot(subject)
+        _assign(subject, values)
+        subject.save()
+        differences = audit.differences(before, audit.snapshot(subject))
+        audit.record(self._actor, "取込による変更", subject, differences, self._reason)
+
+    def correct_contract(self, row: Row, contract: Contract, premises: Premises, edits: Edits) -> bool:
+        """Returns whether the contract or its balance changed."""
+        if edits.balance_difference:
+            self._balances.append((contract, edits.balance_difference))
+        if edits.amend_contract or premises != contract.premises:
+            self._amend(row, contract, premises, edits)
+            return True
+        if edits.stored_meter:
+            return edits.balance_difference != 0
+        if self._seen[Contract].is_new(contract.pk):  # a further meter is part of creating it
+            self._waiting[Meter].append(_new_meter(row, contract))
+        else:
+            self._amend(row, contract, premises, edits)
+        return True
+
+    def flush(self, today: date) -> None:
+        contracts = self._waiting[Contract]
+        self._insert(*_PARENTS_FIRST)
+        openings = [posting.opening_balance(each.pk, difference=amount) for each, amount in self._balances]
+        posting.post(openings, today=today)
+        self._balances = []
+        self._flag_paired_gas(contracts)
+
+    def _amend(self, row: Row, contract: Contract, premises: Premises, edits: Edits) -> None:
+        amendment = Amendment(contract.pk)
+        values = dict(edits.contract)
+        if edits.bulk_operator:
+            values["bulk_operator"] = self._operator(edits.bulk_operator)
+        if premises != contract.premises:
+            self._insert(Customer, Premises)  # the new address may still be waiting
+            values["premises"] = premises
+        _save(contract, values)
+        if edits.plan:
+            (only_plan,) = contract.plans.all()
+            _save(only_plan, edits.plan)
+        if edits.stored_meter:
+            _save(edits.stored_meter, edits.meter)
+        else:
+            _new_meter(row, contract).save()
+        amendment.record(actor=self._actor, action="契約の取込による変更", reason=self._reason)
+
+    def _insert(self, *models: type[Model]) -> None:
+        for model in models:
+            insert_new(model, self._waiting[model])
+            self._waiting[model] = []
+
+    def _flag_paired_gas(self, new_contracts: list[Contract]) -> None:
+        """New electricity for a customer who was there before may earn a discount on gas already billed."""
+        Change.objects.bulk_create(
+            changes.change(changes.CONTRACT, new.pk, "電気の契約の追加", new.start_date)
+            for new in new_contracts
+            if new.fuel == Fuel.ELECTRICITY and not self._seen[Premises].is_new(new.premises_id)
+        )
+
+    def _operator(self, name: str) -> BulkOperator:
+        if name not in self._operators:
+            self._operators[name] = BulkOperator.objects.create(name=name)
+        return self._operators[name]
+
+
+def _new_meter(row: Row, contract: Contract) -> Meter:
+    return Meter(contract=contract, number=row["meter_number"], **contract_values.of_meter(row))
+
+
+def _assign(subject: Model, values: Mapping[str, Any]) -> None:
+    for name, value in values.items():
+        setattr(subject, name, value)
+
+
+def _save(subject: Model, values: Mapping[str, Any]) -> None:
+    if values:
+        _assign(subject, values)
+        subject.save()

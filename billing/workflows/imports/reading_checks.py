@@ -1,0 +1,53 @@
+"""What a reading or an exchange must satisfy. Each check refuses the row that fails it."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from datetime import date
+
+from django.utils.translation import gettext as _
+
+from billing.contracts.lookup import Found
+from billing.statements.models import Bill
+from core.dates import months_between
+from core.db.bulk import among
+from core.tables.importing import Importer
+from core.tables.reader import Row
+
+
+def check_dates(row: Row, contract: Found, today: date) -> None:
+    day = row["date"]
+    if day > today:
+        row.refuse("date", _("未来の日付です。"))
+    elif day < contract.first_dial_date:
+        cause = _("契約の開始時の指針の日（%(day)s）より前です。")
+        row.refuse("date", cause % {"day": contract.first_dial_date})
+    elif contract.end_date and day > contract.end_date:
+        row.refuse("date", _("解約日（%(day)s）より後です。") % {"day": contract.end_date})
+    elif row["month"] and abs(months_between(day, row["month"])) > 1:
+        row.refuse("month", _("請求月は、検針日の月かその前後の月にしてください。"))
+
+
+def check_value(row: Row, digits: int) -> None:
+    if row["value"] >= 10**digits:
+        row.refuse("value", _("%(digits)s 桁のメーターでは表せない値です。") % {"digits": digits})
+
+
+class BilledPeriods:
+    """The bills in force that a batch's rows may fall inside."""
+
+    def __init__(self, importer: Importer, contract_ids: Collection[int], since: date) -> None:
+        self._importer = importer
+        self._periods = defaultdict(list)
+        bills = Bill.objects.filter(
+            among("contract_id", contract_ids), reading_date__gte=since, in_force=True
+        )
+        periods = bills.values_list("contract_id", "number", "start_date", "reading_date")
+        for contract_id, number, start, reading_date in periods:
+            self._periods[contract_id].append((number, start, reading_date))
+
+    def check_new_value(self, row: Row, contract: Found) -> None:
+        """A new value on 20 May contradicts the bill from 10 May to 10 June, so it must be a correction."""
+        for number, start, reading_date in self._periods[contract.id]:
+            if start and start <= row["date"] < reading_date:
+                self._importer.may_replace(row, "date", _("請求 %(number)s の期間") % {"number": number})
+                return
