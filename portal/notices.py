@@ -23,10 +23,10 @@ class Notice(NamedTuple):
 
 
 def notices(user: Any, today: date) -> list[Notice]:
-    found, contracts = [], visible_contracts(user)
-    for hold in Hold.objects.filter(contract__in=contracts, closed_at=None).select_related("contract")[
-        :EACH_KIND
-    ]:
+    found = []
+    contracts = visible_contracts(user)
+    holds = Hold.objects.filter(contract__in=contracts, closed_at=None).select_related("contract")
+    for hold in holds[:EACH_KIND]:
         text = _("%(month)sの%(fuel)s料金は、内容を確認しています。確定しだいお知らせします。")
         values = {"month": formats.billing_month(hold.month), "fuel": hold.contract.get_fuel_display()}
         found.append(Notice(text % values, reverse("contract", args=[hold.contract.number])))

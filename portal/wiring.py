@@ -5,7 +5,7 @@ Job and letter kinds are stored in the database, so a released one is never rena
 
 from billing.insights import impact
 from billing.lifecycle import deliveries
-from billing.payments.accounting import movements
+from billing.payments.accounting import report_job
 from billing.payments.collecting import batches, debit_notices, slips
 from billing.payments.overdue import reminders
 from billing.statements.corrections import flags
@@ -21,7 +21,7 @@ JOBS: dict[str, work.Handler] = {
     recalculation.KIND: recalculation.recalculate_chunk,
     estimates.KIND: estimates.estimate_chunk,
     batches.KIND: batches.collect_chunk,
-    movements.KIND: movements.accounts_chunk,
+    report_job.KIND: report_job.monthly_report_chunk,
     impact.KIND: impact.impact_chunk,
     uploads.KIND: uploads.import_chunk,
     daily.KIND: daily.daily_chunk,

@@ -30,7 +30,8 @@ ROWS_SHOWN = 13
 
 @page("search/", "contracts.view_customer")
 def search_page(request: HttpRequest) -> HttpResponse:
-    found = search.find_customers(text := request.GET.get("q", "")[:200])
+    text = request.GET.get("q", "")[:200]
+    found = search.find_customers(text)
     if len(found) == 1:
         return redirect("admin:customer_page", found[0].pk)
     return show(request, "search", "お客さまを探す", q=text, customers=found, limit=search.LIMIT)

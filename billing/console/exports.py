@@ -42,11 +42,7 @@ def export_holds(request: HttpRequest) -> HttpResponse:
         rows = holds.values_list(
             *(f"contract__{field}" for field in fields), "reading_date", "reason", "detail"
         )
-        return table_download(
-            format,
-            "holds",
-            header,
-            ((*row[:5], Hold.Reason(row[5]).label, row[6]) for row in rows.iterator()),
-        )
+        labelled = ((*place, Hold.Reason(reason).label, detail) for *place, reason, detail in rows.iterator())
+        return table_download(format, "holds", header, labelled)
 
     return act(request, FormatForm, download, title="保留の一覧をダウンロード", button="ダウンロード")

@@ -60,6 +60,6 @@ class HoldAdmin(OfContractAdmin, ReadOnlyAdmin):
 
     def tools(self, request: HttpRequest, row: Any) -> list[str]:
         found = [link("export_holds", "保留の一覧をダウンロード")]
-        return found + [link("estimate_all", "検針値がない契約をまとめて推定")] * request.user.has_perm(
-            "metering.add_reading"
-        )
+        if request.user.has_perm("metering.add_reading"):
+            found.append(link("estimate_all", "検針値がない契約をまとめて推定"))
+        return found

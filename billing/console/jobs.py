@@ -85,7 +85,10 @@ def job(request: HttpRequest, pk: int) -> HttpResponse:
     permission = CONTROLLED_BY.get(found.kind) or found.params["permission"]
     if request.method == "POST":
         require(request, permission)
-        (control.resume if "resume" in request.POST else control.cancel)(found, actor=Actor.of(request.user))
+        if "resume" in request.POST:
+            control.resume(found, actor=Actor.of(request.user))
+        else:
+            control.cancel(found, actor=Actor.of(request.user))
         return redirect(job_url(found))
 
     progress = control.progress(found)
@@ -97,7 +100,14 @@ def job(request: HttpRequest, pk: int) -> HttpResponse:
         figures.append(
             ("請求額の合計" if found.kind == bill_run.KIND else "増減の合計", formats.yen(counts["amount"]))
         )
-    holds = [(Hold.Reason(key[5:]), count) for key, count in counts.items() if key.startswith("held:")]
+    holds = [
+        (Hold.Reason(key.removeprefix("held:")), count)
+        for key, count in counts.items()
+        if key.startswith("held:")
+    ]
+    notes = []
+    if found.kind in (bill_run.KIND, estimates.KIND, batches.KIND):
+        notes = list(islice(control.notes(found), NOTES_SHOWN))
     return show(
         request,
         "job",
@@ -106,9 +116,7 @@ def job(request: HttpRequest, pk: int) -> HttpResponse:
         progress=progress,
         figures=figures,
         holds=holds,
-        notes=list(islice(control.notes(found), NOTES_SHOWN))
-        if found.kind in (bill_run.KIND, estimates.KIND, batches.KIND)
-        else [],
+        notes=notes,
         error=found.chunks.exclude(error="").values_list("error", flat=True).first(),
         may_control=request.user.has_perm(permission),
     )

@@ -23,10 +23,13 @@ _SLOW_SECONDS = 0.2
 
 
 def month_figures(month: date) -> dict[str, Any]:
-    if (figures := cache.get(key := f"overview:{month}")) is None:
+    key = f"overview:{month}"
+    figures = cache.get(key)
+    if figures is None:
         began = time.monotonic()
         figures = _count(month)
-        if (seconds := time.monotonic() - began) > _SLOW_SECONDS:
+        seconds = time.monotonic() - began
+        if seconds > _SLOW_SECONDS:
             cache.set(key, {**figures, "is_remembered": True}, seconds * 100)
     return figures
 

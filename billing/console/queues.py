@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any, NamedTuple
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from billing.contracts.models import Contract
 from billing.lifecycle.models import Application, Delivery, Request, State
@@ -38,9 +38,13 @@ def queues(user: Any, today: date) -> Iterator[Queue]:
         ("未交付の書面", Delivery.objects.filter(delivered_date=None), "state=waiting"),
     ):
         app, name = rows.model._meta.app_label, rows.model._meta.model_name
-        if user.has_perm(f"{app}.view_{name}") and (count := rows.values("pk")[:COUNTED].count()):
-            yield Queue(label, count, f"admin:{app}_{name}_changelist", query)
-    if user.has_perm("core.view_printbatch") and (
-        count := Letter.objects.filter(batch=None).values("pk")[:COUNTED].count()
-    ):
-        yield Queue("印刷待ちの書面", count, "admin:printing", "")
+        if user.has_perm(f"{app}.view_{name}"):
+            yield from _unless_empty(label, rows, f"admin:{app}_{name}_changelist", query)
+    if user.has_perm("core.view_printbatch"):
+        yield from _unless_empty("印刷待ちの書面", Letter.objects.filter(batch=None), "admin:printing", "")
+
+
+def _unless_empty(label: str, rows: QuerySet, route: str, query: str) -> Iterator[Queue]:
+    size = rows.values("pk")[:COUNTED].count()
+    if size:
+        yield Queue(label, size, route, query)

@@ -186,7 +186,7 @@ class EstimateAllForm(forms.Form):
     reason = reason_field("例: 大雨で検針できなかったため。", required=False)
 
 
-_SETTLED = (
+_ABOUT_ESTIMATES = (
     "明細には推定であることを表示し、次の実際の検針で精算します。推定の後に、請求をもう一度実行してください。"
 )
 
@@ -194,7 +194,7 @@ _SETTLED = (
 @page("readings/estimate/", "metering.add_reading")
 def estimate_reading(request: HttpRequest) -> HttpResponse:
     do = back_to_contract(partial(estimates.estimate_next, today=clock.today()))
-    intro = f"欠けている最初の検針値を推定します。{_SETTLED}"
+    intro = f"欠けている最初の検針値を推定します。{_ABOUT_ESTIMATES}"
     return act(
         request, EstimateForm, do, title="検針値を推定", button="推定する", done="推定しました。", intro=intro
     )
@@ -205,7 +205,7 @@ def estimate_all(request: HttpRequest) -> HttpResponse:
     def start(**fields: Any) -> str:
         return job_url(estimates.start_estimates(today=clock.today(), **fields))
 
-    intro = f"「検針値がない」で保留中のすべての契約を、前の期間と同じ使用量で推定します。{_SETTLED}"
+    intro = f"「検針値がない」で保留中のすべての契約を、前の期間と同じ使用量で推定します。{_ABOUT_ESTIMATES}"
     return act(
         request,
         EstimateAllForm,

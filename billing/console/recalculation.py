@@ -114,8 +114,10 @@ def _side_by_side(revision: Revision) -> Iterator[dict[str, Any]]:
         "new": new and Presented(new.document, new.month),
     }
     for side, shown in sides.items():
+        if not shown:
+            continue
         seen: list[str] = []
-        for line in shown.lines if shown else ():
+        for line in shown.lines:
             pairs[line.label, seen.count(line.label)][side] = line
             seen.append(line.label)
     for (label, _), pair in pairs.items():

@@ -1,6 +1,4 @@
-"""The queues of applications and requests, and doing a procedure directly."""
-
-from typing import Any
+"""The queue of requests, and doing a procedure directly."""
 
 from django import forms
 from django.contrib import admin
@@ -10,38 +8,27 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
 from billing.contracts.admin_fields import OfContractAdmin
-from billing.contracts.models import BulkOperator, Contract
-from billing.lifecycle import applications, requests
+from billing.contracts.models import Contract
+from billing.lifecycle import requests
 from billing.lifecycle.consequences import Outlook
 from billing.lifecycle.forms import RequestForm
 from billing.lifecycle.models import Application, Request, State
-from billing.metering.models import MAX_DIGITS
 from billing.workflows.procedures import accept_request
 from core import clock
 from core.admin.base import ReadOnlyAdmin, column, link, waiting_filter
-from core.admin.pages import ReasonOnlyForm, act, date_field, page, reason_field, require, show, trimmed
+from core.admin.pages import ReasonOnlyForm, act, page, reason_field, require, show, trimmed
 from core.audit import Actor
-from core.db.fields import validate_code
 from core.errors import RefusalError
-from tariffs.models import Fuel
 from tariffs.published import PublishedRates
 
 DECIDE = "operations.change_request"
-_OPEN = waiting_filter(Q(state=State.OPEN), "未処理", "処理済み")
-
-
-@admin.register(Application)
-class ApplicationAdmin(ReadOnlyAdmin):
-    list_display = ("name", "plan", "address", "date", "asked_date", "state")
-    list_filter = (_OPEN,)
-    list_select_related = ("plan",)
-    own_page = "application_page"
+OPEN_FILTER = waiting_filter(Q(state=State.OPEN), "未処理", "処理済み")
 
 
 @admin.register(Request)
 class RequestAdmin(OfContractAdmin, ReadOnlyAdmin):
     list_display = ("kind", "contract_number", "name", "date", "asked_date", "entered_by", "state")
-    list_filter = (_OPEN, "kind")
+    list_filter = (OPEN_FILTER, "kind")
     list_select_related = ("contract__premises__customer",)
     own_page = "request_page"
 
@@ -116,93 +103,7 @@ def request_page(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
-class ContractForm(forms.Form):
-    number = forms.CharField(label="契約番号", max_length=30, validators=[validate_code])
-    customer_number = forms.CharField(
-        label="お客さま番号",
-        max_length=30,
-        validators=[validate_code],
-        help_text="すでに契約のあるお客さまには、同じ番号を使います。",
-    )
-    start_date = date_field("使用開始日")
-    reading_day = forms.IntegerField(label="基準検針日", min_value=1, max_value=31)
-    supply_point = forms.CharField(label="供給地点特定番号", max_length=22, required=False)
-    meter_number = forms.CharField(label="メーター番号", max_length=30)
-    meter_digits = forms.IntegerField(label="メーターの桁数", min_value=1, max_value=MAX_DIGITS)
-    opening_value = forms.DecimalField(
-        label="開始時の指針",
-        required=False,
-        min_value=0,
-        max_digits=MAX_DIGITS + 3,
-        decimal_places=3,
-        help_text="まだ分からなければ空欄にし、使用開始日の検針値として後で入力します。",
-    )
-    smart_meter = forms.BooleanField(label="スマートメーター", required=False)
-    bulk_operator = forms.ModelChoiceField(BulkOperator.objects.all(), label="一括受電事業者", required=False)
-    reason = reason_field("警告があるときは必須です。", required=False)
-
-
-@page("applications/<int:pk>/", "operations.view_application")
-def application_page(request: HttpRequest, pk: int) -> HttpResponse:
-    row = get_object_or_404(Application, pk=pk)
-    if request.method == "POST":
-        require(request, "operations.change_application")
-    names = (
-        "name",
-        "name_kana",
-        "postal_code",
-        "address",
-        "switching",
-        "has_bulk",
-        "has_dedicated_meter",
-        "two_year",
-    )
-    facts: list[Any] = [
-        ("料金プラン", f"{row.plan} {row.size or ''}"),
-        ("支払方法", row.get_payment_method_display()),
-    ]
-    facts += [
-        (
-            getattr(Application, name).field.verbose_name,
-            "はい" if (value := getattr(row, name)) is True else value,
-        )
-        for name in names
-    ]
-    facts.append(("同意した書面", link("delivery_page", row.consent.version, row.consent_id)))
-    known, is_open = applications.own_customer(row), row.state == State.OPEN
-
-    def accept(**fields: Any) -> str:
-        return reverse(
-            "admin:contract_page", args=[applications.accept(row, today=clock.today(), **fields).number]
-        )
-
-    needed = {
-        "smart_meter": row.plan.fuel == Fuel.ELECTRICITY,
-        "bulk_operator": row.plan.needs_bulk_electricity or row.plan.allows_bulk,
-    }
-    return act(
-        request,
-        trimmed(ContractForm, **needed),
-        accept,
-        title="新規の申込み",
-        button="承諾して契約書面を送る",
-        done="契約を登録しました。",
-        initial={
-            "number": f"W{pk:09}",
-            "customer_number": known.number if known else f"WC{pk:08}",
-            "start_date": row.date,
-            "supply_point": row.supply_point,
-        },
-        template="asked",
-        row=row,
-        facts=facts,
-        warnings=list(applications.warnings(row)) if is_open else [],
-        may_decide=is_open and request.user.has_perm("operations.change_application"),
-        decline_url=reverse("admin:decline_application", args=[pk]),
-    )
-
-
-def _decline(request: HttpRequest, row: Request | Application) -> HttpResponse:
+def decline_page(request: HttpRequest, row: Request | Application) -> HttpResponse:
     def decline(actor: Actor, reason: str) -> str:
         requests.decline(row, actor=actor, reason=reason)
         return reverse(f"admin:operations_{row._meta.model_name}_changelist")
@@ -219,9 +120,4 @@ def _decline(request: HttpRequest, row: Request | Application) -> HttpResponse:
 
 @page("requests/<int:pk>/decline/", DECIDE)
 def decline_request(request: HttpRequest, pk: int) -> HttpResponse:
-    return _decline(request, get_object_or_404(Request, pk=pk))
-
-
-@page("applications/<int:pk>/decline/", "operations.change_application")
-def decline_application(request: HttpRequest, pk: int) -> HttpResponse:
-    return _decline(request, get_object_or_404(Application, pk=pk))
+    return decline_page(request, get_object_or_404(Request, pk=pk))

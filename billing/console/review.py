@@ -78,7 +78,9 @@ def review(request: HttpRequest, label: str, pk: int) -> HttpResponse:
 
 
 def _decide(request: HttpRequest, row: Publishable, fields: dict[str, Any], preview: dict[str, Any]) -> str:
-    action, actor, reason = request.POST.get("action"), Actor.of(request.user), fields["reason"]
+    action = request.POST.get("action")
+    actor = Actor.of(request.user)
+    reason = fields["reason"]
     if action == "publish":
         require(request, APPROVE)
         if preview["warnings"] and not fields["checked"]:
@@ -99,7 +101,10 @@ def _decide(request: HttpRequest, row: Publishable, fields: dict[str, Any], prev
     # Discarding a draft subsidy lets its months be billed without it, so that is an approver's decision,
     # unless the draft is the editor's own.
     own = action == "send_back" or row.author_id == request.user.pk
-    require(request, _may("change", row) if own and not request.user.has_perm(APPROVE) else APPROVE)
+    if own and not request.user.has_perm(APPROVE):
+        require(request, _may("change", row))
+    else:
+        require(request, APPROVE)
     if action == "send_back":
         approval.send_back(row, actor=actor, reason=reason)
         return "下書きに戻しました。"

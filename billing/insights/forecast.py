@@ -25,21 +25,19 @@ class Forecast(NamedTuple):
 
 def forecast(contract: Contract, today: date) -> Forecast | None:
     """The period's complete days, carried on at their average to its end."""
-    (loaded,) = load_contracts([contract.pk], rates := PublishedRates(), add_months(today, -3))
+    rates = PublishedRates()
+    (loaded,) = load_contracts([contract.pk], rates, add_months(today, -3))
     span = next((span for span in spans(loaded) if today < span.period.end), None)
+    if span is None:
+        return None
     sums = loaded.intervals or {}
-    days = (
-        [day for day in intervals.days_of(span.period) if day in sums and not sums[day].missing]
-        if span
-        else []
-    )
-    if not (span and days):
+    days = [day for day in intervals.days_of(span.period) if day in sums and not sums[day].missing]
+    if not days:
         return None
     so_far = sum((intervals.kwh(sums[day].total, loaded.dials, day) for day in days), Decimal(0))
     usage = round_to(1, so_far * span.period.days / len(days))
-    loaded.rulings[span.to_date] = Ruling(
-        agreed_usage=usage, long_accepted=True
-    )  # unsaved: it only supplies the usage
+    # The ruling is never saved: it only supplies the usage.
+    loaded.rulings[span.to_date] = Ruling(agreed_usage=usage, long_accepted=True)
     try:
         total = compose(loaded, span, rates).document.rating.total
     except UnbillableError:

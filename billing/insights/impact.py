@@ -57,7 +57,10 @@ def impact_month(draft: Publishable) -> date | None:
     months = _bills(draft).order_by("-month").values_list("month", flat=True)
     if isinstance(draft, TariffVersion):
         latest = months.first()
-        for month in [add_months(latest, -back) for back in range(12)] if latest else ():
+        if latest is None:
+            return None
+        for back in range(12):
+            month = add_months(latest, -back)
             sample = load_stored(list(bills_of(draft, month).values_list("statement_id", flat=True)[:50]))
             if any(t.plan_code == draft.plan.code for s in sample.values() for t in s.document.basis.tariffs):
                 return month
@@ -80,7 +83,9 @@ def _bills(draft: Publishable) -> QuerySet[Bill]:
 
 
 def measure(draft: Publishable, month: date, bills: QuerySet[Bill]) -> Outcome:
-    outcome, movers, rerate = Outcome(), [], _Rerater(draft, month)
+    outcome = Outcome()
+    movers = []
+    rerate = _Rerater(draft, month)
     for stored in load_stored(list(bills.values_list("statement_id", flat=True))).values():
         old, inputs = stored.total, stored.document.inputs
         try:
@@ -107,7 +112,9 @@ class _Rerater:
     """Rates a stored statement as though the draft had applied to it, whatever the draft's dates."""
 
     def __init__(self, draft: Publishable, month: date) -> None:
-        self.draft, self.month, self.rates = draft, month, PublishedRates()
+        self.draft = draft
+        self.month = month
+        self.rates = PublishedRates()
         self.tariff = draft.as_tariff() if isinstance(draft, TariffVersion) else None
 
     def __call__(self, content: Document) -> int:
@@ -124,7 +131,8 @@ class _Rerater:
         return self.tariff if self.tariff and self.tariff.plan_code == old.plan_code else old
 
     def _prices(self, old: Prices, tariffs: tuple[Tariff, ...]) -> Prices:
-        draft, electric = self.draft, tariffs[0].fuel == Fuel.ELECTRICITY
+        draft = self.draft
+        electric = tariffs[0].fuel == Fuel.ELECTRICITY
         new: dict[str, Any] = {}
         if isinstance(draft, TariffVersion):
             return self.rates.prices(self.month, tariffs)

@@ -43,26 +43,30 @@ class Comparison(NamedTuple):
 
 def compare(contract: Contract, visible: QuerySet[Contract], today: date) -> Comparison:
     """Only gas that is among `visible` is counted, so that nothing of another login's contract shows."""
-    rates, current = PublishedRates(), contract.plan_on(today)
+    rates = PublishedRates()
+    current = contract.plan_on(today)
     own = _history(contract.bills.all(), MONTHS)
+    if not own:
+        return Comparison([], [], counts_gas=False, uncapped=False)
+    months = [month for month, _content in own]
     neighbours = contract.premises.contracts.exclude(end_date__lte=today)
     gas_bills = Bill.objects.filter(contract__in=visible.filter(premises=contract.premises_id, fuel=Fuel.GAS))
     gas = []
-    if own and contract.fuel == Fuel.ELECTRICITY:
-        gas = _history(gas_bills.filter(month__range=(own[0][0], own[-1][0])), MONTHS * 3)
+    if contract.fuel == Fuel.ELECTRICITY:
+        gas = _history(gas_bills.filter(month__range=(months[0], months[-1])), MONTHS * 3)
     situation = {
         "has_gas": neighbours.filter(fuel=Fuel.GAS).exists(),
         "has_bulk": current.plan.needs_bulk_electricity and today < (contract.bulk_end_date or date.max),
         "has_dedicated_meter": current.plan.size_kind == SizeKind.CAPACITY,
     }
-    options, uncapped = [], False
-    for plan, tariff in rates.offered(today) if own else ():
+    options = []
+    uncapped = False
+    for plan, tariff in rates.offered(today):
         comparable = (plan.fuel, plan.retailer_id) == (contract.fuel, current.plan.retailer_id)
         if not comparable or (plan != current.plan and obstacle(plan, **situation)):
             continue
-        uncapped |= any(
-            adjustment.cap is None and adjustment.kind == "fuel" for adjustment in tariff.adjustments
-        )
+        if any(each.cap is None and each.kind == "fuel" for each in tariff.adjustments):
+            uncapped = True
         for size in _sizes(plan, current.size):
             try:
                 total = sum(_total(rates, plan, size, month, content) for month, content in own)
@@ -74,18 +78,16 @@ def compare(contract: Contract, visible: QuerySet[Contract], today: date) -> Com
             options.append(Option(plan, size, total, discount, (plan, size) == (current.plan, current.size)))
     now = next((option.cost for option in options if option.is_current), None)
     options = [] if now is None else [option._replace(difference=option.cost - now) for option in options]
-    return Comparison([month for month, _ in own], options, bool(gas), uncapped)
+    return Comparison(months, options, bool(gas), uncapped)
 
 
 def nearest(options: Sequence[Option]) -> list[Option]:
     """Of each plan, the size closest to the present one, cheapest first."""
     now = next((option for option in options if option.is_current), None)
-    by_plan = sorted(
-        options, key=lambda option: abs(in_kva(option.size) - in_kva(now and now.size)), reverse=True
-    )
-    return sorted(
-        {option.plan: option for option in by_plan}.values(), key=lambda o: (o.cost, not o.is_current)
-    )
+    present_kva = in_kva(now.size if now else None)
+    furthest_first = sorted(options, key=lambda option: abs(in_kva(option.size) - present_kva), reverse=True)
+    closest = {option.plan: option for option in furthest_first}  # a plan's last one stays
+    return sorted(closest.values(), key=lambda option: (option.cost, not option.is_current))
 
 
 def _history(bills: QuerySet[Bill], count: int) -> list[tuple[date, Document]]:

@@ -44,10 +44,8 @@ def _disclosure(version: DisclosureVersion) -> dict[str, Any]:
     earlier = editions.published().filter(
         disclosure=version.disclosure, effective_date__lte=version.effective_date
     )
-    old, drawn = (
-        version.supersedes or earlier.exclude(pk=version.pk).last(),
-        drawing.draw(version, day, rates),
-    )
+    old = version.supersedes or earlier.exclude(pk=version.pk).last()
+    drawn = drawing.draw(version, day, rates)
     return {
         "body_template": "admin/kenshin/_disclosure.html",
         "warnings": [],
@@ -89,7 +87,7 @@ def _month(row: Publishable, month: date) -> dict[str, Any]:
 
 
 def _impact(row: Publishable, month: date) -> dict[str, Any]:
-    bills, job = impact.bills_of(row, month), None
+    bills = impact.bills_of(row, month)
     if bills[: impact.AT_ONCE + 1].count() <= impact.AT_ONCE:
         outcome = impact.measure(row, month, bills)
         counts, movers = outcome.counts, impact.largest(outcome.notes)

@@ -37,9 +37,7 @@ def revisions() -> QuerySet[TariffVersion]:
 def news(**conditions: object) -> list[News]:
     found = [
         News(
-            Delivery.Reason.NOTICE
-            if row.disclosure.kind == Disclosure.Kind.NOTICE
-            else Delivery.Reason.REVISION,
+            _reason(row),
             row,
             {plan.pk for plan in row.disclosure.plans.all()},
             row.summary,
@@ -61,6 +59,12 @@ def news(**conditions: object) -> list[News]:
             )
         )
     return found
+
+
+def _reason(version: DisclosureVersion) -> str:
+    if version.disclosure.kind == Disclosure.Kind.NOTICE:
+        return Delivery.Reason.NOTICE
+    return Delivery.Reason.REVISION
 
 
 def _replaced_on(row: DisclosureVersion | TariffVersion, versions: QuerySet) -> date:

@@ -80,7 +80,8 @@ def document(application: Application, rates: PublishedRates) -> tuple[Disclosur
         has_dedicated_meter=application.has_dedicated_meter,
     ):
         raise RefusalError(cause)
-    if (version := editions.important_matters(plan, day)) is None:
+    version = editions.important_matters(plan, day)
+    if version is None:
         raise RefusalError(_("このプランは、重要事項の書面がまだないため、お申し込みいただけません。"))
     return version, drawing.draw(version, day, rates)
 
@@ -90,7 +91,8 @@ def apply(application: Application, *, read_digest: str, actor: audit.Actor) -> 
     """Store an unsaved application, with the document that its maker consented to."""
     lock(f"applying {application.user_id}")
     version, drawn = document(application, PublishedRates())
-    if (copy := drawing.keep(drawn)).digest != read_digest:
+    copy = drawing.keep(drawn)
+    if copy.digest != read_digest:
         raise RefusalError(_("お読みいただいている間に、重要事項が改定されました。もう一度お読みください。"))
     application.consent = Delivery.objects.create(
         key=f"application:{uuid.uuid4()}",
@@ -152,7 +154,8 @@ def accept(
     requests.close(application, Application.ACCEPT, actor=actor, reason=reason)
     if any(warnings(application)) and not reason.strip():
         raise RefusalError("警告があります。それでも進める理由を入力してください。")
-    plan, home = application.plan, _home(application, customer_number)
+    plan = application.plan
+    home = _home(application, customer_number)
     contract = Contract(
         number=number,
         premises=home,
@@ -180,7 +183,8 @@ def accept(
     if application.user:
         access.grant(user=application.user, contract=contract, actor=actor)
 
-    courier, day = Courier(), max(today, start_date)
+    courier = Courier()
+    day = max(today, start_date)
     cooling_off = (
         f"この書面を受け取った日を含めて {terms.COOLING_OFF_DAYS} 日以内なら、ご契約を解除できます。"
     )

@@ -1,7 +1,6 @@
-"""What stands in the way of a request, and what would follow from it."""
+"""What would follow from a request."""
 
 from collections.abc import Iterator
-from datetime import date
 from functools import cached_property
 from itertools import pairwise
 
@@ -9,13 +8,12 @@ from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from billing.contracts import terms
-from billing.contracts.eligibility import obstacle
 from billing.contracts.models import Contract
-from billing.lifecycle.models import Delivery, Request
+from billing.lifecycle import deadlines
+from billing.lifecycle.models import Request
 from core import formats
-from core.dates import DAY, add_months
-from core.errors import RefusalError
-from tariffs.models import Fuel, Plan, SizeKind
+from core.dates import add_months
+from tariffs.models import Fuel, Plan
 from tariffs.published import PublishedRates, UnbillableError
 from tariffs.rating import Size, Tariff
 from tariffs.rating.electricity import whole_years
@@ -26,27 +24,15 @@ Kind = Request.Kind
 ENDS = (Kind.END, Kind.TERMINATE, Kind.OBJECT, Kind.COOLING_OFF)
 
 
-def fixed_date(contract: Contract, kind: str, today: date) -> date | None:
-    """The day that a request of this kind takes effect, if it cannot be chosen."""
-    if kind == Kind.OBJECT:
-        return terms.end_date_after(contract, terms.term_on(contract, today))
-    if kind == Kind.LEAVE_TWO_YEAR:
-        return (terms.two_year_term(contract, today) or terms.term_on(contract, today)).end
-    return contract.start_date if kind == Kind.COOLING_OFF else None
-
-
-def cooling_off_deadline(contract: Contract) -> date | None:
-    """None if it cannot be used. The eight days do not begin until the document is delivered."""
-    document = contract.deliveries.filter(reason=Delivery.Reason.CONTRACT, key__endswith=":new").first()
-    if document is None:
-        return None
-    return terms.cooling_off_deadline(document.delivered_date) if document.delivered_date else date.max
-
-
 class Outlook:
+    """A request, beside its contract as it will stand on the day."""
+
     def __init__(self, request: Request, rates: PublishedRates) -> None:
-        self.request, self.rates, self.contract = request, rates, request.contract
-        self.kind, self.day = request.kind, request.date
+        self.request = request
+        self.rates = rates
+        self.contract = request.contract
+        self.kind = request.kind
+        self.day = request.date
         self.now = self.contract.plan_on(self.day)
 
     def tariff(self, plan: Plan) -> Tariff | None:
@@ -56,7 +42,8 @@ class Outlook:
             return None
 
     def has_two_year(self, plan: Plan) -> bool:
-        return bool((tariff := self.tariff(plan)) and tariff.two_year_discount)
+        tariff = self.tariff(plan)
+        return bool(tariff and tariff.two_year_discount)
 
     @cached_property
     def partners(self) -> list[Contract]:
@@ -71,67 +58,6 @@ class Outlook:
         changes_away = self.request.plan and not self.has_two_year(self.request.plan)
         return bool(terms.two_year_term(self.contract, self.day) and (self.kind in ENDS or changes_away))
 
-    def require_possible(self) -> None:
-        if cause := self.unavailable() or self._unfit():
-            raise RefusalError(cause)
-
-    def unavailable(self) -> str:
-        """Why this kind of request cannot be made at all."""
-        contract, kind, asked = self.contract, self.kind, self.request.asked_date
-        if contract.ending == Contract.Ending.COOLING_OFF:
-            return _("このご契約は、解約済みです。")
-        if kind == Kind.COOLING_OFF:
-            late = asked > (cooling_off_deadline(contract) or date.min)
-            return _("クーリング・オフの期間を過ぎています。") if late and not self.request.by_staff else ""
-        if contract.end_date and contract.end_date <= max(self.day, asked):
-            return _("このご契約は、%(day)sで解約になっています。") % {"day": formats.day(contract.end_date)}
-        member = terms.two_year_term(contract, min(self.day, asked))
-        if kind == Kind.JOIN_TWO_YEAR and (
-            terms.two_year_term(contract, self.day) or not self.has_two_year(self.now.plan)
-        ):
-            return _("2年契約割引に加入済みか、2年契約割引のないプランです。")
-        if kind == Kind.LEAVE_TWO_YEAR and (not member or contract.two_year_until):
-            return _("更新される予定の2年契約割引はありません。")
-        if kind == Kind.OBJECT and not self.request.by_staff and asked > self._objection_deadline:
-            return _(
-                "更新しないお申出の期限（%(day)s）を過ぎています。解約はいつでもお申し込みいただけます。"
-            ) % {"day": formats.day(self._objection_deadline)}
-        if kind in (Kind.SUSPEND, Kind.RESUME) and self.now.suspended == (kind == Kind.SUSPEND):
-            return "その日には、すでにその状態です。"
-        return ""
-
-    @property
-    def _objection_deadline(self) -> date:
-        return terms.objection_deadline(terms.term_on(self.contract, self.request.asked_date))
-
-    def _unfit(self) -> str:
-        contract, plan = self.contract, self.request.plan
-        earliest = contract.opening_date or contract.start_date
-        if self.kind in (Kind.END, Kind.TERMINATE) and (
-            contract.opening_date or contract.fuel == Fuel.ELECTRICITY
-        ):
-            earliest += DAY
-        if self.kind != Kind.COOLING_OFF and self.day < earliest:
-            return _("%(day)s以降の日付にしてください。") % {"day": formats.day(earliest)}
-        if plan is None:
-            return ""
-        if (plan, self.request.size) == (self.now.plan, self.now.size):
-            return _("いまのご契約と同じ内容です。")
-        if (plan.fuel, plan.retailer_id) != (contract.fuel, self.now.plan.retailer_id) or not self.tariff(
-            plan
-        ):
-            return _("このプランには変更できません。")
-        if contract.payment_method and contract.payment_method not in plan.payment_methods:
-            return _("このプランでは、いまのお支払方法を使えません。先にお問い合わせください。")
-        if plan == self.now.plan:
-            return ""
-        return obstacle(
-            plan,
-            has_gas=bool(self.partners),
-            has_bulk=bool(contract.bulk_operator_id) and self.day < (contract.bulk_end_date or date.max),
-            has_dedicated_meter=self.request.by_staff or self.now.plan.size_kind == SizeKind.CAPACITY,
-        )
-
     def effects(self) -> list[str]:
         """What the customer should know before confirming."""
         return [*self._own_effects(), *self._two_year_effects(), *self._partner_effects(), *self._cautions()]
@@ -142,19 +68,14 @@ class Outlook:
         # A period that was read on the end date becomes the final one, which is rated differently.
         altered = Q(reading_date__gte=self.day) if self.kind in ENDS else Q(end_date__gt=self.day)
         if self.contract.bills.filter(altered, in_force=True).exists():
-            found.append(
-                "この日にかかる期間を、すでに請求しています。"
-                + (
-                    "その請求は取り消します。"
-                    if self.kind == Kind.COOLING_OFF
-                    else "処理の後に再計算してください。"
-                )
-            )
-        if self.kind == Kind.COOLING_OFF and self.request.asked_date > (
-            cooling_off_deadline(self.contract) or date.min
-        ):
+            if self.kind == Kind.COOLING_OFF:
+                remedy = "その請求は取り消します。"
+            else:
+                remedy = "処理の後に再計算してください。"
+            found.append("この日にかかる期間を、すでに請求しています。" + remedy)
+        if self.kind == Kind.COOLING_OFF and deadlines.too_late_to_cool_off(self.request):
             found.append("記録の上では、クーリング・オフの期間を過ぎています。")
-        if self.kind == Kind.OBJECT and self.request.asked_date > self._objection_deadline:
+        if self.kind == Kind.OBJECT and self.request.asked_date > deadlines.objection_deadline(self.request):
             found.append("更新しない申出の期限（1 か月前）を過ぎています。")
         return found
 
@@ -164,7 +85,7 @@ class Outlook:
             "plan": self.request.plan and self.request.plan.title,
             "size": self.request.size or "",
         }
-        yield {
+        texts = {
             Kind.CHANGE: _(
                 "%(day)sから %(plan)s %(size)s になります。その月の料金は、変更の前後で日割りします。"
             ),
@@ -179,8 +100,14 @@ class Outlook:
             ),
             Kind.SUSPEND: _("%(day)sから供給を止めます。止めている間も、基本料金などがかかります。"),
             Kind.RESUME: _("%(day)sから供給を再開します。"),
-        }.get(Kind(self.kind), _("%(day)sに最後の検針をして解約し、その日までの料金を請求します。")) % values
-        for before, row in pairwise(self.contract.plans_from(self.day)) if self.request.plan else ():
+        }
+        ending = _("%(day)sに最後の検針をして解約し、その日までの料金を請求します。")
+        yield texts.get(Kind(self.kind), ending) % values
+        if self.request.plan:
+            yield from self._later_changes_undone()
+
+    def _later_changes_undone(self) -> Iterator[str]:
+        for before, row in pairwise(self.contract.plans_from(self.day)):
             differs = (row.plan, row.size) not in [(each.plan, each.size) for each in (before, self.request)]
             if differs and not row.at_next_reading:
                 yield _("すでに承っている、%(day)sからの %(plan)s %(size)s への変更は、取り消します。") % {
@@ -190,10 +117,14 @@ class Outlook:
                 }
 
     def _two_year_effects(self) -> Iterator[str]:
-        since, tariff = self.contract.two_year_since, self.tariff(self.now.plan)
+        since = self.contract.two_year_since
+        tariff = self.tariff(self.now.plan)
         if not (self.leaves_two_year and since and tariff) or self.kind == Kind.COOLING_OFF:
             return
-        if not (amount := (tariff.two_year_discount or 0) * (whole_years(since, self.day) % 2)):
+        # The discount comes yearly. Leaving after 18 months repays the first; after 6 or 30, nothing.
+        in_second_year = whole_years(since, self.day) % 2 == 1
+        amount = tariff.two_year_discount
+        if not (in_second_year and amount):
             yield _("2年契約割引は終わります。お返しいただく額はありません。")
         elif self.request.moving:
             yield _(
@@ -205,20 +136,27 @@ class Outlook:
             }
 
     def _partner_effects(self) -> Iterator[str]:
-        ends, plan = self.kind in ENDS, self.request.plan
         if self.contract.fuel == Fuel.GAS:
-            tariff = self.tariff(self.now.plan)
-            if ends and tariff and tariff.set_discount and self.kind != Kind.COOLING_OFF:
-                yield _("最後のご請求には、セット契約割引がありません。")
-            for partner in self.partners if ends else ():
-                if solo := partner.plan_on(self.day).plan.solo_plan:
-                    yield _("電気を続ける場合は、次の検針から「%(plan)s」に変わります。") % {
-                        "plan": solo.title
-                    }
-            return
+            if self.kind in ENDS:
+                yield from self._effects_of_ending_gas()
+        elif self.kind in ENDS or self.request.plan:
+            yield from self._effects_on_set_discount()
+
+    def _effects_of_ending_gas(self) -> Iterator[str]:
+        tariff = self.tariff(self.now.plan)
+        if tariff and tariff.set_discount and self.kind != Kind.COOLING_OFF:
+            yield _("最後のご請求には、セット契約割引がありません。")
+        for partner in self.partners:
+            if solo := partner.plan_on(self.day).plan.solo_plan:
+                yield _("電気を続ける場合は、次の検針から「%(plan)s」に変わります。") % {"plan": solo.title}
+
+    def _effects_on_set_discount(self) -> Iterator[str]:
+        plan = self.request.plan
         before = self.now.size if self.now.plan.earns_set_discount else None
         after = self.request.size if plan and plan.earns_set_discount else None
-        for partner in self.partners if (ends or plan) and before != after else ():
+        if before == after:
+            return
+        for partner in self.partners:
             tariff = self.tariff(partner.plan_on(self.day).plan)
             if (
                 tariff
@@ -253,5 +191,6 @@ class Outlook:
 
 
 def _discounts(tariff: Tariff, size: Size | None) -> str:
-    amounts = row.amounts if (row := discount_row(tariff, size)) else (0,)
+    row = discount_row(tariff, size)
+    amounts = row.amounts if row else (0,)
     return f"{formats.number(min(amounts))}–{formats.yen(max(amounts))}"

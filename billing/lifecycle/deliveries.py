@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 import msgspec
 from django.conf import settings
@@ -34,13 +34,21 @@ def key(reason: str, contract: Contract, event: object) -> str:
     return f"{reason}:{contract.pk}:{event}"
 
 
+class _Waiting(NamedTuple):
+    contract: Contract
+    reason: str
+    day: date
+    details: Details
+    version: DisclosureVersion | None
+
+
 class Courier:
     """Collects deliveries and sends those that were never sent. The caller holds the contracts' locks."""
 
     def __init__(self, rates: PublishedRates | None = None) -> None:
         self._rates = rates or PublishedRates()
         self._documents: dict[object, tuple[int | None, str | None]] = {}
-        self._waiting: dict[str, tuple[Contract, str, date, Details, DisclosureVersion | None]] = {}
+        self._waiting: dict[str, _Waiting] = {}
 
     def add(
         self,
@@ -52,7 +60,7 @@ class Courier:
         version: DisclosureVersion | None = None,
     ) -> None:
         """The document is drawn as it stands on `day`. By default it is the plan's important matters."""
-        self._waiting[key(reason, contract, event)] = (contract, reason, day, details, version)
+        self._waiting[key(reason, contract, event)] = _Waiting(contract, reason, day, details, version)
 
     def send(self) -> int:
         sent = set(Delivery.objects.filter(key__in=self._waiting).values_list("key", flat=True))
@@ -104,13 +112,14 @@ class Courier:
     def _document(
         self, plan: Plan, day: date, version: DisclosureVersion | None
     ) -> tuple[int | None, str | None]:
-        if (asked := (plan.pk, day, version)) not in self._documents:
+        asked = (plan.pk, day, version)
+        if asked not in self._documents:
             version = version or editions.important_matters(plan, day)
-            self._documents[asked] = (
-                (version.pk, drawing.keep(drawing.draw(version, day, self._rates)).pk)
-                if version
-                else (None, None)
-            )
+            if version:
+                copy = drawing.keep(drawing.draw(version, day, self._rates))
+                self._documents[asked] = (version.pk, copy.pk)
+            else:
+                self._documents[asked] = (None, None)
         return self._documents[asked]
 
 
@@ -145,14 +154,15 @@ def confirm_mail() -> None:
             keys = list(
                 waiting.filter(Exists(ended)).select_for_update().values_list("key", flat=True)[:2000]
             )
-            by_day: dict[date | None, list[str]] = {}
-            for name, sent_at in OutboxMessage.objects.filter(
-                pk__in=[f"delivery:{k}" for k in keys]
-            ).values_list("pk", "sent_at"):
-                by_day.setdefault(sent_at and sent_at.astimezone(clock.JAPAN).date(), []).append(
-                    name.removeprefix("delivery:")
-                )
-            refused = by_day.pop(None, [])
+            by_day: dict[date, list[str]] = {}
+            refused = []
+            messages = OutboxMessage.objects.filter(pk__in=[f"delivery:{name}" for name in keys])
+            for message_key, sent_at in messages.values_list("pk", "sent_at"):
+                name = message_key.removeprefix("delivery:")
+                if sent_at:
+                    by_day.setdefault(sent_at.astimezone(clock.JAPAN).date(), []).append(name)
+                else:
+                    refused.append(name)
             waiting.filter(key__in=refused).update(channel=Delivery.Channel.PAPER)
             paper.queue(LETTER, refused)
             for day, names in by_day.items():

@@ -1,7 +1,6 @@
 """The form of a request, which customers and staff both fill in."""
 
 from datetime import date, timedelta
-from operator import attrgetter
 from typing import Any
 
 from django import forms
@@ -9,7 +8,7 @@ from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from billing.contracts.models import Contract
-from billing.lifecycle.consequences import fixed_date
+from billing.lifecycle.deadlines import fixed_date
 from billing.lifecycle.models import Request
 from core import formats
 from core.tables.cells import CellError
@@ -44,14 +43,12 @@ def size_field(plans: list[Plan]) -> forms.Field | None:
             label=_("空調機器の定格入力"), max_length=20, required=False, help_text=_("例：125kW")
         )
     sizes = dict.fromkeys(f"{size}{plan.size_kind}" for plan in plans for size in plan.listed_sizes)
-    return (
-        forms.ChoiceField(label=_("契約の大きさ"), choices=[(size, size) for size in sizes])
-        if sizes
-        else None
-    )
+    if not sizes:
+        return None
+    return forms.ChoiceField(label=_("契約の大きさ"), choices=[(size, size) for size in sizes])
 
 
-def clean_size(form: forms.Form, plan: Plan | None) -> Size | None:
+def clean_size(form: forms.BaseForm, plan: Plan | None) -> Size | None:
     if plan is None or "size" not in form.cleaned_data or not plan.size_kind:
         return None
     try:
@@ -61,22 +58,28 @@ def clean_size(form: forms.Form, plan: Plan | None) -> Size | None:
         return None
 
 
+class PlanField(forms.ModelChoiceField):
+    def label_from_instance(self, plan: Plan) -> str:
+        return plan.title
+
+
 class RequestForm(forms.Form):
     def __init__(self, data: Any, *, contract: Contract, kind: str, today: date, by_staff: bool) -> None:
         super().__init__(data, label_suffix="")
         self.request = Request(contract=contract, kind=kind, asked_date=today, by_staff=by_staff)
-        self.request.date = (fixed := fixed_date(contract, kind, today)) or today
+        fixed = fixed_date(contract, kind, today)
+        self.request.date = fixed or today
         now = contract.plan_on(today)
         if kind == Kind.CHANGE:
             plans = Plan.objects.filter(
                 Q(on_sale=True) | Q(pk=now.plan_id), fuel=contract.fuel, retailer=now.plan.retailer_id
             )
-            field = self.fields["plan"] = forms.ModelChoiceField(
+            self.fields["plan"] = PlanField(
                 plans, label=_("料金プラン"), initial=now.plan_id, empty_label=None
             )
-            field.label_from_instance = attrgetter("title")  # type: ignore[assignment,method-assign]
             if size := size_field(list(plans)):
-                self.fields["size"], size.initial = size, str(now.size or "")
+                size.initial = str(now.size or "")
+                self.fields["size"] = size
         if not fixed:
             self.fields["date"] = day_field(
                 _("ご希望の日"), contract.start_date if by_staff else today, today
@@ -87,7 +90,8 @@ class RequestForm(forms.Form):
             label=_("連絡事項（任意）"), max_length=300, required=False, widget=forms.Textarea({"rows": 2})
         )
         if kind in Request.IMPOSED:
-            self.fields["note"].label, self.fields["note"].required = "理由（お客さまに伝えます）", True
+            self.fields["note"].label = "理由（お客さまに伝えます）"
+            self.fields["note"].required = True
 
     def clean(self) -> dict[str, Any]:
         self.request.size = clean_size(self, self.cleaned_data.get("plan"))

@@ -27,13 +27,16 @@ def move_to_solo(contract: Contract, courier: Courier, *, actor: Actor) -> None:
     if not any(row.plan.solo_plan_id for row in rows):
         return
     gas = contract.premises.contracts.filter(fuel=Fuel.GAS).of_retailer(rows[0].plan.retailer_id)
-    if (day := max((each.end_date or date.max for each in gas), default=date.max)) == date.max:
+    day = max((each.end_date or date.max for each in gas), default=date.max)
+    if day == date.max:
         return
     if day < contract.start_date and not gas.filter(ending=Contract.Ending.COOLING_OFF).exists():
         return  # electricity that began after the gas had ended may be waiting for new gas
-    if not (row := next((row for row in contract.plans_from(day) if row.plan.solo_plan_id), None)):
+    row = next((row for row in contract.plans_from(day) if row.plan.solo_plan_id), None)
+    if row is None:
         return
-    day, solo = max(day, row.effective_date), row.plan.solo_plan
+    day = max(day, row.effective_date)
+    solo = row.plan.solo_plan
     # Electricity whose last day of supply is the gas's has its end date a day later.
     leaving = contract.requests.filter(kind__in=ENDS, state=State.OPEN, date__lte=day + DAY)
     if (contract.end_date or date.max) <= day + DAY or leaving.exists():

@@ -22,13 +22,17 @@ def renew(contract: Contract, courier: Courier, *, since: date, today: date) -> 
         if (contract.end_date or date.max) <= terms.end_date_after(contract, term):
             break
         details = [("更新後の契約期間", formats.period(following))]
+        deadline = terms.objection_deadline(term)
         if following.start <= today:
             courier.add(contract, Reason.RENEWAL, following.start, today, details)
-        elif today <= (deadline := terms.objection_deadline(term)):
+        elif today <= deadline:
             details.append(("更新しないときのお申出の期限", formats.day(deadline)))
             courier.add(contract, Reason.RENEWAL_AHEAD, following.start, today, details)
-    if not (joined := contract.two_year_since):
-        return
+    if contract.two_year_since:
+        _renew_two_years(contract, courier, joined=contract.two_year_since, since=since, today=today)
+
+
+def _renew_two_years(contract: Contract, courier: Courier, *, joined: date, since: date, today: date) -> None:
     two_years = (Period(add_months(joined, 24 * n), add_months(joined, 24 * n + 24)) for n in count())
     for _term, following in _due(two_years, since, today):
         if following.start < min(contract.end_date or date.max, contract.two_year_until or date.max):

@@ -12,7 +12,7 @@ from django.utils.translation import override
 from billing.contracts import amendments
 from billing.contracts.locks import lock_contracts
 from billing.contracts.models import Contract
-from billing.lifecycle import announcements, gas_set_ending
+from billing.lifecycle import announcements, gas_set_ending, obstacles
 from billing.lifecycle.consequences import ENDS, Outlook
 from billing.lifecycle.deliveries import Courier, contract_details
 from billing.lifecycle.models import Application, Delivery, Request, State
@@ -39,11 +39,18 @@ def ask(request: Request, *, actor: audit.Actor) -> Request:
     if request.contract.requests.filter(kind=request.kind, state=State.OPEN).exists():
         raise RefusalError(_("同じお手続きを、すでに受け付けています。"))
     outlook = Outlook(request, PublishedRates())
-    outlook.require_possible()
+    obstacles.require_possible(outlook)
     request.user, request.shown = actor.user, outlook.effects()
     request.save()
     audit.record(actor, "手続きの受付", request.contract, {request.get_kind_display(): ("", request.date)})
     return request
+
+
+@transaction.atomic
+def ask_together(asked: list[Request], *, actor: audit.Actor) -> None:
+    """If one is refused, none is kept."""
+    for request in asked:
+        ask(request, actor=actor)
 
 
 def close(
@@ -74,9 +81,11 @@ def decline(asked: Request | Application, *, actor: audit.Actor, reason: str) ->
     close(asked, asked.DECLINE, actor=actor, reason=reason)
     if isinstance(asked, Request):
         customer = asked.contract.customer
-        language, context = customer.language, {"name": customer.name, "kind": asked.kind}
+        language = customer.language
+        context = {"name": customer.name, "kind": asked.kind}
     else:
-        with override(language := asked.language):
+        language = asked.language
+        with override(language):
             context = {"name": asked.name, "plan": asked.plan.title}
     notice = outbox.Notice(
         f"declined:{asked._meta.model_name}:{asked.pk}",
@@ -98,24 +107,28 @@ def carry_out(
     """
     lock_contracts(Contract.objects.filter(premises=request.contract.premises_id))
     request.contract = contract = Contract.objects.in_detail().get(pk=request.contract_id)
-    request.moving = request.moving if moving is None else moving
+    if moving is not None:
+        request.moving = moving
     close(request, Request.ACCEPT, actor=actor, reason=reason)
-    outlook = Outlook(request, rates := PublishedRates())
-    outlook.require_possible()
+    rates = PublishedRates()
+    outlook = Outlook(request, rates)
+    obstacles.require_possible(outlook)
     if outlook.warnings() and not reason.strip():
         raise RefusalError("警告があります。それでも進める理由を入力してください。")
     effects = outlook.effects()
     _amend(request, outlook, actor, reason or request.note)
 
-    courier, day = Courier(rates), max(request.date, today)
+    courier = Courier(rates)
+    day = max(request.date, today)
     details = [("お手続き", request.get_kind_display()), *(("内容", effect) for effect in effects)]
     if request.kind in Request.IMPOSED:
         details.append(("理由", request.note))
     if request.kind in ENDS:
         courier.add(contract, Delivery.Reason.END, request.pk, day, details)
-        at_home = Contract.objects.filter(premises=contract.premises_id).in_detail()
-        for partner in gas_set_ending.losing_gas(at_home, request.date) if contract.fuel == Fuel.GAS else ():
-            gas_set_ending.move_to_solo(partner, courier, actor=actor)
+        if contract.fuel == Fuel.GAS:
+            at_home = Contract.objects.filter(premises=contract.premises_id).in_detail()
+            for partner in gas_set_ending.losing_gas(at_home, request.date):
+                gas_set_ending.move_to_solo(partner, courier, actor=actor)
     elif request.kind in (Kind.SUSPEND, Kind.RESUME):
         courier.add(contract, Delivery.Reason.SUPPLY, request.pk, day, details)
     else:

@@ -62,15 +62,30 @@ class Dial:
         return (self.installed_date or day) <= day < (self.removed_date or date.max)
 
     def value_on(self, day: date) -> Decimal | None:
-        if self.removed_date and (
-            day > self.removed_date or (day == self.removed_date and day not in self.reads)
-        ):
+        """Off the wall, it stands still. On the day of an exchange, a reading comes first."""
+        read = self.reads.get(day)
+        if self.removed_date and day > self.removed_date:
             return self.removed_value
-        if self.installed_date and (
-            day < self.installed_date or (day == self.installed_date and day not in self.reads)
-        ):
+        if day == self.removed_date and read is None:
+            return self.removed_value
+        if self.installed_date and day < self.installed_date:
             return self.opening_value
-        return self.reads[day].value if day in self.reads else None
+        if day == self.installed_date and read is None:
+            return self.opening_value
+        return read.value if read else None
+
+
+# In the order of `Dial`'s fields.
+_COLUMNS = (
+    "id",
+    "number",
+    "digits",
+    "multiplier",
+    "installed_date",
+    "opening_value",
+    "removed_date",
+    "removed_value",
+)
 
 
 def load_dials(
@@ -80,9 +95,10 @@ def load_dials(
     dials: dict[int, list[Dial]] = {contract_id: [] for contract_id in contract_ids}
     by_id = {}
     chosen = among("contract_id", contract_ids)
-    for contract_id, *values in Meter.objects.filter(chosen).values_list("contract_id", *Dial.__slots__[:-1]):
+    for contract_id, *values in Meter.objects.filter(chosen).values_list("contract_id", *_COLUMNS):
         if contract_id in dials:
-            dial = by_id[values[0]] = Dial(*values)
+            dial = Dial(*values)
+            by_id[dial.id] = dial
             dials[contract_id].append(dial)
     for several in dials.values():
         if len(several) > 1:
@@ -106,10 +122,9 @@ def measure(
     for dial in dials:
         previous = dial.opening_value if opening else dial.value_on(from_date)
         current = dial.value_on(to_date)
-        absent = (dial.installed_date or from_date) >= to_date > from_date or (
-            dial.removed_date and dial.removed_date <= from_date
-        )
-        if absent and previous == current:
+        came_later = dial.installed_date and from_date < to_date <= dial.installed_date
+        left_earlier = dial.removed_date and dial.removed_date <= from_date
+        if (came_later or left_earlier) and previous == current:
             continue
         try:
             if previous is None or current is None:
@@ -119,7 +134,8 @@ def measure(
             if strict:
                 raise
     total = sum([use.usage for use in uses])
-    return int(total) if fuel == GAS else round_to(1, total), uses
+    usage = int(total) if fuel == GAS else round_to(1, total)
+    return usage, uses
 
 
 def is_rollover(dial: Dial, previous: Decimal, current: Decimal) -> bool:

@@ -1,4 +1,4 @@
-"""Checking a range of contracts' payments, late charges and monthly accounts against the ledger."""
+"""Checking a range of contracts' payments, late charges and monthly movements against the ledger."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -18,7 +18,9 @@ from core.dates import Period, month_of
 
 def check_payments(first: int, last: int) -> Iterator[Finding]:
     numbers = dict(Contract.objects.filter(pk__range=(first, last)).values_list("pk", "number"))
-    by_payment, by_month, balances = Counter[tuple[int, int]](), Counter[tuple[int, date]](), Counter[int]()
+    by_payment: Counter[tuple[int, int]] = Counter()
+    by_month: Counter[tuple[int, date]] = Counter()
+    balances: Counter[int] = Counter()
     entries = LedgerEntry.objects.filter(contract__id__range=(first, last))
     for pk, day, amount, kind, payment in entries.values_list(
         "contract", "entry_date", "amount", "kind", "payment_id"

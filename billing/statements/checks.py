@@ -37,9 +37,8 @@ def check_statements(first: int, last: int) -> Iterator[Finding]:
     for statement in statements.order_by("revision").values_list(named=True):
         revisions[statement.bill_id].append(statement)
     entries = LedgerEntry.objects.filter(contract__id__range=(first, last), revision__isnull=False)
-    booked: dict[Any, int | None] = {
-        row[:3]: row[3] for row in entries.values_list("contract_id", "bill_number", "revision", "amount")
-    }
+    rows = entries.values_list("contract_id", "bill_number", "revision", "amount")
+    booked = {(pk, number, revision): amount for pk, number, revision, amount in rows}
     claimed = defaultdict(list)
     items = PendingItem.objects.filter(contract__id__range=(first, last)).order_by("pk")
     for number, yen in items.values_list("bill_number", "amount"):
@@ -112,18 +111,22 @@ def _gaps(contract: Contract, bills: list[Bill]) -> Iterator[Finding]:
     expected = covered_days(contract.fuel, kind, opening, opening).start
     reached = None
     for bill in bills:
-        if not (bill.in_force and (period := bill.period)):
+        period = bill.period
+        if not (bill.in_force and period):
             continue
+        start = reached or expected
         if reached and period.start < reached:
             yield Finding(bill.number, _("前の請求と期間が重なっています。"))
-        elif period.start > (start := reached or expected):
+        elif period.start > start:
             gap = Period(start, period.start)
-            explained = bill.review or any(
-                not b.in_force and b.period and b.period.start < gap.end and gap.start < b.period.end
-                for b in bills
-            )
+            explained = bill.review or _has_cancelled_bill(gap, bills)
             problem = _("%(first)s から %(last)s までが請求されていません。")
             yield Finding(
-                contract.number, problem % {"first": gap.start, "last": gap.end - DAY}, not explained
+                contract.number, problem % {"first": gap.start, "last": gap.end - DAY}, is_fault=not explained
             )
         reached = period.end
+
+
+def _has_cancelled_bill(gap: Period, bills: list[Bill]) -> bool:
+    cancelled = [bill.period for bill in bills if bill.period and not bill.in_force]
+    return any(period.start < gap.end and gap.start < period.end for period in cancelled)

@@ -22,7 +22,8 @@ from core.jobs.work import Outcome
 from core.language import in_japanese
 from core.models import Job
 
-KIND, FIRST_DOCUMENTS = "daily", "first_documents"
+KIND = "daily"
+FIRST_DOCUMENTS = "first_documents"
 _LOOK_BACK = timedelta(days=31)
 _MAY = {"permission": "operations.add_delivery"}
 
@@ -55,8 +56,10 @@ def start_when_due() -> None:
 
 @in_japanese()
 def daily_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
-    today, since = (date.fromisoformat(job.params[name]) for name in ("today", "since"))
-    courier, contracts = Courier(selection.published_rates(job)), selection.in_chunk(job, chunk)
+    today = date.fromisoformat(job.params["today"])
+    since = date.fromisoformat(job.params["since"])
+    courier = Courier(selection.published_rates(job))
+    contracts = selection.in_chunk(job, chunk)
     ids = lock_contracts(contracts)
     running = contracts.running(today).in_detail()
     for contract in gas_set_ending.losing_gas(running, today):
@@ -78,7 +81,8 @@ def start_first_documents(*, today: date, actor: Actor) -> Job:
 
 @in_japanese()
 def first_documents_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
-    today, courier = date.fromisoformat(job.params["today"]), Courier(selection.published_rates(job))
+    today = date.fromisoformat(job.params["today"])
+    courier = Courier(selection.published_rates(job))
     contracts = never_given(today).filter(pk__range=(chunk["first"], chunk["last"]))
     lock_contracts(contracts)
     coming = announcements.news(effective_date__gt=today)

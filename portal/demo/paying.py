@@ -34,18 +34,26 @@ def _dues() -> dict[int, list[Due]]:
     return load_dues(positions(list(Contract.objects.values_list("pk", flat=True))))
 
 
+def _day_paid(due: Due, *, pays_late: bool) -> date:
+    if due.debit_date:
+        return due.debit_date
+    due_date = due.debt.due_date or add_months(due.debt.since, 1)
+    if pays_late:
+        return due_date + timedelta(days=40)
+    return due_date - timedelta(days=3)
+
+
 @transaction.atomic
 def pay_until(today: date) -> None:
     late = Contract.objects.filter(
         number__in=[number for number, _, home, _ in files.deals() if home.pays_late]
     )
-    slow, payments = set(late.values_list("pk", flat=True)), []
+    slow = set(late.values_list("pk", flat=True))
+    payments = []
     for pk, dues in _dues().items():
         for due in dues:
             debt = due.debt
-            day = due.debit_date or (debt.due_date or add_months(debt.since, 1)) + timedelta(
-                days=40 if pk in slow else -3
-            )
+            day = _day_paid(due, pays_late=pk in slow)
             if day <= today:
                 details = {
                     "method": due.method,

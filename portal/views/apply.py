@@ -6,7 +6,7 @@ from typing import Any
 from allauth.core import ratelimit
 from django import forms
 from django.contrib import messages
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
@@ -21,6 +21,7 @@ from core.errors import RefusalError
 from core.forms import ParsedField
 from core.tables import cells
 from portal.views.base import posted, private
+from portal.views.plans import offered_plan
 from portal.views.requests import withdraw
 from tariffs.disclosures import drawing
 from tariffs.models import PaymentMethod, Plan, SizeKind
@@ -77,7 +78,9 @@ class ApplicationForm(forms.ModelForm):
         return point
 
     def clean(self) -> dict[str, Any]:
-        self.instance.size, self.instance.date = clean_size(self, self.plan), self.cleaned_data.get("date")  # type: ignore[arg-type]
+        self.instance.size = clean_size(self, self.plan)
+        if "date" in self.cleaned_data:
+            self.instance.date = self.cleaned_data["date"]
         return self.cleaned_data
 
 
@@ -94,9 +97,7 @@ def applications_page(request: Any) -> HttpResponse:
 @private
 def apply(request: Any, code: str) -> HttpResponse:
     rates, today = PublishedRates(), clock.today()
-    plan, tariff = next((pair for pair in rates.offered(today) if pair[0].code == code), (None, None))
-    if not (plan and tariff):
-        raise Http404
+    plan, tariff = offered_plan(rates, code, today)
     application = Application(user=request.user, plan=plan, asked_date=today, language=get_language() or "ja")
     earlier = (
         Application.objects.filter(user=request.user)
@@ -107,7 +108,8 @@ def apply(request: Any, code: str) -> HttpResponse:
     context: dict[str, Any] = {"plan": plan, "form": form}
     if form.is_valid() and "back" not in request.POST:
         try:
-            context["drawn"] = drawn = applications.document(application, rates)[1]
+            _version, drawn = applications.document(application, rates)
+            context["drawn"] = drawn
             context["digest"] = drawing.as_copy(drawn).digest
             if "confirm" in request.POST:
                 if "consent" not in request.POST:

@@ -23,8 +23,11 @@ def disclosures(request: HttpRequest) -> HttpResponse:
 
 def disclosure(request: HttpRequest, code: str) -> HttpResponse:
     """Today's edition, or with `?on=` that of another day."""
-    found, rates, today = get_object_or_404(Disclosure, code=code), PublishedRates(), clock.today()
-    if not (listed := editions.editions(found, found.plans.all(), rates, today)):
+    found = get_object_or_404(Disclosure, code=code)
+    rates = PublishedRates()
+    today = clock.today()
+    listed = editions.editions(found, found.plans.all(), rates, today)
+    if not listed:
         raise Http404
     try:
         edition = editions.in_force(listed, date.fromisoformat(request.GET.get("on") or today.isoformat()))
@@ -32,11 +35,10 @@ def disclosure(request: HttpRequest, code: str) -> HttpResponse:
         raise Http404 from None
     earlier = listed[: listed.index(edition)]
     drawn = drawing.draw(edition.version, edition.day, rates)
-    changes = (
-        editions.changes(drawing.draw(earlier[-1].version, earlier[-1].day, rates), drawn)
-        if earlier
-        else None
-    )
+    changes = None
+    if earlier:
+        previous = earlier[-1]
+        changes = editions.changes(drawing.draw(previous.version, previous.day, rates), drawn)
     current = editions.in_force(listed, today)
     return _document(
         request, code, drawn, editions=listed[::-1], edition=edition, current=current, changes=changes

@@ -20,7 +20,8 @@ from tariffs.published import PublishedRates
 def documents(request: HttpRequest, number: str) -> HttpResponse:
     contract, rates = own_contract(request, number), PublishedRates()
     day = min(clock.today(), contract.end_date or clock.today())
-    plan, applying = contract.plan_on(day).plan, []
+    plan = contract.plan_on(day).plan
+    applying = []
     for disclosure in plan.disclosures.order_by("kind", "pk"):
         if listed := editions.editions(disclosure, [plan], rates, day):
             is_notice = disclosure.kind == Disclosure.Kind.NOTICE  # it has a date, but is never "in force"

@@ -39,7 +39,8 @@ def _month(request: HttpRequest, number: str) -> tuple[Contract, date, Days]:
     day = stored.order_by("date").values_list("date", flat=True).last() or clock.today()
     with suppress(CellError):
         day = date_cells.day(request.GET.get("day", ""))
-    dials, month = load_dials([contract.pk], date.max)[contract.pk], month_of(day)
+    dials = load_dials([contract.pk], date.max)[contract.pk]
+    month = month_of(day)
     rows = (
         stored.filter(date__gte=month, date__lt=add_months(month, 1))
         .order_by("date")
@@ -62,6 +63,9 @@ def daily(request: HttpRequest, number: str) -> HttpResponse:
     calendar = intervals.days_of(Period(month, add_months(month, 1)))
     totals = {each: sum(filter(None, values), Decimal(0)) for each, values in days.items()}
     by_day = Series("", [totals.get(each) for each in calendar], "main")
+    slot_chart = None
+    if day in days:
+        slot_chart = Chart(formats.day(day), TIMES, [Series("", days[day], "main")], "kWh", label_every=8)
     return contract_page(
         request,
         "daily",
@@ -78,8 +82,7 @@ def daily(request: HttpRequest, number: str) -> HttpResponse:
             formats.month(month), [str(each.day) for each in calendar], [by_day], "kWh", label_every=5
         ),
         day_rows=[(each, total, None in days[each]) for each, total in totals.items()],
-        slot_chart=day in days
-        and Chart(formats.day(day), TIMES, [Series("", days[day], "main")], "kWh", label_every=8),
+        slot_chart=slot_chart,
         slot_rows=list(zip(TIMES, days.get(day, ()), strict=False)),
     )
 

@@ -92,10 +92,8 @@ class MethodForm(Form):
 @private
 def payment_method(request: HttpRequest, number: str) -> HttpResponse:
     contract, today, actor = own_contract(request, number), clock.today(), Actor.of(request.user)
-    tariff, of_account = (
-        dict(PublishedRates().offered(today)).get(contract.plan_on(today).plan),
-        "account" in request.POST,
-    )
+    tariff = dict(PublishedRates().offered(today)).get(contract.plan_on(today).plan)
+    of_account = "account" in request.POST
     form = MethodForm(None if of_account else posted(request), contract, tariff)
     account = AccountForm(request.POST if of_account else None, label_suffix="")
     try:
@@ -110,7 +108,8 @@ def payment_method(request: HttpRequest, number: str) -> HttpResponse:
             )
             return redirect("payments", number)
     except RefusalError as refusal:
-        (account if of_account else form).add_error(None, str(refusal))
+        submitted = account if of_account else form
+        submitted.add_error(None, str(refusal))
     may_debit = PaymentMethod.DEBIT in methods.allowed(contract, today)
     return render(
         request,

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from core import blocks, clock, formats
-from core.dates import add_months, month_of
+from core.dates import DAY, add_months, month_of
 from core.errors import RefusalError
 from portal.views.base import Form
 from tariffs import draft_review, sheets
@@ -48,7 +48,8 @@ class SimulatorForm(Form):
         ]
         sizes = dict.fromkeys(f"{size}{other.size_kind}" for other in sets for size in other.listed_sizes)
         fields["electricity"].choices = [("", _("なし")), *((size, size) for size in sizes)]
-        self.initial["size"] = (typical := draft_review.typical_size(plan)) and typical.value
+        typical = draft_review.typical_size(plan)
+        self.initial["size"] = typical.value if typical else None
         wanted = {
             "size": plan.size_kind in (SizeKind.AMPERE, SizeKind.KVA),
             "kilowatts": plan.size_kind == SizeKind.CAPACITY,
@@ -64,6 +65,13 @@ class SimulatorForm(Form):
         return Size(values["size"], self.plan.size_kind) if "size" in values else None
 
 
+def offered_plan(rates: PublishedRates, code: str, today: date) -> tuple[Plan, Tariff]:
+    for offered, tariff in rates.offered(today):
+        if offered.code == code:
+            return offered, tariff
+    raise Http404
+
+
 def plans(request: HttpRequest) -> HttpResponse:
     rates, today = PublishedRates(), clock.today()
     offered = [(plan, sheets.rates(plan, tariff)) for plan, tariff in rates.offered(today) if plan.on_sale]
@@ -72,10 +80,7 @@ def plans(request: HttpRequest) -> HttpResponse:
 
 def plan(request: HttpRequest, code: str) -> HttpResponse:
     rates, today = PublishedRates(), clock.today()
-    found = next((pair for pair in rates.offered(today) if pair[0].code == code), None)
-    if found is None:
-        raise Http404
-    chosen, tariff = found
+    chosen, tariff = offered_plan(rates, code, today)
     history = _history(rates, chosen, month_of(today))
     context: dict[str, Any] = {
         "plan": chosen,
@@ -129,9 +134,13 @@ def _history_tables(history: dict[date, list[UnitPrice]]) -> list[blocks.Block]:
 def _month_quote(
     rates: PublishedRates, plan: Plan, month: date, usage: int, size: Size | None, paired: str | None = None
 ) -> Quote:
-    to_date = add_months(month, 1) - date.resolution
-    electricity = BULK if plan.needs_bulk_electricity else parse_electricity(paired) if paired else None
-    from_date = to_date - 30 * date.resolution
+    to_date = add_months(month, 1) - DAY
+    electricity: Any = None
+    if plan.needs_bulk_electricity:
+        electricity = BULK
+    elif paired:
+        electricity = parse_electricity(paired)
+    from_date = to_date - 30 * DAY
     return quote(
         rates,
         plan=plan,

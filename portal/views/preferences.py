@@ -74,14 +74,16 @@ def preferences(request: HttpRequest) -> HttpResponse:
 
 @private
 def api_tokens(request: Any) -> HttpResponse:
-    live, secret = request.user.tokens.filter(revoked_at=None), ""
+    live = request.user.tokens.filter(revoked_at=None)
+    secret = ""
     if (chosen := request.POST.get("revoke", "")).isdecimal():
         tokens.revoke_token(get_object_or_404(live, pk=chosen), actor=Actor.of(request.user))
         messages.success(request, _("トークンを無効にしました。"))
         return redirect("api_tokens")
     form = TokenForm(posted(request))
     if form.is_valid():
-        secret, form = tokens.create_token(user=request.user, name=form.cleaned_data["name"]), TokenForm()
+        secret = tokens.create_token(user=request.user, name=form.cleaned_data["name"])
+        form = TokenForm()
     return render(
         request, "portal/tokens.html", {"form": form, "secret": secret, "tokens": live.order_by("pk")}
     )

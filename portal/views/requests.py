@@ -4,7 +4,6 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.db import transaction
 from django.db.models import Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -12,8 +11,9 @@ from django.utils.translation import gettext as _
 
 from billing.contracts import terms
 from billing.contracts.models import Contract
-from billing.lifecycle import requests
-from billing.lifecycle.consequences import Outlook, fixed_date
+from billing.lifecycle import obstacles, requests
+from billing.lifecycle.consequences import Outlook
+from billing.lifecycle.deadlines import fixed_date
 from billing.lifecycle.forms import RequestForm
 from billing.lifecycle.models import Application, Request, State
 from core import clock
@@ -47,7 +47,7 @@ def procedures(request: HttpRequest, number: str) -> HttpResponse:
         trial = Request(
             contract=contract, kind=kind, asked_date=today, date=fixed_date(contract, kind, today) or today
         )
-        if not Outlook(trial, rates).unavailable():
+        if not obstacles.unavailable(Outlook(trial, rates)):
             offered.append(kind)
     return contract_page(
         request,
@@ -77,17 +77,17 @@ def procedure(request: HttpRequest, number: str, kind: str) -> HttpResponse:
         form.order_fields(["date", "moving", "both"])
     context: dict[str, Any] = {"contract": contract, "title": Request.Kind(kind).label, "form": form}
     if form.is_valid() and "back" not in request.POST:
-        asked = [form.request, *(_same(form.request, each) for each in partners if form.cleaned_data["both"])]
+        asked = [form.request]
+        if partners and form.cleaned_data["both"]:
+            asked += [_same(form.request, partner) for partner in partners]
         try:
             if "confirm" in request.POST:
-                with transaction.atomic():
-                    for each in asked:
-                        requests.ask(each, actor=Actor.of(request.user))
+                requests.ask_together(asked, actor=Actor.of(request.user))
                 messages.success(request, _("お申込みを受け付けました。確認が済みましたら、お知らせします。"))
                 return redirect("procedures", number)
             outlooks = [Outlook(each, PublishedRates()) for each in asked]
             for outlook in outlooks:
-                outlook.require_possible()
+                obstacles.require_possible(outlook)
             context["effects"] = [(outlook.contract, outlook.effects()) for outlook in outlooks]
         except RefusalError as refusal:
             form.add_error(None, str(refusal))

@@ -1,4 +1,4 @@
-"""A finished job of accounts, as a report and as a journal."""
+"""The monthly report's finished job, as a table and as a journal."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -85,26 +85,14 @@ def journal_rows(job: Job) -> Iterator[tuple[object, ...]]:
         if line.plan
         for entry in _entries(line.sums)
     ]
-    entries.append(
-        (
-            "",
-            "",
-            CASH,
-            "仮受金",
-            unmatched_before(following) - unmatched_before(month),
-            "照合待ちの入金の増減",
-        )
-    )
+    unmatched = unmatched_before(following) - unmatched_before(month)
+    entries.append(("", "", CASH, "仮受金", unmatched, "照合待ちの入金の増減"))
+    last_day = following - DAY
     for retailer, plan, debit, credit, amount, memo in entries:
-        if amount:
-            yield (
-                following - DAY,
-                retailer,
-                plan,
-                *((debit, credit) if amount > 0 else (credit, debit)),
-                abs(amount),
-                memo,
-            )
+        if amount > 0:
+            yield last_day, retailer, plan, debit, credit, amount, memo
+        elif amount < 0:
+            yield last_day, retailer, plan, credit, debit, -amount, memo
 
 
 def _entries(sums: Counter[str]) -> list[tuple[str, str, int, str]]:

@@ -6,7 +6,7 @@ from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
-from billing.payments.accounting import movements, reports
+from billing.payments.accounting import movements, report_job, reports
 from core import clock
 from core.admin.pages import act, job_url, page, show
 from core.audit import Actor
@@ -25,7 +25,7 @@ class MonthForm(forms.Form):
 @page("accounts/", SEE)
 def new_accounts(request: HttpRequest) -> HttpResponse:
     def start(actor: Actor, month: date) -> str:
-        return job_url(movements.start_accounts(month=month, actor=actor))
+        return job_url(report_job.start_monthly_report(month=month, actor=actor))
 
     intro = "その月に発行した請求と登録した入金を、事業者とプランごとに集計します。請求月（○月分）ではなく、計上した日で分けます。"
     return act(
@@ -41,7 +41,7 @@ def new_accounts(request: HttpRequest) -> HttpResponse:
 
 @page("accounts/<int:pk>/", SEE)
 def accounts_report(request: HttpRequest, pk: int) -> HttpResponse:
-    job = get_object_or_404(Job, pk=pk, kind=movements.KIND, state=Job.State.DONE)
+    job = get_object_or_404(Job, pk=pk, kind=report_job.KIND, state=Job.State.DONE)
     month = date.fromisoformat(job.params["month"])
     if form := request.GET.get("journal"):
         return table_download(

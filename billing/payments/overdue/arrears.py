@@ -3,15 +3,19 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 
+from django.conf import settings
+from django.db import transaction
 from django.db.models import Sum
 
+from billing.contracts.locks import lock_contracts
+from billing.contracts.models import Contract
 from billing.ledger.debts import Debt
 from billing.ledger.due_dates import overdue_after
 from billing.ledger.models import LedgerEntry
 from billing.ledger.position import Position, positions
 from billing.payments.collecting.dues import load_dues
 from billing.payments.models import Arrear
-from core.db.bulk import among
+from core.db.bulk import among, id_ranges
 
 COLUMNS = (
     "contract_number",
@@ -49,6 +53,13 @@ def refresh(contract_ids: Collection[int], today: date) -> dict[int, list[Debt]]
     debts = overdue(positions(owing.intersection(contract_ids)), today)
     _store(contract_ids, debts, today)
     return debts
+
+
+def refresh_all(today: date) -> None:
+    """A chunk at a time, so that no contract stays locked for long."""
+    for ids in list(id_ranges(Contract.objects.all(), settings.CHUNK_SIZE)):
+        with transaction.atomic():
+            refresh(lock_contracts(Contract.objects.filter(pk__range=ids)), today)
 
 
 def refresh_listed(found: Mapping[int, Position], today: date) -> None:

@@ -4,13 +4,13 @@ The earlier bill is turned into the later one a cause at a time, and rated again
 """
 
 from decimal import Decimal
-from itertools import pairwise
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 from msgspec.structs import replace
 
 from billing.statements.document import Document
+from core.dates import Period
 from core.formats import number, sen
 from tariffs.explain import unit_name
 from tariffs.rating import Facts, Part, Prices, Rating, rate
@@ -34,54 +34,60 @@ def causes(old: Document, new: Document) -> list[Cause]:
     before, after = old.inputs.facts, new.inputs.facts
     if not (before and after and old.period and new.period):
         raise ValueError("a statement without a period cannot be compared")
-    terms, prices = old.parts[-1], old.basis.prices
+    terms = old.parts[-1]
+    old_prices, new_prices = old.basis.prices, new.basis.prices
 
-    def charge(period_of: Document, facts: Facts, usage: int, prices: Prices) -> int:
-        part = Part(period_of.period, terms.tariff, terms.size)  # type: ignore[arg-type]
+    def charge(period: Period, facts: Facts, usage: int, prices: Prices) -> int:
+        part = Part(period, terms.tariff, terms.size)
         return _charge(rate([part], replace(facts, usage=usage, meters=before.meters), prices))
 
+    # 300 kWh in 30 days, then 352 in 32. At the old pace 32 days take 320: 20 are the days', 32 the usage's.
     same_pace = round_to(1, Decimal(before.usage * new.period.days) / old.period.days)
-    fuels = {fuel: price for fuel in FUELS if (price := getattr(new.basis.prices, fuel))}
-    steps = [charge(old, before, before.usage, prices), charge(new, after, same_pace, prices)]
-    for change in (
-        {},
-        fuels,
-        {"subsidy": new.basis.prices.subsidy},
-        {"surcharge": new.basis.prices.surcharge},
-    ):
-        prices = replace(prices, **change)
-        steps.append(charge(new, after, after.usage, prices))
-    days, usage, fuel, relief, levy = (later - earlier for earlier, later in pairwise(steps))
+    at_first = charge(old.period, before, before.usage, old_prices)
+    with_days = charge(new.period, after, same_pace, old_prices)
+    with_usage = charge(new.period, after, after.usage, old_prices)
+    fuels = {fuel: getattr(new_prices, fuel) for fuel in FUELS if getattr(new_prices, fuel)}
+    prices = replace(old_prices, **fuels)
+    with_fuel = charge(new.period, after, after.usage, prices)
+    prices = replace(prices, subsidy=new_prices.subsidy)
+    with_subsidy = charge(new.period, after, after.usage, prices)
+    prices = replace(prices, surcharge=new_prices.surcharge)
+    with_surcharge = charge(new.period, after, after.usage, prices)
     # What is left is the tariff, the size, and any split of either period.
-    rates = (_charge(new.rating) - steps[-1]) + (steps[0] - _charge(old.rating))
+    rates = (_charge(new.rating) - with_surcharge) + (at_first - _charge(old.rating))
 
     unit = unit_name(new.tariff.fuel)
-    pace = [
-        number(round(Decimal(f.usage) / p.days, 2)) for f, p in ((before, old.period), (after, new.period))
-    ]
-    reliefs = [sen(subsidy(each.tariff, each.basis.prices)) for each in (old, new)]
-    levies = [sen(each.basis.prices.surcharge or 0) for each in (old, new)]
-    adjusted = [sen(_adjustment(each.rating)) for each in (old, new)]
 
-    def moved(pair: list[str], text: str) -> str:
-        return text % {"old": pair[0], "new": pair[1], "unit": unit}
+    def per_unit(was: Decimal | int, now: Decimal | int) -> str:
+        return _("1%(unit)s あたり %(old)s → %(new)s") % {"old": sen(was), "new": sen(now), "unit": unit}
 
-    per_unit = _("1%(unit)s あたり %(old)s → %(new)s")
+    paces = {
+        "old": _per_day(before.usage, old.period),
+        "new": _per_day(after.usage, new.period),
+        "unit": unit,
+    }
+    lengths = {"old": old.period.days, "new": new.period.days}
+    fuel_detail = ""
+    if before.usage and after.usage:
+        fuel_detail = per_unit(_adjustment(old.rating), _adjustment(new.rating))
+    subsidy_detail = per_unit(subsidy(old.tariff, old_prices), subsidy(new.tariff, new_prices))
+    surcharge_detail = per_unit(old_prices.surcharge or 0, new_prices.surcharge or 0)
     return [
-        Cause("usage", _("ご使用量"), usage, moved(pace, _("1 日あたり %(old)s → %(new)s %(unit)s"))),
         Cause(
-            "days",
-            _("日数"),
-            days,
-            moved([str(old.period.days), str(new.period.days)], _("%(old)s日 → %(new)s日")),
+            "usage", _("ご使用量"), with_usage - with_days, _("1 日あたり %(old)s → %(new)s %(unit)s") % paces
         ),
-        Cause("fuel", _("燃料価格"), fuel, moved(adjusted, per_unit) if before.usage and after.usage else ""),
-        Cause("subsidy", _("国の支援による値引き"), relief, moved(reliefs, per_unit)),
-        Cause("surcharge", _("再エネ賦課金"), levy, moved(levies, per_unit)),
+        Cause("days", _("日数"), with_days - at_first, _("%(old)s日 → %(new)s日") % lengths),
+        Cause("fuel", _("燃料価格"), with_fuel - with_usage, fuel_detail),
+        Cause("subsidy", _("国の支援による値引き"), with_subsidy - with_fuel, subsidy_detail),
+        Cause("surcharge", _("再エネ賦課金"), with_surcharge - with_subsidy, surcharge_detail),
         Cause("rates", _("料金表・契約内容"), rates),
         Cause("discounts", _("割引"), _sum(new.rating, _DISCOUNTS) - _sum(old.rating, _DISCOUNTS)),
         Cause("other", _("手数料・そのほか"), _sum(new.rating, _EXTRAS) - _sum(old.rating, _EXTRAS)),
     ]
+
+
+def _per_day(usage: int, period: Period) -> str:
+    return number(round(Decimal(usage) / period.days, 2))
 
 
 def _sum(rating: Rating, codes: tuple[str, ...]) -> int:

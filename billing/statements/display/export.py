@@ -24,10 +24,11 @@ COLUMNS = (
 
 
 def statement_rows(month: date | None = None) -> Iterator[tuple[object, ...]]:
-    bills = Bill.objects.filter(in_force=True, **({"month": month} if month else {}))
-    rows = bills.order_by(
-        "contract__number", F("start_date").asc(nulls_last=True), "month", "number"
-    ).values_list(
+    bills = Bill.objects.filter(in_force=True)
+    if month:
+        bills = bills.filter(month=month)
+    bills = bills.order_by("contract__number", F("start_date").asc(nulls_last=True), "month", "number")
+    rows = bills.values_list(
         "statement_id",
         "statement__revision",
         "contract__number",

@@ -24,9 +24,22 @@ def usage_history(contract: Contract) -> list[Month]:
     bills = (
         contract.bills.filter(in_force=True, start_date__isnull=False).values_list("month").order_by("-month")
     )
-    sums = {m: (u, t) for m, u, t in bills.annotate(Sum("usage"), Sum("statement__total"))[: MONTHS + 12]}
-    months = [add_months(max(sums), -back) for back in reversed(range(MONTHS))] if sums else []
-    none = (None, None)
-    return [
-        Month(m, *sums.get(m, none), *sums.get(add_months(m, -12), none)) for m in months if m >= min(sums)
-    ]
+    usages = {}
+    totals = {}
+    for month, usage, total in bills.annotate(Sum("usage"), Sum("statement__total"))[: MONTHS + 12]:
+        usages[month] = usage
+        totals[month] = total
+    if not totals:
+        return []
+    latest = max(totals)
+    month = max(min(totals), add_months(latest, 1 - MONTHS))
+    history = []
+    while month <= latest:
+        year_before = add_months(month, -12)
+        history.append(
+            Month(
+                month, usages.get(month), totals.get(month), usages.get(year_before), totals.get(year_before)
+            )
+        )
+        month = add_months(month, 1)
+    return history

@@ -13,8 +13,10 @@ from tariffs.rating import Item, Line
 
 
 def explain_item(line: Line, item: Item) -> Explained:
-    steps, calculation = list[str](), item.description
-    if item.kind in PendingItem.LATE_KINDS and (figures := item.workings):
+    steps: list[str] = []
+    calculation = item.description
+    figures = item.workings
+    if item.kind in PendingItem.LATE_KINDS and figures:
         calculation = billing_month(date.fromisoformat(figures["month"]))
         steps += _interest(figures) if item.kind == PendingItem.Kind.INTEREST else _late_charge(figures)
         if figures["billed"]:

@@ -59,13 +59,16 @@ class Presented:
     @cached_property
     def lines(self) -> list[Explained]:
         document = self.document
-        explain = self.facts and Explainer(document.parts, self.facts, document.basis.prices, self.month)
-        return [
-            explain(line)
-            if explain and line.code != "item"
-            else explain_item(line, document.items[line.workings["item"]])
-            for line in self.rating.lines
-        ]
+        explain = None
+        if self.facts:
+            explain = Explainer(document.parts, self.facts, document.basis.prices, self.month)
+        lines = []
+        for line in self.rating.lines:
+            if explain and line.code != "item":
+                lines.append(explain(line))
+            else:
+                lines.append(explain_item(line, document.items[line.workings["item"]]))
+        return lines
 
     @property
     def sections(self) -> list[tuple[str, list[Explained]]]:
@@ -81,4 +84,6 @@ class Presented:
 
 def _heading(part: Part) -> str:
     words = [formats.period(part.period), plan_name(part.tariff), part.tariff.label, str(part.size or "")]
-    return " ".join(filter(None, [*words, _("供給停止中") if part.suspended else ""]))
+    if part.suspended:
+        words.append(_("供給停止中"))
+    return " ".join(word for word in words if word)

@@ -69,11 +69,11 @@ def statement_blocks(statement: Statement) -> list[Block]:
     content.append(
         blocks.amount(_("早収料金（税込）") if has_late else _("ご請求額（税込）"), yen(statement.total))
     )
-    late = has_late and _("%(total)s（うち消費税 %(tax)s）") % {
-        "total": yen(rating.late_total or 0),
-        "tax": yen(rating.late_tax or 0),
-    }
-    due = not statement.cancels and statement.due_date
+    late = ""
+    if has_late:
+        figures = {"total": yen(rating.late_total or 0), "tax": yen(rating.late_tax or 0)}
+        late = _("%(total)s（うち消費税 %(tax)s）") % figures
+    due = None if statement.cancels else statement.due_date
     content.append(
         blocks.facts(
             [
@@ -97,14 +97,20 @@ def statement_blocks(statement: Statement) -> list[Block]:
     )
     if shown.usage_note:
         content.append(blocks.paragraph(shown.usage_note))
-    if not shown.lines:
-        return content
-    content.append(blocks.heading(_("料金の内訳"), 2))
+    if shown.lines:
+        content += _breakdown(shown)
+    return content
+
+
+def _breakdown(shown: Presented) -> list[Block]:
+    rating = shown.rating
+    content = [blocks.heading(_("料金の内訳"), 2)]
     for caption, lines in shown.sections:
         rows = [(line.label, line.calculation, formats.sen(line.amount)) for line in lines]
         content.append(blocks.table([_("項目"), _("計算"), _("金額")], rows, text_columns=2, caption=caption))
     taxes = [(f"{tax.percent}%", yen(tax.total_incl_tax), yen(tax.tax)) for tax in rating.taxes]
-    if untaxed := rating.total - sum(tax.total_incl_tax for tax in rating.taxes):
+    untaxed = rating.total - sum(tax.total_incl_tax for tax in rating.taxes)
+    if untaxed:
         taxes.append((_("消費税の対象外"), yen(untaxed), "—"))
     taxes.append((_("合計"), yen(rating.total), yen(rating.tax)))
     content.append(blocks.table([_("税率"), _("税込の金額"), _("うち消費税")], taxes))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import msgspec
 from msgspec.structs import replace
@@ -65,8 +65,9 @@ def compose(
         carried_discount=carried,
         paper=_paper(contract) if paper is None else paper,
         items=as_items(items) if items else (),
-        **(_two_year(contract, span) if contract.two_year_since else {}),
     )
+    if contract.two_year_since:
+        facts = _with_two_year(facts, _memberships(contract, contract.two_year_since))
     terms = _terms(rates, contract, span, facts)
     if not (ruling and ruling.allows_long):
         check_length(terms.parts[-1].tariff, facts)
@@ -102,11 +103,11 @@ def _terms(rates: PublishedRates, contract: LoadedContract, span: Span, facts: F
         span,
         *contract.supplies[1:],
     )
-    if (terms := rates.memo.get(key)) is None:
+    terms = rates.memo.get(key)
+    if terms is None:
         parts, prices = rates.inputs(contract.supplies, facts, span.month)
-        basis = Basis(
-            _issuer(rates, contract, span.period.last), tuple(part.tariff for part in parts), prices
-        )
+        issuer = _issuer(rates, contract, span.period.last)
+        basis = Basis(issuer, tuple(part.tariff for part in parts), prices)
         terms = _Terms(parts, store_parts(parts), basis, due_dates.by_terms(parts[-1].tariff, span.to_date))
         if len(rates.memo) < _TERMS_REMEMBERED:
             rates.memo[key] = terms
@@ -143,22 +144,29 @@ def _paired_size(contract: LoadedContract, day: date) -> Size | None:
     return None
 
 
-def _two_year(contract: LoadedContract, span: Span) -> dict[str, Any]:
-    """The facts of the two-year discount, if the period has it."""
-    memberships = [
-        (date.fromisoformat(since), date.fromisoformat(until), waived)
-        for since, until, waived in contract.two_year_earlier or ()
-    ]
+def _memberships(contract: LoadedContract, latest_since: date) -> list[tuple[date, date, bool]]:
+    """Of the two-year discount, oldest first: when each began and ends, and if repaying is waived."""
+    memberships = []
+    for since, until, waived in contract.two_year_earlier or ():
+        memberships.append((date.fromisoformat(since), date.fromisoformat(until), waived))
     leaves = min(contract.two_year_until or date.max, contract.end_date or date.max)
-    for since, until, waived in (
-        *memberships,
-        (contract.two_year_since or date.min, leaves, contract.two_year_waived),
-    ):
-        if span.from_date < until <= span.to_date:
-            return {"two_year_since": since, "two_year_until": until, "two_year_waived": waived}
-        if span.to_date < until:
-            return {"two_year_since": since}
-    return {}
+    memberships.append((latest_since, leaves, contract.two_year_waived))
+    return memberships
+
+
+def _with_two_year(facts: Facts, memberships: list[tuple[date, date, bool]]) -> Facts:
+    """A period goes by the first membership that had not ended when it began.
+
+    A customer joins on 1 April 2024, leaves on 20 June 2025, and joins again on 1 September. The period from
+    10 June to 10 July has the first membership and its end, which may bring a repayment. Earlier periods
+    have only its start, and later ones only the start of the second.
+    """
+    for since, until, waived in memberships:
+        if facts.from_date < until <= facts.to_date:
+            return replace(facts, two_year_since=since, two_year_until=until, two_year_waived=waived)
+        if facts.to_date < until:
+            return replace(facts, two_year_since=since)
+    return facts
 
 
 def _paper(contract: LoadedContract) -> tuple[str, ...]:

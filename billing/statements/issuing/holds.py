@@ -19,7 +19,9 @@ class Held(NamedTuple):
 
 def record_holds(examined: Collection[int], found: Mapping[int, Held], month: date) -> None:
     """Open what is new and close what is gone. A run for an earlier month says nothing of later holds."""
-    examined, new, gone = set(examined), dict(found), []
+    examined = set(examined)
+    new = dict(found)
+    gone = []
     open_holds = Hold.objects.filter(among("contract_id", examined), closed_at=None)
     for pk, contract_id, *values in open_holds.values_list("pk", "contract_id", *Held._fields):
         held = Held(*values)

@@ -14,7 +14,8 @@ from tariffs.rating.tariff import ELECTRICITY, GAS
 
 FLOOR = {GAS: 100, ELECTRICITY: 1000}
 TIMES = 5
-PERIODS_NEEDED, PERIODS_COMPARED = 3, 12
+PERIODS_NEEDED = 3
+PERIODS_COMPARED = 12
 
 
 def implausible(drafts: Sequence[Draft]) -> dict[int, tuple[Draft, UnbillableError]]:
@@ -54,4 +55,7 @@ def _is_suspect(draft: Draft) -> bool:
 
 def _usage_just_before(contract: LoadedContract, day: date) -> int:
     """Most large users are cleared by their last bill alone, which is already loaded."""
-    return next((b.usage or 0 for b in contract.bills if b.in_force and b.reading_date == day), 0)
+    for bill in contract.bills:
+        if bill.in_force and bill.reading_date == day:
+            return bill.usage or 0
+    return 0

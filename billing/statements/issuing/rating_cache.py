@@ -18,16 +18,17 @@ _FROM = date(2001, 1, 1)
 
 def rate_alike(parts: Sequence[Part], facts: Facts, prices: Prices) -> Rating:
     """What `rate` gives. The result may be shared, so callers must not change it."""
-    part, days = parts[0], facts.to_date - facts.from_date
+    part = parts[0]
+    length = facts.to_date - facts.from_date
     if (
-        part.period.days != days.days
+        part.period.days != length.days
         or len(parts) > 1
         or facts.kind is not Kind.REGULAR
         or facts.two_year_since
         or facts.items
     ):
         return rate(parts, facts, prices)
-    undated = replace(facts, from_date=_FROM, to_date=_FROM + days)
+    undated = replace(facts, from_date=_FROM, to_date=_FROM + length)
     return _rate(part.tariff, part.size, part.suspended, undated, prices)
 
 

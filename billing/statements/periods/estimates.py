@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db import transaction
+from django.db.models import QuerySet
 
 from billing.contracts.locks import lock_contracts
 from billing.contracts.models import Contract
@@ -28,7 +29,31 @@ KIND = "estimate"
 _FIELDS = ("contract", "meter", "date", "value")
 
 
-def _unread() -> Any:
+class _Estimate(NamedTuple):
+    """A row of `_FIELDS`."""
+
+    contract_id: int
+    meter_id: int
+    day: date
+    value: Decimal
+
+
+class _Gap(NamedTuple):
+    """A day on which some meters were not read."""
+
+    day: date
+    dials: list[Dial]
+    span: Span
+    span_before: Span | None
+
+    @property
+    def month(self) -> date:
+        if self.span.missed_month and self.day != self.span.to_date:
+            return self.span.missed_month
+        return self.span.month
+
+
+def _unread() -> QuerySet[Contract]:
     held = Hold.objects.filter(closed_at=None, reason=Hold.Reason.MISSING_READING)
     return Contract.objects.filter(pk__in=held.values("contract"))
 
@@ -49,12 +74,11 @@ def start_estimates(*, month: date, today: date, actor: audit.Actor, reason: str
 
 @in_japanese()
 def estimate_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
-    month, today = (date.fromisoformat(job.params[name]) for name in ("month", "today"))
-    ids, outcome, rows = (
-        lock_contracts(_unread().filter(pk__range=(chunk["first"], chunk["last"]))),
-        Outcome(),
-        [],
-    )
+    month = date.fromisoformat(job.params["month"])
+    today = date.fromisoformat(job.params["today"])
+    ids = lock_contracts(_unread().filter(pk__range=(chunk["first"], chunk["last"])))
+    outcome = Outcome()
+    rows = []
     for loaded in load_contracts(ids, PublishedRates(), anchor_before=date.min):
         try:
             while made := _estimate(loaded, month, today):
@@ -74,56 +98,61 @@ def estimate_next(
     """Estimate the earliest missing reading. `usage` stands in for the previous period's."""
     ids = lock_contracts(Contract.objects.filter(pk=contract.pk))
     (loaded,) = load_contracts(ids, PublishedRates(), anchor_before=date.min)
-    if not (rows := _estimate(loaded, date.max, today, usage)):
+    rows = _estimate(loaded, date.max, today, usage)
+    if not rows:
         raise RefusalError("この契約に、欠けている検針値はありません。")
     insert_rows(Reading, _FIELDS, rows, estimated=True)
-    audit.record(
-        actor,
-        "検針値の推定",
-        contract,
-        {formats.day(day): ("", str(value)) for *_ids, day, value in rows},
-        reason,
-    )
+    changes = {formats.day(row.day): ("", str(row.value)) for row in rows}
+    audit.record(actor, "検針値の推定", contract, changes, reason)
 
 
-def _estimate(
-    loaded: LoadedContract, month: date, today: date, usage: int | None = None
-) -> list[tuple[int, int, date, Decimal]]:
-    """The earliest missing reading, which is also added to the contract's dials."""
-    billed, before = {bill.reading_date for bill in loaded.bills if bill.in_force}, None
+def _first_gap(loaded: LoadedContract) -> _Gap | None:
+    billed = {bill.reading_date for bill in loaded.bills if bill.in_force}
+    span_before = None
     for span in spans(loaded):
         day = awaited_date(loaded, span) or span.to_date
         unread = [dial for dial in loaded.dials if dial.in_place(day) and dial.value_on(day) is None]
         if unread and span.to_date not in billed:
-            break
-        before = span
-    else:
+            return _Gap(day, unread, span, span_before)
+        span_before = span
+    return None
+
+
+def _estimate(loaded: LoadedContract, month: date, today: date, usage: int | None = None) -> list[_Estimate]:
+    """The earliest missing reading, which is also added to the contract's dials."""
+    gap = _first_gap(loaded)
+    if gap is None or gap.day > today or gap.month > month:
         return []
-    if day > today or (span.month if day == span.to_date else span.missed_month or span.month) > month:
-        return []
-    if day == loaded.end_date or loaded.smart_meter:
+    if gap.day == loaded.end_date or loaded.smart_meter:
         raise RefusalError(
             "解約時の検針とスマートメーターは、推定できません。検針値か、協議した使用量を入力してください。"
         )
     rows = []
-    for dial in unread:
-        start = dial.opening_value if span.opening else dial.value_on(span.from_date)
+    for dial in gap.dials:
+        start = dial.opening_value if gap.span.opening else dial.value_on(gap.span.from_date)
         if start is None:
             raise RefusalError("開始時の指針がないため、推定できません。")
-        turned = round(_share(loaded, dial, before, span, day, usage) / dial.multiplier, 3)
-        dial.reads[day] = Read(None, (start + turned) % 10**dial.digits, estimated=True)
-        rows.append((loaded.id, dial.id, day, dial.reads[day].value))
+        turned = round(Decimal(_share(loaded, dial, gap, usage)) / dial.multiplier, 3)
+        value = (start + turned) % dial.full_turn
+        dial.reads[gap.day] = Read(None, value, estimated=True)
+        rows.append(_Estimate(loaded.id, dial.id, gap.day, value))
     return rows
 
 
-def _share(
-    loaded: LoadedContract, dial: Dial, before: Span | None, span: Span, day: date, usage: int | None
-) -> Decimal:
-    def used(dials: Sequence[Dial], start: Span, until: date) -> int:
-        return measure(dials, loaded.fuel, start.from_date, until, opening=start.opening)[0]
+def _share(loaded: LoadedContract, dial: Dial, gap: _Gap, usage: int | None) -> int:
+    """What this meter is taken to have counted.
 
+    The period before used 30 m³. If a meter that was exchanged in this one had counted 12, its successor
+    gets the other 18. Meters side by side that counted 20 and 10 get 20 and 10 again.
+    """
+
+    def used(dials: Sequence[Dial], span: Span, until: date) -> int:
+        total, _meters = measure(dials, loaded.fuel, span.from_date, until, opening=span.opening)
+        return total
+
+    before = gap.span_before
     others = [each for each in loaded.dials if each is not dial]
-    side_by_side = any(each.in_place(day) for each in others)
+    side_by_side = any(each.in_place(gap.day) for each in others)
     if usage is not None and side_by_side:
         raise RefusalError("メーターが複数ある契約では、使用量を空欄にしてください。")
     if usage is None:
@@ -131,14 +160,11 @@ def _share(
             raise RefusalError(
                 "前の期間がないため、推定できません。契約ごとの推定で、使用量を入力してください。"
             )
-        ruling = loaded.rulings.get(before.to_date)
         if side_by_side:
-            return Decimal(used([dial], before, before.to_date))
-        usage = (
-            ruling.agreed_usage
-            if ruling and ruling.agreed_usage is not None
-            else used(loaded.dials, before, before.to_date)
-        )
-    return Decimal(
-        max(0, usage - used(others, span, day))
-    )  # less what a meter that was exchanged had counted
+            return used([dial], before, before.to_date)
+        ruling = loaded.rulings.get(before.to_date)
+        if ruling and ruling.agreed_usage is not None:
+            usage = ruling.agreed_usage
+        else:
+            usage = used(loaded.dials, before, before.to_date)
+    return max(0, usage - used(others, gap.span, gap.day))

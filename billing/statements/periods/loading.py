@@ -1,7 +1,7 @@
 """Loading all that billing needs to know of a chunk of contracts, in a fixed number of queries."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, NamedTuple
@@ -102,11 +102,32 @@ class LoadedContract:
         return [item for item in self.items if item.bill_number in numbers]
 
 
+# In the order of `LoadedContract`'s fields.
 _COLUMNS = (
-    *LoadedContract.__slots__[: LoadedContract.__slots__.index("postal_code")],
+    "id",
+    "number",
+    "fuel",
+    "premises_id",
+    "supply_point",
+    "start_date",
+    "end_date",
+    "opening_date",
+    "reading_day",
+    "smart_meter",
+    "payment_method",
+    "bulk_end_date",
+    "two_year_since",
+    "two_year_until",
+    "two_year_waived",
+    "two_year_earlier",
+    "paper_usage_notice",
+    "paper_debit_notice",
     "premises__postal_code",
     "premises__address",
-    *(f"premises__customer__{name}" for name in ("number", "name", "email", "language")),
+    "premises__customer__number",
+    "premises__customer__name",
+    "premises__customer__email",
+    "premises__customer__language",
 )
 
 
@@ -131,27 +152,16 @@ def load_contracts(
     """
     wanted = set(ids)
     rows = Contract.objects.filter(among("pk", ids)).order_by("pk").values_list(*_COLUMNS)
-    contracts = {row[0]: LoadedContract(*row) for row in rows if row[0] in wanted}
+    loaded = [LoadedContract(*row) for row in rows]
+    contracts = {contract.id: contract for contract in loaded if contract.id in wanted}
     chosen = among("contract_id", ids)
 
-    bills = Bill.objects.order_by("reading_date").values_list("contract_id", *Billed._fields)
-    for contract_id, *values in bills.filter(chosen, reading_date__gte=since):
-        if contract := contracts.get(contract_id):
-            contract.bills.append(billed := Billed(*values))
-            if contract.anchor is None and billed.start_date and billed.month < anchor_before:
-                contract.anchor = billed
-    cancelled = set(Bill.objects.filter(chosen, in_force=False).values_list("contract_id", flat=True))
-    in_full = {pk for pk, contract in contracts.items() if not contract.anchor or pk in cancelled}
-    earlier = defaultdict(list)
-    for contract_id, *values in bills.filter(among("contract_id", in_full), reading_date__lt=since):
-        earlier[contract_id].append(Billed(*values))
-    for pk in in_full:
-        contracts[pk].anchor, contracts[pk].bills = None, earlier[pk] + contracts[pk].bills
-
+    in_full = _add_bills(contracts, chosen, since, anchor_before)
     for contract_id, dials in load_dials(contracts, since, in_full=in_full).items():
         contracts[contract_id].dials = dials
     smart = {pk for pk, contract in contracts.items() if contract.smart_meter}
-    for pk, sums in (load_sums(smart - in_full, since) | load_sums(smart & in_full, date.min)).items():
+    day_sums = load_sums(smart - in_full, since) | load_sums(smart & in_full, date.min)
+    for pk, sums in day_sums.items():
         contracts[pk].intervals = sums
     for ruling in Ruling.objects.filter(chosen):
         if contract := contracts.get(ruling.contract_id):
@@ -163,19 +173,38 @@ def load_contracts(
     return list(contracts.values())
 
 
+def _add_bills(contracts: dict[int, LoadedContract], chosen: Q, since: date, anchor_before: date) -> set[int]:
+    """Returns the contracts whose whole history is needed: those with no anchor, or with a cancelled bill."""
+    bills = Bill.objects.order_by("reading_date").values_list("contract_id", *Billed._fields)
+    for contract_id, *values in bills.filter(chosen, reading_date__gte=since):
+        if contract := contracts.get(contract_id):
+            bill = Billed(*values)
+            contract.bills.append(bill)
+            if contract.anchor is None and bill.start_date and bill.month < anchor_before:
+                contract.anchor = bill
+    cancelled = set(Bill.objects.filter(chosen, in_force=False).values_list("contract_id", flat=True))
+    in_full = {pk for pk, contract in contracts.items() if not contract.anchor or pk in cancelled}
+    earlier = defaultdict(list)
+    for contract_id, *values in bills.filter(among("contract_id", in_full), reading_date__lt=since):
+        earlier[contract_id].append(Billed(*values))
+    for pk in in_full:
+        contracts[pk].anchor = None
+        contracts[pk].bills = earlier[pk] + contracts[pk].bills
+    return in_full
+
+
 def _add_supplies(contracts: dict[int, LoadedContract], rates: PublishedRates) -> None:
     gas = [contract for contract in contracts.values() if contract.fuel == GAS]
     homes = {contract.premises_id for contract in gas}
     electric = Contract.objects.filter(among("premises_id", homes), fuel=ELECTRICITY).order_by(
         "start_date", "pk"
     )
-    partners = [
-        row for row in electric.values_list("pk", "premises_id", "start_date", "end_date") if row[1] in homes
-    ]
+    rows = electric.values_list("pk", "premises_id", "start_date", "end_date")
+    partners = [(pk, home, start, end) for pk, home, start, end in rows if home in homes]
 
     starts = {pk: contract.start_date for pk, contract in contracts.items()}
     outside = {pk: start for pk, _, start, _ in partners if pk not in starts}
-    supplies = dict(_supplies(starts, rates)) | dict(_supplies(outside, rates))
+    supplies = _supplies(starts, rates) | _supplies(outside, rates)
     for pk, contract in contracts.items():
         contract.supplies = supplies.get(pk, [])
     by_home = defaultdict(list)
@@ -185,7 +214,7 @@ def _add_supplies(contracts: dict[int, LoadedContract], rates: PublishedRates) -
         contract.partners = by_home[contract.premises_id]
 
 
-def _supplies(starts: dict[int, date], rates: PublishedRates) -> Iterator[tuple[int, list[Supply]]]:
+def _supplies(starts: dict[int, date], rates: PublishedRates) -> dict[int, list[Supply]]:
     found: dict[int, list[Supply]] = defaultdict(list)
     rows = ContractPlan.objects.filter(among("contract_id", starts)).order_by("contract_id", "effective_date")
     columns = (
@@ -197,17 +226,20 @@ def _supplies(starts: dict[int, date], rates: PublishedRates) -> Iterator[tuple[
         "suspended",
         "at_next_reading",
     )
-    for pk, since, plan_id, value, unit, suspended, waits in rows.values_list(*columns):
+    for pk, since, plan_id, value, unit, stopped, at_next_reading in rows.values_list(*columns):
         if pk not in starts:
             continue
         plan = rates.plans[plan_id]
+        size = None if value is None else Size(value, unit)
         # Stopped gas is billed as usual, for whatever was used.
-        terms = (plan, None if value is None else Size(value, unit), suspended and plan.fuel != GAS)
+        suspended = stopped and plan.fuel != GAS
         if not found[pk] or since <= starts[pk]:
-            found[pk] = [Supply(starts[pk], *terms)]
-        elif terms != found[pk][-1][1:4]:
-            found[pk].append(Supply(since, *terms, waits))
-    return iter(found.items())
+            found[pk] = [Supply(starts[pk], plan, size, suspended)]
+            continue
+        last = found[pk][-1]
+        if (plan, size, suspended) != (last.plan, last.size, last.suspended):
+            found[pk].append(Supply(since, plan, size, suspended, at_next_reading))
+    return found
 
 
 def supply_on(supplies: list[Supply], day: date) -> Supply:

@@ -18,11 +18,8 @@ def usage_of(contract: LoadedContract, span: Span, agreed: int | None) -> tuple[
     if contract.smart_meter and not _dials_stand_in(contract, span):
         if agreed is not None:
             return agreed, [], "agreed"
-        return (
-            round_to(1, intervals.usage(contract.intervals or {}, contract.dials, span.period)),
-            [],
-            "intervals",
-        )
+        kwh = intervals.usage(contract.intervals or {}, contract.dials, span.period)
+        return round_to(1, kwh), [], "intervals"
     if awaited := awaited_date(contract, span):
         raise _missing(contract, span, awaited)
     usage, meters = measure(
@@ -36,7 +33,8 @@ def usage_of(contract: LoadedContract, span: Span, agreed: int | None) -> tuple[
     if agreed is not None:
         return agreed, meters, "agreed"
     for dial in contract.dials:
-        if (read := dial.reads.get(span.to_date)) and read.estimated:
+        read = dial.reads.get(span.to_date)
+        if read and read.estimated:
             return usage, meters, "estimated"
     return usage, meters, ""
 
@@ -65,4 +63,6 @@ def meter_count(contract: LoadedContract, span: Span) -> int:
     """Meters side by side count; one that replaces another does not."""
     if len(contract.dials) == 1:
         return 1
-    return max(1, *(sum(d.in_place(day) for d in contract.dials) for day in (span.from_date, span.to_date)))
+    at_start = [dial for dial in contract.dials if dial.in_place(span.from_date)]
+    at_end = [dial for dial in contract.dials if dial.in_place(span.to_date)]
+    return max(1, len(at_start), len(at_end))

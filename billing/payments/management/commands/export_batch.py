@@ -1,5 +1,5 @@
 import sys
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -27,19 +27,24 @@ class Command(KenshinCommand):
         batch = Batch.objects.filter(pk=pk).first() if pk.isdecimal() else None
         if batch is None or batch.number != number.upper():
             raise RefusalError(_("この番号の請求データはありません。"))
-        is_debit = batch.method == PaymentMethod.DEBIT
-        content: Any = (batch_files.debit_request if is_debit else batch_files.amounts_due)(batch)
-        with ExitStack() as stack:
-            try:
-                file: Any = output and stack.enter_context(
-                    output.open("wb") if is_debit else output.open("w", encoding="utf-8")
-                )
-            except OSError as error:
-                raise RefusalError(
-                    _("ファイル %(name)s を開けません: %(cause)s") % {"name": output, "cause": error.strerror}
-                ) from None
-            audit.record(self.actor, "請求データの出力", batch)
-            if is_debit:
-                (file or sys.stdout.buffer).writelines(content)
-            else:
-                write_csv(file or self.stdout, batch_files.COLUMNS, content)
+        if batch.method == PaymentMethod.DEBIT:
+            records = batch_files.debit_request(batch)
+            with _opened(output, "wb") as file:
+                audit.record(self.actor, "請求データの出力", batch)
+                (file or sys.stdout.buffer).writelines(records)
+        else:
+            rows = batch_files.amounts_due(batch)
+            with _opened(output, "w", encoding="utf-8") as file:
+                audit.record(self.actor, "請求データの出力", batch)
+                write_csv(file or self.stdout, batch_files.COLUMNS, rows)
+
+
+def _opened(output: Path | None, mode: str, encoding: str | None = None) -> AbstractContextManager[Any]:
+    if output is None:
+        return nullcontext()
+    try:
+        return output.open(mode, encoding=encoding)
+    except OSError as error:
+        raise RefusalError(
+            _("ファイル %(name)s を開けません: %(cause)s") % {"name": output, "cause": error.strerror}
+        ) from None
