@@ -1,4 +1,4 @@
-"""Whoever bills, corrects or settles a contract holds its lock until the transaction ends."""
+"""Whoever bills, corrects or takes money for a contract holds its lock until the transaction ends."""
 
 from django.db.models import QuerySet
 

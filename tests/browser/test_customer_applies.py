@@ -4,7 +4,7 @@ from billing.contracts.models import Contract
 from billing.lifecycle.models import Delivery
 from portal import roles
 from tests.browser.conftest import DESKTOP, PHONE
-from tests.life import HOME, daily
+from tests.lifecycle.people import HOME, daily
 from tests.world import day
 
 pytestmark = [pytest.mark.browser, pytest.mark.parametrize("width", [PHONE, DESKTOP])]

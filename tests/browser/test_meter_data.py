@@ -3,8 +3,8 @@ from openpyxl import load_workbook
 
 from billing.metering.models import Reading
 from portal import roles
-from tests.billing.test_intervals import SMART, wide
 from tests.browser.conftest import PHONE
+from tests.metering.test_intervals import SMART, wide
 from tests.world import day
 
 pytestmark = pytest.mark.browser

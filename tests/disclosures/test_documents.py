@@ -15,7 +15,7 @@ from portal import roles
 from tariffs.disclosures.models import DisclosureVersion, SharedSection
 from tariffs.models import Plan, Retailer
 from tests import pdfs
-from tests.life import Clerk, Customer, daily, notices, signed_in
+from tests.lifecycle.people import Clerk, Customer, daily, notices, signed_in
 from tests.portal.test_admin import form_data
 from tests.world import ACTOR, day
 

@@ -2,7 +2,7 @@ import pytest
 
 from billing.ledger.models import PendingItem
 from billing.payments.models import Payment
-from billing.payments.receiving import intake
+from billing.payments.receiving import intake, reversals
 from billing.statements.models import Bill
 from billing.workflows.cancellation import cancel_bill
 from tests.payments.till import GAS, POWER, TOSU
@@ -131,7 +131,7 @@ def test_interest_goes_when_its_cause_does(till, world, undo, billed):
     if undo == "cancel":
         cancel_bill(Bill.objects.get(pk="G1-20240710"), **why)
     else:
-        getattr(intake, undo)(Payment.objects.get(), **why)
+        {"reverse": reversals.reverse, "excuse": intake.excuse}[undo](Payment.objects.get(), **why)
     # Once July is cancelled, the money pays August, which was due on 9 September: 29 days on 4,978 of 5,556.
     assert till.waiting() == ([-81, 38] if undo == "cancel" else [-81])[: 2 * billed]
 

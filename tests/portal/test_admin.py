@@ -114,7 +114,11 @@ def test_editing_a_contract_needs_a_reason_is_audited_and_flags_the_paired_gas(b
     assert (entry.actor, entry.reason, entry.changes) == (
         "operator@example.com",
         "登録の誤り",
-        {"プランの履歴 1 大きさ": ["50", "60"]},
+        {
+            "2024-05-03からのプラン": [
+                f"スマートファミリープラン[ガスセット] {size}" for size in ("50A", "60A")
+            ]
+        },
     )
     assert [number[:10] for number in billed.flagged()] == ["0000000006"] * 3 + ["0000000007"] * 3
 

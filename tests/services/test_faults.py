@@ -6,7 +6,6 @@ import pytest
 import redis
 
 from core.jobs import broker
-from tests.billing.test_run import assert_portfolio
 from tests.services.sites import (
     ALL_ISSUED,
     BILL,
@@ -19,6 +18,7 @@ from tests.services.sites import (
     POSTGRESQL,
     postgresql_server,
 )
+from tests.workflows.test_bill_run import assert_portfolio
 from tests.world import EXAMPLES
 from tools import portfolio
 from tools.installation import wait_until

@@ -9,8 +9,8 @@ from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
 import pytest
 
-from tests.billing.test_run import assert_portfolio
 from tests.services.sites import Site, require
+from tests.workflows.test_bill_run import assert_portfolio
 from tests.world import EXAMPLES
 from tools.installation import ROOT
 

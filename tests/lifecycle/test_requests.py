@@ -13,7 +13,7 @@ from core.models import OutboxMessage, PrintBatch
 from portal import roles
 from tariffs.models import Plan
 from tests import pdfs
-from tests.life import HOME, Clerk, Customer, daily, errors, notices, plans, signed_in
+from tests.lifecycle.people import HOME, Clerk, Customer, daily, errors, notices, plans, signed_in
 from tests.world import day
 
 

@@ -8,7 +8,7 @@ from django.core import mail
 from billing.lifecycle.models import Delivery
 from core.dates import add_months
 from tariffs.models import Plan
-from tests.life import Clerk, Customer, daily, plans
+from tests.lifecycle.people import Clerk, Customer, daily, plans
 from tests.world import day
 
 # 200 kWh: basic + 120 × 18.37 + 80 × 23.97 is 5,070.72 at 30 A and 5,386.96 at 40 A.
