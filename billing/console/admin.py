@@ -8,6 +8,7 @@ from billing.console import (  # noqa: F401
     deliveries,
     exports,
     holds,
+    homes,
     jobs,
     readings,
     recalculation,

@@ -17,6 +17,8 @@ from core import clock
 from core.admin.base import ReadOnlyAdmin, link
 from core.admin.pages import act, date_field, page, reason_field, require, trimmed
 from core.db.fields import validate_code
+from core.forms import ParsedField
+from core.tables import cells
 from tariffs.models import Fuel
 
 
@@ -34,12 +36,12 @@ class ContractForm(forms.Form):
         label="お客さま番号",
         max_length=30,
         validators=[validate_code],
-        help_text="すでに契約のあるお客さまには、同じ番号を使います。",
+        help_text="すでに契約のあるご本人には同じ番号を、新しい入居者には新しい番号を使います。",
     )
     start_date = date_field("使用開始日")
     reading_day = forms.IntegerField(label="基準検針日", min_value=1, max_value=31)
     supply_point = forms.CharField(label="供給地点特定番号", max_length=22, required=False)
-    meter_number = forms.CharField(label="メーター番号", max_length=30)
+    meter_number = ParsedField(cells.identifier, label="メーター番号", max_length=30)
     meter_digits = forms.IntegerField(label="メーターの桁数", min_value=1, max_value=MAX_DIGITS)
     opening_value = forms.DecimalField(
         label="開始時の指針",

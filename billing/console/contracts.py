@@ -1,21 +1,28 @@
 """Editing a contract with its plans and meters."""
 
+from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.db.models import Q
 from django.http import HttpRequest
 from django.shortcuts import redirect
 
 from billing.contracts import amendments
 from billing.contracts.admin_fields import contract_link
-from billing.contracts.faults import contract_faults, overlapping
+from billing.contracts.faults import contract_faults, overlap_faults
+from billing.contracts.locks import lock_contract
 from billing.contracts.models import Contract, ContractPlan
+from billing.lifecycle.models import Request
+from billing.metering.clashes import meter_clashes
 from billing.metering.exchange import rehome_readings
 from billing.metering.models import Meter
+from billing.workflows.imports.contract_advice import plan_corrected
 from core.admin.base import AuditedAdmin, ReasonForm, column, link, starts_with
 from core.audit import Actor
+from core.db.locks import lock
 
 
 class ContractForm(ReasonForm):
@@ -25,17 +32,15 @@ class ContractForm(ReasonForm):
         if self.errors:
             return
         for name, cause in contract_faults(contract, None):
-            self.add_error(name, cause)
-        for other in overlapping(contract):
-            self.add_error("supply_point", f"同じ供給地点の契約 {other} と期間が重なります。")
+            self.add_error(name if name in self.fields else None, cause)
+        for cause in overlap_faults(contract):
+            self.add_error("supply_point", cause)
 
 
 class PlanFormSet(forms.BaseInlineFormSet):
     def clean(self) -> None:
         super().clean()
-        kept = [
-            form.instance for form in self.forms if form.cleaned_data and not form.cleaned_data.get("DELETE")
-        ]
+        kept = _kept(self)
         if any(self.errors) or not kept or not self.instance.payment_method:
             return
         latest = max(kept, key=lambda row: row.effective_date).plan
@@ -45,8 +50,29 @@ class PlanFormSet(forms.BaseInlineFormSet):
             )
 
 
+class MeterFormSet(forms.BaseInlineFormSet):
+    warnings: Sequence[str] = ()
+
+    def clean(self) -> None:
+        super().clean()
+        contract = self.instance
+        if any(self.errors) or not (contract.premises_id and contract.start_date):
+            return
+        clashes = meter_clashes(contract, _kept(self))
+        if clashes.refusals:
+            raise forms.ValidationError(list(clashes.refusals))
+        self.warnings = clashes.warnings
+
+
+def _kept(formset: forms.BaseInlineFormSet) -> list[Any]:
+    return [
+        form.instance for form in formset.forms if form.cleaned_data and not form.cleaned_data.get("DELETE")
+    ]
+
+
 class PlanInline(admin.TabularInline):
     model, formset = ContractPlan, PlanFormSet
+    verbose_name_plural = "プランの履歴（誤りの訂正用。途中の日からの変更は、契約の手続きで行います）"
     extra, min_num = 0, 1
 
     def get_formset(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> Any:
@@ -54,7 +80,8 @@ class PlanInline(admin.TabularInline):
 
 
 class MeterInline(PlanInline):
-    model, formset = Meter, forms.BaseInlineFormSet  # type: ignore[assignment]
+    model, formset = Meter, MeterFormSet  # type: ignore[assignment]
+    verbose_name_plural = "メーター"
     ordering = ("pk",)
 
 
@@ -117,10 +144,35 @@ class ContractAdmin(AuditedAdmin):
         return starts_with("number", term) | starts_with("supply_point", term)
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
-        return ("number", "premises", "fuel") if obj else ()
+        """A contract ends by a procedure, which tells the customer and sees to what follows."""
+        ending = ("end_date", "ending")
+        return ("number", "premises", "fuel", *ending) if obj else ending
 
     def tools(self, request: HttpRequest, row: Any) -> list[str]:
-        return [link("contract_page", "お客さまの画面", row.number)] if row else []
+        if row is None:
+            return []
+        found = [link("contract_page", "お客さまの画面", row.number)]
+        if request.user.has_perm("operations.change_request") and row.ending != Contract.Ending.COOLING_OFF:
+            found.append(link("new_request", "プランの変更の手続き", row.number, Request.Kind.CHANGE))
+            if row.end_date:
+                found.append(link("correct_end_date", "解約日を訂正", row.number))
+            else:
+                found.append(link("new_request", "解約の手続き", row.number, Request.Kind.END))
+        return found
+
+    def lock_for_edit(self, row: Any) -> None:
+        lock("importing")  # so that no file takes its meter or supply point meanwhile
+        if row:
+            lock_contract(row.pk)
+
+    def save_formset(self, request: HttpRequest, form: Any, formset: Any, change: bool) -> None:
+        super().save_formset(request, form, formset, change)
+        if isinstance(formset, MeterFormSet):
+            for warning in formset.warnings:
+                messages.warning(request, warning)
+        elif change and {"plan", "size_value"} & set(formset.forms[0].changed_data):
+            contract = form.instance
+            messages.warning(request, plan_corrected(contract.number, _bills_of_first_plan(contract)))
 
     def response_post_save_change(self, request: HttpRequest, obj: Any) -> Any:
         return redirect("admin:contract_page", obj.number)
@@ -137,3 +189,9 @@ class ContractAdmin(AuditedAdmin):
         else:
             before.record(actor=actor, action="契約内容の変更", reason=reason)
         rehome_readings(row.pk)
+
+
+def _bills_of_first_plan(contract: Contract) -> int:
+    _first, *later = contract.plans.all()
+    until = later[0].effective_date if later else date.max
+    return contract.bills.filter(in_force=True, start_date__lt=until).count()

@@ -95,6 +95,7 @@ def customer_page(request: HttpRequest, pk: int) -> HttpResponse:
         "customer",
         f"{customer.name} 様",
         customer=customer,
+        joined=customer.premises.exclude(joined_to=None).select_related("joined_to"),
         page=shown,
         panels=panels,
         procedures=Request.Kind.choices,

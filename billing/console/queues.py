@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import Q, QuerySet
 
-from billing.contracts.models import Contract
+from billing.contracts.models import Contract, UnpairedGas
 from billing.lifecycle.models import Application, Delivery, Request, State
 from billing.payments.models import Arrear, Mandate, Payment
 from core.models import Letter
@@ -32,6 +32,7 @@ def queues(user: Any, today: date) -> Iterator[Queue]:
             Contract.objects.filter(bulk_end_date__isnull=False, end_date=None),
             "bulk=ending",
         ),
+        ("住所が違うガスと電気", UnpairedGas.objects.filter(different=False), ""),
         ("照合待ちの入金", Payment.objects.filter(state=Payment.State.UNMATCHED), "state__exact=unmatched"),
         ("確認待ちの振替口座", Mandate.objects.filter(state=Mandate.State.WAITING), "state__exact=waiting"),
         ("確認が必要な未収", arrears, "review=now"),

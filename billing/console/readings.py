@@ -136,12 +136,15 @@ def withdraw_reading(request: HttpRequest, pk: int) -> HttpResponse:
 
 @page("readings/exchange/", "metering.change_meter")
 def exchange_meter(request: HttpRequest) -> HttpResponse:
-    do = back_to_contract(partial(readings.exchange_meter, today=clock.today()))
+    def exchange(**fields: Any) -> None:
+        for warning in readings.exchange_meter(today=clock.today(), **fields):
+            messages.warning(request, warning)
+
     intro = "交換した日より後の検針値は、付けたメーターのものになります。"
     return act(
         request,
         ExchangeForm,
-        do,
+        back_to_contract(exchange),
         title="メーター交換を登録",
         button="登録する",
         done=f"登録しました。{_FLAGGED}",

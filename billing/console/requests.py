@@ -1,5 +1,7 @@
 """The queue of requests, and doing a procedure directly."""
 
+from typing import Any
+
 from django import forms
 from django.contrib import admin
 from django.db.models import Q
@@ -9,12 +11,12 @@ from django.urls import reverse
 
 from billing.contracts.admin_fields import OfContractAdmin
 from billing.contracts.models import Contract
-from billing.lifecycle import requests
+from billing.lifecycle import end_dates, requests
 from billing.lifecycle.consequences import Outlook
-from billing.lifecycle.forms import RequestForm
+from billing.lifecycle.forms import RequestForm, day_field
 from billing.lifecycle.models import Application, Request, State
-from billing.workflows.procedures import accept_request
-from core import clock
+from billing.workflows import procedures
+from core import clock, formats
 from core.admin.base import ReadOnlyAdmin, column, link, waiting_filter
 from core.admin.pages import ReasonOnlyForm, act, page, reason_field, require, show, trimmed
 from core.audit import Actor
@@ -58,6 +60,34 @@ def new_request(request: HttpRequest, number: str, kind: str) -> HttpResponse:
     )
 
 
+@page("requests/end-date/<code:number>/", DECIDE)
+def correct_end_date(request: HttpRequest, number: str) -> HttpResponse:
+    contract = get_object_or_404(Contract, number=number)
+    stored = end_dates.require_correctable(contract)
+    today = clock.today()
+
+    class EndDateForm(forms.Form):
+        end_date = day_field("正しい解約日", contract.start_date, today)
+        end_date.required = False
+        end_date.help_text = "解約そのものが誤りなら、空欄にします。契約は続きます。"
+        reason = reason_field("お客さまにも伝えます。")
+
+    def correct(**fields: Any) -> str:
+        procedures.correct_end_date(contract, today=today, **fields)
+        return reverse("admin:contract_page", args=[number])
+
+    return act(
+        request,
+        EndDateForm,
+        correct,
+        title=f"契約 {number}：解約日の訂正",
+        button="訂正してお客さまに知らせる",
+        done="解約日を訂正しました。",
+        intro=f"登録されている解約日は {formats.day(stored)}です。影響する請求には「要再計算」の印が付きます。",
+        initial={"end_date": stored},
+    )
+
+
 class DecisionForm(forms.Form):
     moving = forms.BooleanField(
         label="引越しなど、やむを得ない事情を確認した（2年契約割引を精算しない）", required=False
@@ -81,7 +111,7 @@ def request_page(request: HttpRequest, pk: int) -> HttpResponse:
     is_open = row.state == State.OPEN
 
     def accept(actor: Actor, reason: str, moving: bool = False) -> str:
-        accept_request(row, today=clock.today(), actor=actor, reason=reason, moving=moving)
+        procedures.accept_request(row, today=clock.today(), actor=actor, reason=reason, moving=moving)
         return reverse("admin:contract_page", args=[row.contract.number])
 
     form = trimmed(DecisionForm, moving=outlook.leaves_two_year)

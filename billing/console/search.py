@@ -1,6 +1,8 @@
 """The console's one search box."""
 
-from billing.contracts.models import Contract, Customer, search_key
+from django.db.models import Prefetch
+
+from billing.contracts.models import Contract, Customer, Premises, search_key
 from billing.metering.models import Meter
 from core.admin.base import starts_with
 from core.tables.cells import plain
@@ -30,5 +32,6 @@ def find_customers(text: str) -> list[Customer]:
             near.append(pk)
             if value == prefix and place in numbers:
                 exact.add(pk)
-    found = Customer.objects.filter(pk__in=exact or near).prefetch_related("premises").order_by("number")
+    homes = Prefetch("premises", Premises.objects.filter(joined_to=None))
+    found = Customer.objects.filter(pk__in=exact or near).prefetch_related(homes).order_by("number")
     return list(found[:LIMIT])

@@ -7,18 +7,42 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
-from billing.contracts import access
+from billing.contracts import access, renaming
+from billing.contracts.addresses import address_key
 from billing.contracts.admin_fields import NumberField, OfContractAdmin, contract_field
 from billing.contracts.models import Access, BulkOperator, Contract, Customer, Premises, search_key
 from core.admin.base import AuditedAdmin, ReadOnlyAdmin, column, link, starts_with
-from core.admin.pages import ReasonOnlyForm, act, page, show
+from core.admin.pages import ReasonOnlyForm, act, page, reason_field, show
 from core.audit import Actor
 from core.errors import RefusalError
 from core.models import User
 
 
+class PremisesFormSet(forms.BaseInlineFormSet):
+    def clean(self) -> None:
+        """No address may be given, or changed to, one that the customer already has."""
+        super().clean()
+        entered = [
+            (form, address_key(form.cleaned_data["address"]))
+            for form in self.forms
+            if "address" in form.cleaned_data
+        ]
+        keys = [key for _form, key in entered]
+        joined = self.instance.premises.exclude(joined_to=None) if self.instance.pk else []
+        for form, key in entered:
+            if key == form.instance.address_key:
+                continue
+            spells_another = any(each.address_key == key and each.home != form.instance for each in joined)
+            if keys.count(key) > 1 or spells_another:
+                form.add_error(
+                    "address",
+                    "このお客さまには、同じ住所がすでに登録されています。"
+                    "ガスと電気が分かれているときは、「住所が違うガスと電気」でまとめてください。",
+                )
+
+
 class PremisesInline(admin.TabularInline):
-    model = Premises
+    model, formset = Premises, PremisesFormSet
     fields = ("postal_code", "address", "new_contract")
     readonly_fields = ("new_contract",)
     can_delete = False
@@ -28,10 +52,14 @@ class PremisesInline(admin.TabularInline):
         lambda row: link("contracts_contract_add", "この場所の契約を追加", premises=row.pk) if row.pk else "",
     )
 
+    def get_queryset(self, request: HttpRequest) -> Any:
+        return super().get_queryset(request).filter(joined_to=None)
+
 
 @admin.register(Customer)
 class CustomerAdmin(AuditedAdmin):
     list_display = ("number", "name", "name_kana", "everything")
+    fields = ("number", "name", "name_kana", "email", "language")
     search_fields = ("number",)
     search_help_text = "お客さま番号・氏名・フリガナの、先頭の文字で探します。"
     inlines = (PremisesInline,)
@@ -42,10 +70,48 @@ class CustomerAdmin(AuditedAdmin):
         return starts_with("number", term) | starts_with("name_key", key) | starts_with("kana_key", key)
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
-        return ("number",) if obj else ()
+        return ("number", "name") if obj else ()
 
     def tools(self, request: HttpRequest, row: Any) -> list[str]:
-        return [link("customer_page", "契約と請求を見る", row.pk)] if row else []
+        if row is None:
+            return []
+        found = [link("customer_page", "契約と請求を見る", row.pk)]
+        if self.has_change_permission(request, row):
+            found.append(link("rename_customer", "氏名・名称の変更", row.pk))
+        return found
+
+
+class RenameForm(forms.Form):
+    name = forms.CharField(label="新しい氏名・名称", max_length=100)
+    name_kana = forms.CharField(label="フリガナ", max_length=100, required=False)
+    same_person = forms.BooleanField(label="同じ方（同じ法人）であることを確かめた")
+    reason = reason_field("例: 結婚による改姓。本人確認書類で確認。")
+
+
+@page("customer/<int:pk>/rename/", "contracts.change_customer")
+def rename_customer(request: HttpRequest, pk: int) -> HttpResponse:
+    customer = get_object_or_404(Customer, pk=pk)
+
+    def rename(same_person: bool, **fields: Any) -> str:
+        renaming.rename(customer, **fields)
+        return reverse("admin:customer_page", args=[pk])
+
+    intro = (
+        f"{customer.name} 様（{customer.number}）ご本人の、改姓・社名変更・誤記の訂正のための手続きです。"
+        "契約、請求、振替口座、メールアドレス、ログインは、そのまま引き継ぎます。\n\n"
+        "新しい入居者など、別の方には使えません。前の方の請求が見え、前の方の口座から引き落とされてしまいます。"
+        "別の方は、新しいお客さま番号で登録してください。"
+    )
+    return act(
+        request,
+        RenameForm,
+        rename,
+        title="氏名・名称の変更",
+        button="変更する",
+        done="氏名・名称を変更しました。",
+        intro=intro,
+        initial={"name": customer.name, "name_kana": customer.name_kana},
+    )
 
 
 @admin.register(BulkOperator)
@@ -111,6 +177,9 @@ class PremisesAdmin(ReadOnlyAdmin):
     list_select_related = ("customer",)
     search_fields = ("customer__number",)
     search_help_text = "お客さま番号の先頭の文字で探します。"
+
+    def get_queryset(self, request: HttpRequest) -> Any:
+        return super().get_queryset(request).filter(joined_to=None)
 
 
 class CodeForm(forms.Form):

@@ -8,13 +8,14 @@ from contextlib import contextmanager
 from datetime import date
 from typing import Any, NamedTuple
 
-from billing.contracts import changes
+from billing.contracts import changes, pairing
 from billing.contracts.models import Contract
 from core import audit
 
 # Fields that bear on every bill, and those that bear on bills from the day that they name.
 _RATED_THROUGHOUT = ("start_date", "opening_date", "smart_meter", "premises_id")
 _ENDS = ("end_date", "bulk_end_date")
+_PAIRED_BY = ("premises_id", "start_date", "end_date")
 _TWO_YEAR_DATES = ("two_year_since", "two_year_until")
 
 
@@ -40,6 +41,8 @@ class Amendment:
             audit.record(actor, action, after.contract, differences, reason)
         if days := list(_days_affected(before, after)):
             changes.change(changes.CONTRACT, after.contract.pk, action, min(days)).save()
+        if any(getattr(before.contract, name) != getattr(after.contract, name) for name in _PAIRED_BY):
+            pairing.refresh([after.contract.premises.customer_id])
         return bool(differences)
 
 
@@ -98,6 +101,7 @@ def record_new(contract: Contract, *, actor: audit.Actor, reason: str = "") -> N
     """Once it is saved whole. New electricity may earn a discount on gas that is already billed."""
     audit.record(actor, audit.ADDED, contract, audit.differences({}, _facts(contract.pk).shown), reason)
     changes.change(changes.CONTRACT, contract.pk, "契約の追加", contract.start_date).save()
+    pairing.refresh([contract.premises.customer_id])
 
 
 def _facts(contract_id: int) -> _Facts:

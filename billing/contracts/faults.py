@@ -36,21 +36,23 @@ def contract_faults(contract: Contract, plan: Plan | None) -> Iterator[tuple[str
         yield "payment_method", cause % {"plan": plan.code, "methods": ", ".join(plan.payment_methods)}
 
 
-def overlapping(contract: Contract, others: Iterable[Contract] | None = None) -> list[Contract]:
-    """The contracts that run at the same time at its supply point, which none may.
+def overlap_faults(contract: Contract, others: Iterable[Contract] | None = None) -> Iterator[str]:
+    """A cause for each contract that runs at the same time at its supply point, which none may.
 
     One that ends on 10 May leaves room for one that starts on 10 May. A caller who has already loaded the
     supply point's other contracts passes them as `others`.
     """
-    if not contract.supply_point:
-        return []
+    if not contract.supply_point or contract.ending == Contract.Ending.COOLING_OFF:
+        return
     if others is None:
         others = Contract.objects.filter(supply_point=contract.supply_point).exclude(pk=contract.pk)
-    return [
-        other
-        for other in others
-        if _starts_before_end(contract, other) and _starts_before_end(other, contract)
-    ]
+    for other in others:
+        at_once = _starts_before_end(contract, other) and _starts_before_end(other, contract)
+        if at_once and other.ending != Contract.Ending.COOLING_OFF:
+            yield _(
+                "同じ供給地点の契約 %(number)s と期間が重なります。番号と日付を確かめてください。"
+                "前の方が退去済みなら、その実際の解約日を先に登録します。"
+            ) % {"number": other.number}
 
 
 def _starts_before_end(one: Contract, other: Contract) -> bool:

@@ -1,4 +1,4 @@
-import re
+from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
@@ -8,6 +8,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils import timezone
 
+from billing.contracts.addresses import address_key
 from billing.contracts.size_fields import Sized
 from core.db.fields import CodeField, ExactDecimalField, validate_code
 from core.tables.cells import CellError, plain
@@ -23,10 +24,6 @@ _TO_KATAKANA = {code: code + 0x60 for code in range(ord("ぁ"), ord("ゖ") + 1)}
 def search_key(text: str) -> str:
     """Text as it is matched: no widths, spaces or case, and hiragana as katakana."""
     return "".join(plain(text).split()).casefold().translate(_TO_KATAKANA)[:300]
-
-
-def address_key(address: str) -> str:
-    return re.sub(r"(?<=\d)ー(?=\d)", "-", search_key(address))
 
 
 class Customer(models.Model):
@@ -53,7 +50,10 @@ class Customer(models.Model):
 
 
 class Premises(models.Model):
-    """One customer's place of supply (需要場所). Gas and electricity are paired through it."""
+    """One customer's place of supply (需要場所). Gas and electricity are paired through it.
+
+    Only an upgrade leaves a customer with two of one `address_key`, until staff join them.
+    """
 
     customer = models.ForeignKey(
         Customer, models.PROTECT, related_name="premises", verbose_name="お客さま", db_index=False
@@ -61,10 +61,26 @@ class Premises(models.Model):
     postal_code = models.CharField("郵便番号", max_length=8, blank=True)
     address = models.CharField("住所", max_length=200)
     address_key = CodeField(max_length=300, editable=False)
+    # Once joined to another, it has no contracts and is only a further spelling of that home.
+    joined_to = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        editable=False,
+        related_name="spellings",
+        verbose_name="統合先",
+        db_index=False,
+    )
 
     class Meta:
         verbose_name = verbose_name_plural = "ご使用場所"
-        constraints = [models.UniqueConstraint(fields=["customer", "address_key"], name="one_address_once")]
+        indexes = [
+            models.Index(fields=["customer"], name="premises_by_customer"),
+            models.Index(fields=["address_key"], name="premises_by_address"),
+            models.Index(
+                fields=["joined_to"], condition=models.Q(joined_to__isnull=False), name="premises_joined"
+            ),
+        ]
 
     def __str__(self) -> str:
         return self.address
@@ -76,10 +92,15 @@ class Premises(models.Model):
     def fill_keys(self) -> None:
         self.address_key = address_key(self.address)
 
-    def clean(self) -> None:
-        twins = Premises.objects.filter(customer=self.customer_id or 0, address_key=address_key(self.address))
-        if twins.exclude(pk=self.pk).exists():
-            raise ValidationError({"address": "このお客さまには、同じ住所がすでに登録されています。"})
+    @property
+    def home(self) -> "Premises":
+        """Where the contracts of this address are."""
+        return self.joined_to or self
+
+
+def closest_spelling(alike: Iterable[Premises], address: str) -> Premises | None:
+    """Among a customer's premises of one key, the one that is spelled that way, or else the first."""
+    return min(alike, key=lambda each: search_key(each.address) != search_key(address), default=None)
 
 
 class BulkOperator(models.Model):
@@ -230,6 +251,23 @@ class ContractPlan(Sized, models.Model):
             self.size = fit_size(self.plan, self.size)
         except CellError as error:
             raise ValidationError({"size_value": str(error)}) from None
+
+
+class UnpairedGas(models.Model):
+    """A gas contract whose customer has electricity under another address, which may be the same home."""
+
+    gas = models.OneToOneField(
+        Contract, models.CASCADE, primary_key=True, related_name="+", verbose_name="ガスの契約"
+    )
+    electricity = models.ForeignKey(Contract, models.CASCADE, related_name="+", verbose_name="電気の契約")
+    different = models.BooleanField("別の場所と確認済み", default=False)
+
+    class Meta:
+        verbose_name = verbose_name_plural = "住所が違うガスと電気"
+        default_permissions = ("view",)
+
+    def __str__(self) -> str:
+        return f"{self.gas}・{self.electricity}"
 
 
 class Access(models.Model):

@@ -11,8 +11,9 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.contracts import access, amendments, terms
+from billing.contracts.addresses import address_key
 from billing.contracts.eligibility import obstacle
-from billing.contracts.faults import contract_faults, overlapping
+from billing.contracts.faults import contract_faults, overlap_faults
 from billing.contracts.models import (
     BulkOperator,
     Contract,
@@ -20,12 +21,13 @@ from billing.contracts.models import (
     ContractQuerySet,
     Customer,
     Premises,
-    address_key,
+    closest_spelling,
     search_key,
 )
 from billing.lifecycle import announcements, requests
 from billing.lifecycle.deliveries import Courier, contract_details
 from billing.lifecycle.models import Application, Delivery, State
+from billing.metering.clashes import meter_clashes
 from billing.metering.models import Meter
 from core import audit, formats
 from core.dates import add_months
@@ -41,12 +43,10 @@ from tariffs.published import PublishedRates
 
 def _at_home(application: Application, contracts: ContractQuerySet) -> list[Contract]:
     """Those in the applicant's name, at the address applied for."""
-    return list(
-        contracts.filter(
-            premises__address_key=address_key(application.address),
-            premises__customer__name_key=search_key(application.name),
-        ).in_detail()
+    spelled = Premises.objects.filter(
+        address_key=address_key(application.address), customer__name_key=search_key(application.name)
     )
+    return list(contracts.filter(premises__in=[each.home for each in spelled]).in_detail())
 
 
 def own_customer(application: Application) -> Customer | None:
@@ -170,13 +170,13 @@ def accept(
     )
     for cause in _faults(contract, application, opening_value, meter_digits):
         raise RefusalError(cause)
+    meter = Meter(contract=contract, number=meter_number, digits=meter_digits, opening_value=opening_value)
+    _require_free(meter, reason)
     contract.save()
     dated = ContractPlan(contract=contract, effective_date=start_date, plan=plan)
     dated.size = application.size
     dated.save()
-    Meter.objects.create(
-        contract=contract, number=meter_number, digits=meter_digits, opening_value=opening_value
-    )
+    meter.save()
     amendments.record_new(contract, actor=actor, reason=reason)
     Application.objects.filter(pk=application.pk).update(contract=contract)
     Delivery.objects.filter(pk=application.consent_id).update(contract=contract)
@@ -208,9 +208,20 @@ def _home(application: Application, customer_number: str) -> Premises:
     if customer.name_key != search_key(application.name):
         raise RefusalError(
             f"お客さま番号 {customer_number} は {customer.name} 様のもので、申込みの名義と違います。"
+            "別の方には、新しいお客さま番号を付けてください。同じ方の改姓なら、先に「氏名・名称の変更」を行います。"
         )
-    defaults = {"address": application.address, "postal_code": application.postal_code}
-    return customer.premises.get_or_create(address_key=address_key(application.address), defaults=defaults)[0]
+    alike = customer.premises.filter(address_key=address_key(application.address)).order_by("pk")
+    if known := closest_spelling(alike, application.address):
+        return known.home
+    return customer.premises.create(address=application.address, postal_code=application.postal_code)
+
+
+def _require_free(meter: Meter, reason: str) -> None:
+    clashes = meter_clashes(meter.contract, [meter])
+    if clashes.refusals:
+        raise RefusalError(clashes.refusals[0])
+    if clashes.warnings and not reason.strip():
+        raise RefusalError(f"{clashes.warnings[0]}別のメーターなら、理由を入力して進めてください。")
 
 
 def _faults(
@@ -220,11 +231,13 @@ def _faults(
     if Contract.objects.filter(number=contract.number).exists():
         yield f"契約番号 {contract.number} は、すでに使われています。"
     yield from (cause for _field, cause in contract_faults(contract, plan))
-    for other in overlapping(contract):
-        yield f"同じ供給地点の契約 {other} と期間が重なります。先にそちらを解約してください。"
+    yield from overlap_faults(contract)
     gas = contract.premises.contracts.of_retailer(plan.retailer_id).filter(fuel=Fuel.GAS)
     if plan.earns_set_discount and not gas.running(contract.start_date).exists():
-        yield "このプランには、同じ場所・同じ名義のガスの契約が必要です。ガスの申込みを先に承諾してください。"
+        yield (
+            "このプランには、同じ場所・同じ名義のガスの契約が必要です。ガスの契約がすでにあれば、お客さま番号と住所が"
+            "同じか確かめてください。ガスも申込み中なら、そちらを先に承諾してください。"
+        )
     if plan.needs_bulk_electricity and not contract.bulk_operator:
         yield "一括受電事業者を選んでください。"
     if (opening or 0) >= 10**digits:

@@ -3,16 +3,17 @@
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from billing.contracts import terms
-from billing.contracts.models import Contract
-from billing.lifecycle import deadlines
+from billing.contracts.models import Contract, ContractPlan
+from billing.lifecycle import deadlines, two_year
 from billing.lifecycle.models import Request
 from core import formats
-from core.dates import add_months
+from core.dates import DAY, add_months
 from tariffs.models import Fuel, Plan
 from tariffs.published import PublishedRates, UnbillableError
 from tariffs.rating import Size, Tariff
@@ -57,6 +58,24 @@ class Outlook:
     def leaves_two_year(self) -> bool:
         changes_away = self.request.plan and not self.has_two_year(self.request.plan)
         return bool(terms.two_year_term(self.contract, self.day) and (self.kind in ENDS or changes_away))
+
+    @property
+    def resumed_two_year(self) -> dict[str, Any]:
+        """The contract's new fields, if this change cancels one that was to end the two-year discount."""
+        if not (self.request.plan and self.has_two_year(self.request.plan)):
+            return {}
+        ending_it = [row.effective_date for row in self.cancelled_changes if not self.has_two_year(row.plan)]
+        return two_year.resuming(self.contract, ending_it)
+
+    @property
+    def cancelled_changes(self) -> list[ContractPlan]:
+        """The changes of plan or size, agreed for this change's day or later, that it replaces."""
+        cancelled = []
+        for before, row in pairwise(self.contract.plans.all()):
+            differs = (row.plan, row.size) not in [(each.plan, each.size) for each in (before, self.request)]
+            if differs and row.effective_date >= self.day and not row.at_next_reading:
+                cancelled.append(row)
+        return cancelled
 
     def effects(self) -> list[str]:
         """What the customer should know before confirming."""
@@ -107,14 +126,14 @@ class Outlook:
             yield from self._later_changes_undone()
 
     def _later_changes_undone(self) -> Iterator[str]:
-        for before, row in pairwise(self.contract.plans_from(self.day)):
-            differs = (row.plan, row.size) not in [(each.plan, each.size) for each in (before, self.request)]
-            if differs and not row.at_next_reading:
-                yield _("すでに承っている、%(day)sからの %(plan)s %(size)s への変更は、取り消します。") % {
-                    "day": formats.day(row.effective_date),
-                    "plan": row.plan.title,
-                    "size": row.size or "",
-                }
+        for row in self.cancelled_changes:
+            yield _("すでに承っている、%(day)sからの %(plan)s %(size)s への変更は、取り消します。") % {
+                "day": formats.day(row.effective_date),
+                "plan": row.plan.title,
+                "size": row.size or "",
+            }
+        if self.resumed_two_year:
+            yield _("その変更で終わる予定だった2年契約割引は、そのまま続きます。")
 
     def _two_year_effects(self) -> Iterator[str]:
         since = self.contract.two_year_since
@@ -170,7 +189,8 @@ class Outlook:
 
     def _cautions(self) -> Iterator[str]:
         contract, plan = self.contract, self.request.plan
-        if plan and plan != self.now.plan:
+        # Going back to the plan of the day before only cancels a change.
+        if plan and plan not in (self.now.plan, contract.plan_on(self.day - DAY).plan):
             if self.now.plan.term_by_readings:
                 if self.day != terms.term_on(contract, self.day).start:
                     yield _(

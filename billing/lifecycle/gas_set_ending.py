@@ -1,6 +1,7 @@
 """When a home's gas ends, its gas-set electricity plan becomes the solo plan."""
 
 from datetime import date
+from itertools import pairwise
 
 from django.db.models import Exists, OuterRef, QuerySet
 
@@ -50,3 +51,18 @@ def move_to_solo(contract: Contract, courier: Courier, *, actor: Actor) -> None:
         ("理由", "ガスのご契約が終わるため"),
     ]
     courier.add(contract, Delivery.Reason.CHANGE, f"solo-{day}", day, details)
+
+
+def move_back(contract: Contract, day: date, courier: Courier, *, actor: Actor) -> None:
+    """Undo the move that was made for gas ending on that day, if one was."""
+    for before, row in pairwise(contract.plans.all()):
+        if row.effective_date == day and row.at_next_reading and row.plan_id == before.plan.solo_plan_id:
+            action = "ガスの解約日の訂正によるプランの移行の取消"
+            amendments.change_supply(
+                contract, day, actor=actor, action=action, plan=before.plan, at_next_reading=True
+            )
+            details = [
+                ("内容", f"{formats.day(day)}以降の「{row.plan}」への変更を取り消します。"),
+                ("理由", "ガスの解約日を訂正したため"),
+            ]
+            courier.add(contract, Delivery.Reason.CHANGE, f"back-{contract.deliveries.count()}", day, details)

@@ -69,7 +69,7 @@ def _unfit(outlook: Outlook) -> str:
         return _("%(day)s以降の日付にしてください。") % {"day": formats.day(earliest)}
     if plan is None:
         return ""
-    if (plan, request.size) == (outlook.now.plan, outlook.now.size):
+    if (plan, request.size) == (outlook.now.plan, outlook.now.size) and not outlook.cancelled_changes:
         return _("いまのご契約と同じ内容です。")
     same_supplier = plan.fuel == contract.fuel and plan.retailer_id == outlook.now.plan.retailer_id
     if not (same_supplier and outlook.tariff(plan)):

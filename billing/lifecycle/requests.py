@@ -12,7 +12,7 @@ from django.utils.translation import override
 from billing.contracts import amendments
 from billing.contracts.locks import lock_contracts
 from billing.contracts.models import Contract
-from billing.lifecycle import announcements, gas_set_ending, obstacles
+from billing.lifecycle import announcements, gas_set_ending, obstacles, two_year
 from billing.lifecycle.consequences import ENDS, Outlook
 from billing.lifecycle.deliveries import Courier, contract_details
 from billing.lifecycle.models import Application, Delivery, Request, State
@@ -136,6 +136,9 @@ def carry_out(
             contract, Delivery.Reason.CHANGE, request.pk, day, details + contract_details(contract, day)
         )
         announcements.announce(contract, announcements.news(effective_date__gt=day), courier, today)
+    if request.kind == Kind.CHANGE and contract.fuel == Fuel.ELECTRICITY:
+        # The change replaced all that was to come, but gas that is due to end still ends.
+        gas_set_ending.move_to_solo(contract, courier, actor=actor)
     courier.send()
 
 
@@ -148,26 +151,17 @@ def _amend(request: Request, outlook: Outlook, actor: audit.Actor, reason: str) 
         waived = request.moving if outlook.leaves_two_year else contract.two_year_waived
         change_fields(end_date=day, ending=_ENDINGS[kind], two_year_waived=waived)
     elif kind == Kind.CHANGE:
-        leaves_two_year = outlook.leaves_two_year
+        leaves_two_year, resumed = outlook.leaves_two_year, outlook.resumed_two_year
         change_supply(plan=request.plan, size=request.size, replace_later=True)
         if leaves_two_year:
             change_fields(
                 two_year_until=max(day, contract.two_year_since or day), two_year_waived=request.moving
             )
+        elif resumed:
+            change_fields(**resumed)
     elif kind == Kind.JOIN_TWO_YEAR:
-        earlier = _two_year_memberships(contract)
-        change_fields(
-            two_year_since=day, two_year_until=None, two_year_waived=False, two_year_earlier=earlier
-        )
+        change_fields(**two_year.joining(contract, day))
     elif kind == Kind.LEAVE_TWO_YEAR:
         change_fields(two_year_until=day)
     else:
         change_supply(suspended=kind == Kind.SUSPEND)
-
-
-def _two_year_memberships(contract: Contract) -> list[Any] | None:
-    """All that it has had, in the form of `two_year_earlier`."""
-    if not contract.two_year_since:
-        return contract.two_year_earlier
-    present = [str(contract.two_year_since), str(contract.two_year_until), contract.two_year_waived]
-    return [*(contract.two_year_earlier or ()), present]

@@ -1,12 +1,15 @@
-"""Accepting a request: the contract changes, and its bills follow."""
+"""Procedures: the contract changes, and its bills and holds follow."""
 
 from datetime import date
 
 from django.db import transaction
 from django.utils.translation import gettext_noop
 
-from billing.lifecycle import requests
+from billing.contracts.models import Contract
+from billing.lifecycle import end_dates, requests
+from billing.lifecycle.consequences import ENDS
 from billing.lifecycle.models import Request
+from billing.statements.issuing.holds import close_moot_holds
 from billing.workflows.cancellation import cancel_bill
 from core.audit import Actor
 from core.language import in_japanese
@@ -20,6 +23,16 @@ def accept_request(
     request: Request, *, today: date, actor: Actor, reason: str = "", moving: bool | None = None
 ) -> None:
     requests.carry_out(request, today=today, actor=actor, reason=reason, moving=moving)
+    if request.kind in ENDS:
+        close_moot_holds(request.contract_id)
     if request.kind == Request.Kind.COOLING_OFF:
         for bill in request.contract.bills.filter(in_force=True):
             cancel_bill(bill, today=today, actor=actor, reason=COOLED_OFF)
+
+
+@transaction.atomic
+def correct_end_date(
+    contract: Contract, *, end_date: date | None, today: date, actor: Actor, reason: str
+) -> None:
+    end_dates.correct(contract, end_date=end_date, today=today, actor=actor, reason=reason)
+    close_moot_holds(contract.pk)

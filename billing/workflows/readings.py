@@ -93,12 +93,15 @@ def exchange_meter(
     today: date,
     actor: audit.Actor,
     reason: str,
-) -> None:
+) -> list[str]:
+    """Returns what staff should be warned of."""
     at = {"contract_number": contract.number, "date": date}
-    ReadingImporter(actor=actor, today=today, correct=True, reason=reason).enter(
+    importer = ReadingImporter(actor=actor, today=today, correct=True, reason=reason)
+    importer.enter(
         {**at, "kind": REMOVED, "meter_number": old_number, "value": removed_value},
         {**at, "kind": INSTALLED, "meter_number": new_number, "value": opening_value, "meter_digits": digits},
     )
+    return importer.remarks()
 
 
 def held_usage(hold: Hold) -> int:

@@ -1,5 +1,6 @@
 """What every admin class builds on: lists that stay fast when huge, and edits that are audited."""
 
+import hashlib
 from collections.abc import Callable
 from functools import cached_property, reduce
 from operator import or_
@@ -7,18 +8,25 @@ from typing import Any, ClassVar
 
 from django import forms
 from django.contrib import admin
+from django.contrib.admin.utils import unquote
 from django.core.paginator import Paginator
-from django.db import models
+from django.db import models, transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.html import format_html
+from django.utils.safestring import mark_safe
 
 from core import audit, formats
 from core.models import AuditEntry
 from core.tables.cells import plain
 
 COUNT_LIMIT = 1000
+_OWN_FIELDS = ("change_reason", "seen_version")
+_STALE = (
+    "この画面を開いた後に、ほかの人か処理が内容を変更したため、保存していません。入力した内容は下に残しています。"
+    '<a href="" target="_blank">最新の内容を別のタブで開き</a>、そちらで入力し直してください。'
+)
 
 
 def starts_with(field: str, prefix: str) -> models.Q:
@@ -136,10 +144,26 @@ class ReasonForm(forms.ModelForm):
         max_length=300,
         widget=forms.TextInput({"class": "vLargeTextField"}),
     )
+    seen_version = forms.CharField(required=False, widget=forms.HiddenInput)
+    stored_version = ""  # `AuditedAdmin` sets it for each request
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.initial["seen_version"] = self.stored_version
+
+    def clean_seen_version(self) -> str:
+        """A form posts every field as it was when opened, which would undo what has changed since."""
+        seen = self.cleaned_data["seen_version"]
+        if seen and seen != self.stored_version:
+            self.add_error(None, mark_safe(_STALE))
+        return seen
 
 
 class AuditedAdmin(BaseAdmin):
-    """Records each edit, with the old and new value of every field of the row and of its inlines."""
+    """Records each edit, with the old and new value of every field of the row and of its inlines.
+
+    It refuses a form that was opened before any of those last changed.
+    """
 
     form: Any = ReasonForm
     reason_required = True
@@ -149,11 +173,11 @@ class AuditedAdmin(BaseAdmin):
 
     def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
         fieldsets = [
-            (name, {**options, "fields": [field for field in options["fields"] if field != "change_reason"]})
+            (name, {**options, "fields": [field for field in options["fields"] if field not in _OWN_FIELDS]})
             for name, options in self.sections(request, obj)
         ]
         if obj and self.has_change_permission(request, obj):
-            fieldsets.append((None, {"fields": ["change_reason"]}))
+            fieldsets.append((None, {"fields": list(_OWN_FIELDS)}))
         return fieldsets
 
     def sections(self, request: HttpRequest, row: Any) -> Any:
@@ -165,7 +189,24 @@ class AuditedAdmin(BaseAdmin):
             form.base_fields["change_reason"] = forms.CharField(
                 label="変更の理由", max_length=300, widget=form.base_fields["change_reason"].widget
             )
+        if change and obj:
+            values = sorted(self._snapshot(request, obj).items())
+            form.stored_version = hashlib.sha256(repr(values).encode()).hexdigest()  # type: ignore[attr-defined]
         return form
+
+    def changeform_view(
+        self, request: HttpRequest, object_id: str | None = None, *args: Any, **kwargs: Any
+    ) -> Any:
+        if request.method != "POST":
+            return super().changeform_view(request, object_id, *args, **kwargs)
+        with transaction.atomic():
+            self.lock_for_edit(self.get_object(request, unquote(object_id)) if object_id else None)
+            return super().changeform_view(request, object_id, *args, **kwargs)
+
+    def lock_for_edit(self, row: Any) -> None:
+        """Of two people who save at once, the second must meet the first's change. `row` is None if new."""
+        if row:
+            self.model._default_manager.select_for_update(no_key=True).filter(pk=row.pk).first()
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         form.before = self.before_edit(request, obj.pk) if change else None

@@ -14,6 +14,7 @@ from core import audit
 from core.db.locks import lock
 from core.db.planner import prefer_indexes
 from core.errors import RefusalError
+from core.excerpts import NAMED
 from core.tables.reader import Column, Problem, Row, read_table, typed_row
 
 BATCH = 2000
@@ -53,6 +54,8 @@ class Importer:
         self.actor, self.correct, self.reason = actor, correct, reason
         self.counts: Counter[str] = Counter(added=0, updated=0, unchanged=0, refused=0)
         self.sample: list[list[tuple[str, str]]] = []  # how the first rows were understood
+        self._warnings: list[str] = []
+        self._further_warnings = 0
 
     def prepare(self) -> None:
         """Load what every batch needs. It is called once, when no other import can be running."""
@@ -77,11 +80,27 @@ class Importer:
 
     def remarks(self) -> list[str]:
         """What whoever imported the file should know, beyond the counts."""
-        return []
+        found = list(self._warnings)
+        if self._further_warnings:
+            found.append(_("同様の注意が、ほかに %(count)s 件あります。") % {"count": self._further_warnings})
+        return found
 
-    def may_replace(self, row: Row, column: str, stored: object, *, from_this_file: bool = False) -> bool:
-        """Whether the row may contradict a stored value. If it may not, the row is refused."""
+    def warn(self, warning: str) -> None:
+        """Of a row that is stored all the same. Only the first few are kept."""
+        if len(self._warnings) < NAMED:
+            self._warnings.append(warning)
+        else:
+            self._further_warnings += 1
+
+    def may_replace(
+        self, row: Row, column: str, stored: object, *, from_this_file: bool = False, caution: str = ""
+    ) -> bool:
+        """Whether the row may contradict a stored value. If it may not, the row is refused.
+
+        `caution` says when a correction is the wrong remedy.
+        """
         if from_this_file:
+            caution = ""
             cause = _("同じファイルの別の行（%(stored)s）と食い違います。")
         elif self.correct:
             return True
@@ -91,7 +110,7 @@ class Importer:
             cause = _(
                 "登録済みの値（%(stored)s）と食い違います。訂正として取り込むには --correct を指定します。"
             )
-        row.refuse(column, cause % {"stored": stored})
+        row.refuse(column, f"{cause % {'stored': stored}} {caution}".strip())
         return False
 
     def try_rows(self, typed: Sequence[Mapping[str, Any]]) -> list[Problem]:

@@ -46,11 +46,11 @@ def test_bad_rows_can_be_skipped_and_a_dry_run_stores_nothing(world):
 
 
 def test_a_contradiction_needs_correct_and_keeps_the_old_value(world):
-    world.contract("1")
-    assert "見本 花子" in world.contract("1", name="見本 華子", fails=True).err
-    world.contract("1", "--correct", "--reason", "届出", name="見本 華子")
+    world.contract("1", email="a@example.com")
+    assert "a@example.com" in world.contract("1", email="b@example.com", fails=True).err
+    world.contract("1", "--correct", "--reason", "届出", email="b@example.com")
     entry = AuditEntry.objects.get(subject_type="contracts.customer")
-    assert (entry.changes, entry.reason) == ({"氏名・名称": ["見本 花子", "見本 華子"]}, "届出")
+    assert (list(entry.changes.values()), entry.reason) == ([["a@example.com", "b@example.com"]], "届出")
     assert entry.actor.startswith("kenshin import_contracts")
 
 
@@ -100,3 +100,28 @@ def test_one_supply_point_cannot_have_two_contracts_at_once(world):
 def test_a_resaved_file_that_lost_its_zeros_makes_no_second_contract(world):
     world.contract("0001", meter_number="M1")
     assert "先頭の 0" in world.contract("1", meter_number="M1", fails=True).err
+
+
+@pytest.mark.parametrize("change", [{"size": "60A"}, {"plan": "smart-family-solo"}])
+def test_correcting_a_plan_says_how_far_back_it_goes_and_how_to_change_it_from_a_date(world, change):
+    world.prices("2024-07", "2024-08")
+    world.contract("1", plan="jal-b", size="30A")
+    world.readings("1", {"2024-07-10": 200, "2024-08-10": 300})
+    world.bill("2024-08")
+    rows = [row("1", **{"plan": "jal-b", "size": "30A", **change})]
+    for result in (world.load("contracts", rows, fails=True), world.load("contracts", rows, "--correct")):
+        for words in ("使用開始日にさかのぼり", "請求 2 件", "「プラン・契約の大きさの変更」"):
+            assert words in result.err
+
+
+@pytest.mark.parametrize(
+    ("change", "remedy"),
+    [
+        ({"meter_number": "M9"}, "メーター交換"),
+        ({"address": "別市9"}, "引越し"),
+        ({"opening_reading": 120}, "検針値"),
+    ],
+)
+def test_a_refusal_says_when_a_correction_is_the_wrong_remedy(world, change, remedy):
+    world.contract("1")
+    assert remedy in world.contract("1", **change, fails=True).err

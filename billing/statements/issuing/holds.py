@@ -4,8 +4,10 @@ from collections.abc import Collection, Mapping
 from datetime import date
 from typing import NamedTuple
 
+from django.db.models import F, Q
 from django.utils import timezone
 
+from billing.contracts.models import Contract
 from billing.statements.models import Hold
 from core.db.bulk import among, insert_rows
 
@@ -31,3 +33,13 @@ def record_holds(examined: Collection[int], found: Mapping[int, Held], month: da
             gone.append(pk)
     Hold.objects.filter(pk__in=gone).update(closed_at=timezone.now())
     insert_rows(Hold, ("contract", *Held._fields), [(pk, *held) for pk, held in new.items()])
+
+
+def close_moot_holds(contract_id: int) -> None:
+    """Call it when a contract's end changes. No run visits one that was cooled off.
+
+    A hold for the reading of 10 July is moot once the contract ends on 25 June. If the final period cannot be
+    billed either, the next run says why.
+    """
+    moot = Q(contract__ending=Contract.Ending.COOLING_OFF) | Q(reading_date__gt=F("contract__end_date"))
+    Hold.objects.filter(moot, contract=contract_id, closed_at=None).update(closed_at=timezone.now())

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from billing.contracts.faults import contract_faults, overlapping
+from billing.contracts.faults import contract_faults, overlap_faults
 from billing.contracts.models import Contract, search_key
-from billing.workflows.imports import contract_values
+from billing.workflows.imports import contract_advice, contract_values
 from billing.workflows.imports.contract_loading import Known
 from core.tables.cells import CellError
 from core.tables.reader import Row
@@ -33,9 +33,9 @@ def check(row: Row, known: Known, two_year_plans: Collection[int]) -> Proposal:
         row.refuse("opening_reading", cause % {"digits": row["meter_digits"]})
     if row["two_year_since"] and plan.pk not in two_year_plans:
         row.refuse("two_year_since", _("%(plan)s に2年契約割引はありません。") % {"plan": plan.code})
-    for other in overlapping(contract, known.others_at_supply_point(row)):
-        cause = _("同じ供給地点の契約 %(number)s と期間が重なります。")
-        row.refuse("supply_point", cause % {"number": other.number})
+    for cause in overlap_faults(contract, known.others_at_supply_point(row)):
+        row.refuse("supply_point", cause)
+    _check_name(row, known)
     _check_customer_number(row, known)
     return Proposal(contract, size)
 
@@ -43,7 +43,7 @@ def check(row: Row, known: Known, two_year_plans: Collection[int]) -> Proposal:
 def _proposed_contract(row: Row, stored: Contract | None) -> Contract:
     values = {}
     if stored:
-        values = {field: getattr(stored, field) for field in contract_values.CONTRACT_FIELDS}
+        values = {field: getattr(stored, field) for field in (*contract_values.CONTRACT_FIELDS, "ending")}
     values.update(contract_values.of_contract(row))
     return Contract(number=row["contract_number"], fuel=row["plan"].fuel, **values)
 
@@ -66,6 +66,19 @@ def _check_contract_number(row: Row, known: Known) -> None:
         if has_more_zeros and has_the_meter:
             cause = _("契約 %(number)s の先頭の 0 が消えたものに見えます。")
             row.refuse("contract_number", cause % {"number": other.number})
+
+
+def _check_name(row: Row, known: Known) -> None:
+    """Under another's number, a new tenant would get their bills, mail address and bank account."""
+    customer = known.customer(row)
+    if customer and customer.name_key != search_key(row["name"]):
+        if known.is_from_this_file(customer):
+            cause = _(
+                "同じファイルの別の行で、このお客さま番号は %(name)s 様です。別の方には、別のお客さま番号を付けてください。"
+            )
+            row.refuse("name", cause % {"name": customer.name})
+        else:
+            row.refuse("name", contract_advice.other_name(customer.number, customer.name))
 
 
 def _check_customer_number(row: Row, known: Known) -> None:

@@ -7,9 +7,9 @@ from typing import Any
 from django.db.models import Model
 from django.utils.translation import gettext as _
 
-from billing.contracts.models import Contract, Customer, Premises
+from billing.contracts.models import Contract, Customer, search_key
 from billing.metering.models import Meter
-from billing.workflows.imports import contract_values
+from billing.workflows.imports import contract_advice, contract_values
 from billing.workflows.imports.contract_loading import Known
 from core.tables.importing import Importer, Seen
 from core.tables.reader import Row
@@ -43,16 +43,22 @@ class Comparison:
 
     def edits(self, size: Size | None) -> Edits:
         row = self._row
+        stored = self._known.contract(row)
+        if stored and stored.customer.number != row["customer_number"]:
+            # Its statements and logins belong to the stored customer, so this is no mere correction.
+            row.refuse("customer_number", contract_advice.other_holder(stored.customer.number))
+        if row.problems:  # it may be about someone else, so it must not be offered as a correction
+            return self._edits
         customer = self._known.customer(row)
         if customer:
             self._compare_customer(customer)
         premises = self._known.premises(row)
         if premises:
             self._edits.premises = self._changed(premises, contract_values.of_premises(row))
-        stored = self._known.contract(row)
-        if stored and not row.problems:
+        if stored:
             self._edits.contract = self._changed(stored, contract_values.of_contract(row))
-            self._compare_holder(stored, premises)
+            if premises is None or premises.home != stored.premises:
+                self._accepts("address", stored, stored.premises.address, row["address"])
             self._compare_options(stored)
             self._compare_opening_balance(stored)
             self._compare_plan(stored, size)
@@ -60,18 +66,11 @@ class Comparison:
         return self._edits
 
     def _compare_customer(self, customer: Customer) -> None:
-        self._edits.customer = self._changed(customer, contract_values.of_customer(self._row))
-
-    def _compare_holder(self, stored: Contract, premises: Premises | None) -> None:
-        row = self._row
-        if stored.customer.number != row["customer_number"]:
-            # Its statements and logins belong to the stored customer, so this is no mere correction.
-            cause = _(
-                "この契約のお客さまは %(number)s です。名義を変えるには、解約して新しい契約を作ってください。"
-            )
-            row.refuse("customer_number", cause % {"number": stored.customer.number})
-        elif premises != stored.premises:
-            self._accepts("address", stored, stored.premises.address, row["address"])
+        values = contract_values.of_customer(self._row)
+        del values["name"]  # the checks have found it the same, but for width, spaces or kana
+        if "name_kana" in values and search_key(values["name_kana"]) == customer.kana_key:
+            del values["name_kana"]
+        self._edits.customer = self._changed(customer, values)
 
     def _compare_options(self, stored: Contract) -> None:
         operator = self._row["bulk_operator"]
@@ -93,12 +92,14 @@ class Comparison:
         if any(dated.plan == plan and dated.size == size for dated in history):
             return
         if len(history) != 1 or plan.fuel != stored.fuel:
-            row.refuse("plan", _("登録済みのプランの履歴と食い違います。管理画面で変更してください。"))
+            row.refuse("plan", contract_advice.other_plan_history())
             return
         (only,) = history
-        accepted = self._accepts("plan", stored, only.plan.code, plan.code)
-        if not accepted and not row.problems:
-            accepted = self._accepts("size", stored, only.size, size)
+        caution = contract_advice.plan_corrected(stored.number, self._known.issued_bills(stored))
+        if only.plan != plan:
+            accepted = self._accepts("plan", stored, only.plan.code, plan.code, caution)
+        else:
+            accepted = self._accepts("size", stored, only.size, size, caution)
         if accepted:
             self._edits.plan = {"plan": plan, "size": size}
 
@@ -127,14 +128,17 @@ class Comparison:
                 changed[name] = value
         return changed
 
-    def _accepts(self, column: str, owner: Model, old: object, new: object) -> bool:
+    def _accepts(self, column: str, owner: Model, old: object, new: object, caution: str = "") -> bool:
         """Whether `new` is a change that the row may make. If it may not, the row is refused."""
         if new is None or new == old:
             return False
         if old in (None, ""):  # a value where none was stored contradicts nothing
             return True
         from_this_file = owner.pk in self._seen[type(owner)]
-        return self._importer.may_replace(self._row, column, old, from_this_file=from_this_file)
+        caution = caution or contract_advice.caution(column)
+        return self._importer.may_replace(
+            self._row, column, old, from_this_file=from_this_file, caution=caution
+        )
 
 
 def _meter_numbered(number: str, meters: list[Meter]) -> Meter | None:

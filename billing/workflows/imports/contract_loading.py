@@ -2,12 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from functools import cached_property
 
-from django.db.models import Sum
+from django.db.models import Count, Sum
 from django.db.models.functions import Length
 
-from billing.contracts.models import Contract, Customer, Premises, address_key
+from billing.contracts.addresses import address_key
+from billing.contracts.models import Contract, Customer, Premises, closest_spelling
 from billing.ledger.models import LedgerEntry
+from billing.metering.clashes import MeterRegister
+from billing.statements.models import Bill
+from core.tables.importing import Seen
 from core.tables.reader import Row
 
 
@@ -20,20 +25,37 @@ def padded_number_lengths() -> set[int]:
 class Known:
     """Loaded in a fixed number of queries. Each accepted row adds to it, so that later rows meet that one."""
 
-    def __init__(self, rows: Sequence[Row], padded_lengths: Collection[int]) -> None:
+    def __init__(self, rows: Sequence[Row], padded_lengths: Collection[int], seen_customers: Seen) -> None:
+        self._seen_customers = seen_customers
+        self._address_keys = {row["address"]: address_key(row["address"]) for row in rows}
         self._padded_lengths = padded_lengths
         self._load_customers(rows)
         self._load_contracts(rows)
         self._load_supply_points(rows)
+        self._load_meters(rows)
 
     def customer(self, row: Row) -> Customer | None:
         return self._customers.get(row["customer_number"])
 
+    def is_from_this_file(self, customer: Customer) -> bool:
+        return self._seen_customers.is_new(customer.pk)
+
     def customers_with_zeros(self, row: Row) -> list[Customer]:
         return [self._customers[number] for number in self._with_zeros(row) if number in self._customers]
 
+    def address_key(self, row: Row) -> str:
+        """Of the home that the row's contract is at, or will be."""
+        premises = self.premises(row)
+        return premises.home.address_key if premises else self._address_keys[row["address"]]
+
     def premises(self, row: Row) -> Premises | None:
-        return self._premises.get((row["customer_number"], address_key(row["address"])))
+        """Where an upgrade has left several of one key, a stored contract stays at its own."""
+        alike = self._premises[row["customer_number"], self._address_keys[row["address"]]]
+        if len(alike) < 2:
+            return alike[0] if alike else None
+        stored = self.contract(row)
+        own = [each for each in alike if stored and each.home == stored.premises]
+        return closest_spelling(own or alike, row["address"])
 
     def contract(self, row: Row) -> Contract | None:
         for contract in self.contracts_ignoring_zeros(row):
@@ -51,9 +73,20 @@ class Known:
     def opening_balance(self, contract: Contract) -> int | None:
         return self._opening_balances.get(contract.pk)
 
+    def issued_bills(self, contract: Contract) -> int:
+        return self._issued_bills.get(contract.pk, 0)
+
+    @cached_property
+    def _issued_bills(self) -> dict[int, int]:
+        """Few batches need it."""
+        bills = Bill.objects.filter(contract__in=self._contracts, in_force=True, start_date__isnull=False)
+        return dict(bills.values_list("contract_id").annotate(Count("pk")))
+
     def add(self, customer: Customer, premises: Premises, contract: Contract) -> None:
         self._customers[customer.number] = customer
-        self._premises[customer.number, premises.address_key] = premises
+        alike = self._premises[customer.number, premises.address_key]
+        if premises not in alike:
+            alike.append(premises)
         if contract.supply_point:
             self._by_supply_point[contract.supply_point][contract.number] = contract
 
@@ -71,12 +104,14 @@ class Known:
             numbers.update(self._with_zeros(row))
         customers = list(Customer.objects.filter(number__in=numbers))
         self._customers = {customer.number: customer for customer in customers}
-        premises = Premises.objects.filter(customer__in=customers).select_related("customer")
-        self._premises = {(each.customer.number, each.address_key): each for each in premises}
+        premises = Premises.objects.filter(customer__in=customers).select_related("customer", "joined_to")
+        self._premises: dict[tuple[str, str], list[Premises]] = defaultdict(list)
+        for each in premises.order_by("pk"):
+            self._premises[each.customer.number, each.address_key].append(each)
 
     def _load_contracts(self, rows: Sequence[Row]) -> None:
         bare_numbers = {row["contract_number"].lstrip("0") for row in rows}
-        contracts = list(
+        self._contracts = contracts = list(
             Contract.objects.filter(bare_number__in=bare_numbers)
             .select_related("premises__customer", "bulk_operator")
             .prefetch_related("plans__plan", "meters")
@@ -92,3 +127,8 @@ class Known:
         self._by_supply_point: dict[str, dict[str, Contract]] = defaultdict(dict)
         for contract in Contract.objects.filter(supply_point__in=points):
             self._by_supply_point[contract.supply_point][contract.number] = contract
+
+    def _load_meters(self, rows: Sequence[Row]) -> None:
+        numbers = {row["meter_number"] for row in rows}
+        numbers.update(meter.number for contract in self._contracts for meter in contract.meters.all())
+        self.meters = MeterRegister(numbers, {self.address_key(row) for row in rows})

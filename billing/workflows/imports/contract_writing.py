@@ -6,11 +6,12 @@ from typing import Any
 
 from django.db.models import Model
 
-from billing.contracts import changes
+from billing.contracts import changes, pairing
 from billing.contracts.amendments import Amendment
 from billing.contracts.models import BulkOperator, Contract, ContractPlan, Customer, Premises
 from billing.ledger import posting
 from billing.metering.models import Meter
+from billing.statements.issuing.holds import close_moot_holds
 from billing.workflows.imports import contract_values
 from billing.workflows.imports.contract_checks import Proposal
 from billing.workflows.imports.contract_comparison import Edits
@@ -95,6 +96,7 @@ class ContractWriter:
         posting.post(openings, today=today)
         self._balances = []
         self._flag_paired_gas(contracts)
+        pairing.refresh({contract.premises.customer_id for contract in contracts})
 
     def _amend(self, row: Row, contract: Contract, premises: Premises, edits: Edits) -> None:
         amendment = Amendment(contract.pk)
@@ -113,6 +115,8 @@ class ContractWriter:
         else:
             _new_meter(row, contract).save()
         amendment.record(actor=self._actor, action="契約の取込による変更", reason=self._reason)
+        if "end_date" in values:
+            close_moot_holds(contract.pk)
 
     def _insert(self, *models: type[Model]) -> None:
         for model in models:

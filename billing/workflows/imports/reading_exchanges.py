@@ -1,7 +1,11 @@
 """The rows of a readings file that take a meter off or put one on."""
 
+from copy import copy
+
 from billing.contracts.lookup import Found
+from billing.contracts.models import Contract
 from billing.metering import exchange
+from billing.metering.clashes import meter_clashes
 from billing.metering.models import Meter
 from billing.workflows.imports.reading_checks import BilledPeriods, check_value
 from billing.workflows.imports.reading_columns import INSTALLED, REMOVED
@@ -43,10 +47,24 @@ class Exchanges:
             importer.may_replace(row, "value", f"{stored_day} {stored_value}", from_this_file=from_this_file)
         else:
             billed.check_new_value(row, contract)
+        self._check_clashes(row, meter)
         if row.problems:
             return
         record(meter, day=row["date"], value=row["value"], actor=importer.actor, reason=importer.reason)
         importer.counts["updated" if stored_day else "added"] += 1
+
+    def _check_clashes(self, row: Row, meter: Meter) -> None:
+        proposed = copy(meter)
+        if row["kind"] == REMOVED:
+            proposed.removed_date = row["date"]
+        else:
+            proposed.installed_date = row["date"]
+        contract = Contract.objects.select_related("premises").get(pk=meter.contract_id)
+        clashes = meter_clashes(contract, [proposed])
+        for cause in clashes.refusals:
+            row.refuse("meter_number", cause)
+        for warning in clashes.warnings:
+            self._importer.warn(warning)
 
 
 def _meter_of(row: Row, contract: Found) -> Meter | None:
