@@ -11,11 +11,13 @@ import msgspec
 from core import formats
 from core.dates import Period, add_months
 from core.models import Publishable
+from tariffs import price_checks
 from tariffs.explain import discount_columns
 from tariffs.models import Fuel, ImportPrice, Plan, SizeKind, TariffVersion, TaxRate
 from tariffs.models.monthly import Monthly
 from tariffs.rating import Facts, Kind, Part, Prices, Size, Tariff, rate
 from tariffs.rating.inputs import CUBIC_METRE
+from tariffs.rating.tariff import FUELS
 
 LARGE_MOVE = Decimal("0.2")
 # Published tables meet within a yen or so at their boundaries: 15 m³ is 4,614.40 yen by Kyuden's table A,
@@ -98,6 +100,8 @@ def warnings(row: Publishable, compared: list[Figure]) -> Iterator[str]:
         if figure.move is not None and abs(figure.move) > LARGE_MOVE:
             old, new, move = figure.shown
             yield f"{figure.label}が {old} から {new} へ、20% を超えて動きます（{move}）。"
+    if isinstance(row, ImportPrice):
+        yield from _doubted_prices(row)
     if not isinstance(row, TariffVersion):
         return
     for lower, upper in pairwise(row.tables.all()):
@@ -105,6 +109,14 @@ def warnings(row: Publishable, compared: list[Figure]) -> Iterator[str]:
         jump = upper.basic_charge - lower.basic_charge + (upper.unit_price - lower.unit_price) * usage
         if abs(jump) > LARGE_JUMP:
             yield f"{lower}と{upper}の境目（{usage}m³）で、料金に {formats.sen(abs(jump))}の段差があります。"
+
+
+def _doubted_prices(row: ImportPrice) -> Iterator[str]:
+    for fuel in FUELS:
+        price = getattr(row, fuel)
+        if price is not None and (doubt := price_checks.doubt(row.month, fuel, price)):
+            label = getattr(ImportPrice, fuel).field.verbose_name
+            yield f"{label}の {_show(price)} は、{doubt}"
 
 
 def _describe(row: Any) -> Iterator[tuple[str, Any]]:

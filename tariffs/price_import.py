@@ -11,6 +11,7 @@ from core.models import Status
 from core.tables import cells, date_cells
 from core.tables.importing import Importer
 from core.tables.reader import Column, Row
+from tariffs import price_checks
 from tariffs.models import ImportPrice
 from tariffs.models.monthly import HIGHEST_PRICE, LOWEST_PRICE
 from tariffs.rating.tariff import FUELS
@@ -29,8 +30,9 @@ def price_columns(*, lng_required: bool) -> list[Column]:
 class PriceImporter(Importer):
     title = "輸入価格"
 
-    def __init__(self, **options: Any) -> None:
+    def __init__(self, *, confirm: bool = False, **options: Any) -> None:
         super().__init__(**options)
+        self.confirm = confirm
         self._seen: dict[date, ImportPrice | None] = {}
 
     def columns(self) -> Sequence[Column]:
@@ -57,7 +59,9 @@ class PriceImporter(Importer):
             # An empty cell says nothing, and a price where none was stored contradicts nothing.
             new = {fuel: row[fuel] or old[fuel] for fuel in FUELS}
             for fuel in FUELS:
-                if old[fuel] not in (None, new[fuel]):
+                if new[fuel] == old[fuel]:
+                    continue
+                if self._is_believed(row, fuel) and old[fuel] is not None:
                     self.may_replace(row, fuel, old[fuel], from_this_file=month in self._seen)
             if row.problems:
                 continue
@@ -69,6 +73,18 @@ class PriceImporter(Importer):
             if known and known.is_undecided:
                 approval.discard(known, actor=self.actor, reason=self.reason)
             self._seen[month] = self._add(month, new, supersedes=published)
+
+    def _is_believed(self, row: Row, fuel: str) -> bool:
+        """Refuses a price that looks like a slip, unless it has been confirmed."""
+        doubt = "" if self.confirm else price_checks.doubt(row["month"], fuel, row[fuel])
+        if not doubt:
+            return True
+        if self.actor.user:  # not on the command line
+            remedy = _("公表値のとおりであれば、確認の欄にチェックを入れて取り込み直してください。")
+        else:
+            remedy = _("公表値のとおりであれば、--confirm を付けて取り込み直してください。")
+        row.refuse(fuel, doubt + remedy)
+        return False
 
     def _add(self, month: date, prices: dict[str, Any], *, supersedes: ImportPrice | None) -> ImportPrice:
         price = ImportPrice.objects.create(

@@ -20,22 +20,18 @@ def remedies(hold: Hold) -> str:
     at = {"contract": number, "date": hold.reading_date.isoformat()}
     enter = link("enter_reading", "検針値を入力", **at)
     check = link("readings_at", "検針値を訂正", number, at["date"])
+    exchange = link("exchange_meter", "メーター交換", contract=number)
+    agree = link("metering_ruling_add", "使用量を協議", **at)
     links = {
         Reason.MISSING_READING: [
             enter,
             link("estimate_reading", "推定する", contract=number),
             link("metering_ruling_add", "まとめて請求", contract=number, long_accepted=1),
         ],
-        Reason.MISSING_INTERVALS: [
-            link("upload", "30分値を取り込む", "intervals"),
-            link("metering_ruling_add", "使用量を協議", **at),
-        ],
-        Reason.READING_DROPPED: [
-            check,
-            link("exchange_meter", "メーター交換", contract=number),
-            link("metering_ruling_add", "使用量を協議", **at),
-        ],
-        Reason.HIGH_USAGE: [check, link("accept_usage", "正しいと確認", hold.pk)],
+        Reason.MISSING_INTERVALS: [link("upload", "30分値を取り込む", "intervals"), agree],
+        Reason.READING_DROPPED: [check, exchange, agree],
+        Reason.HIGH_USAGE: [check, exchange, link("accept_usage", "正しいと確認", hold.pk)],
+        Reason.HANDOVER: [link("contract_page", "指針を確認", number), agree],
         Reason.LONG_PERIOD: [
             link("enter_reading", "検針値を入力", contract=number),
             link("metering_ruling_add", "まとめて請求", **at, long_accepted=1),

@@ -16,6 +16,7 @@ from core.audit import Actor
 from core.jobs import control
 from core.models import Job
 from core.tables.download import table_download
+from tariffs.price_import import PriceImporter
 
 SEE = "tariffs.view_tariffversion"  # which every role has; each kind of file checks its own as well
 PROBLEMS_SHOWN = 50
@@ -33,6 +34,7 @@ class UploadForm(forms.Form):
     file = forms.FileField(label="ファイル")
     correct = forms.BooleanField(label="登録済みの値と違う行を、訂正として取り込む", required=False)
     count_overlap = forms.BooleanField(label="取込済みと同じ内容の行も、別の入金として数える", required=False)
+    confirm = forms.BooleanField(label="桁違いに見える価格も、正しいと確認したので取り込む", required=False)
     reason = reason_field("監査ログに残ります。", required=False)
 
 
@@ -54,7 +56,12 @@ def upload(request: HttpRequest, what: str) -> HttpResponse:
         )
 
     may_correct = kind.correcting_permission and request.user.has_perm(kind.correcting_permission)
-    own_form = trimmed(UploadForm, correct=may_correct, count_overlap=kind.importer is PaymentImporter)
+    own_form = trimmed(
+        UploadForm,
+        correct=may_correct,
+        count_overlap=kind.importer is PaymentImporter,
+        confirm=kind.importer is PriceImporter,
+    )
     title = f"{kind.importer.title}の取込"
     return act(
         request,

@@ -45,6 +45,7 @@ class Found(NamedTuple):
     opening_date: date | None
     end_date: date | None
     smart_meter: bool
+    reading_day: int
 
     @property
     def first_dial_date(self) -> date:

@@ -28,6 +28,11 @@ def meter_clashes(contract: Contract, meters: Collection[Meter]) -> Clashes:
     return MeterRegister({meter.number for meter in meters}, {key}).clashes(contract, key, meters)
 
 
+def number_key(number: str) -> str:
+    """At one address, 00123 and 123 are one meter, as are AB-1 and ab1."""
+    return fold(number).lstrip("0")
+
+
 class _Use(NamedTuple):
     """A meter's days on one contract. One that ends on 10 May leaves room for one that starts on 10 May."""
 
@@ -40,8 +45,7 @@ class _Use(NamedTuple):
 
     @property
     def place(self) -> tuple[str, str, str]:
-        """At one address, 00123 and 123 are one meter, as are AB-1 and ab1."""
-        return self.fuel, self.address_key, fold(self.number).lstrip("0")
+        return self.fuel, self.address_key, number_key(self.number)
 
     def overlaps(self, other: "_Use") -> bool:
         return self.start < other.end and other.start < self.end

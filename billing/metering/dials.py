@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -15,6 +15,9 @@ from core.db.bulk import among
 from tariffs.published import UnbillableError
 from tariffs.rating.rounding import round_to
 from tariffs.rating.tariff import GAS
+
+# A reading this near to the day of another, or of an estimate, is the same month's, taken on another day.
+NEAR = timedelta(days=10)
 
 
 class Read(NamedTuple):
@@ -138,6 +141,27 @@ def measure(
     return usage, uses
 
 
+def counted(value: Decimal, fuel: str) -> Decimal:
+    """A dial as bills count it: gas in whole m³."""
+    return Decimal(int(value)) if fuel == GAS else value
+
+
+def predecessor(dial: Dial, dials: Sequence[Dial]) -> Dial | None:
+    """The meter whose place this one took: the last that came off before it went on, or on that day."""
+    installed = dial.installed_date
+    if installed is None:
+        return None
+    earlier = [each for each in dials if (each.installed_date or date.min) < installed]
+    gone = [each for each in earlier if each.removed_date and each.removed_date <= installed]
+    return max(gone, key=lambda each: each.removed_date or date.min, default=None)
+
+
+def estimate_near(dial: Dial, day: date) -> date | None:
+    """The day of the estimate that a reading on this day replaces."""
+    near = [each for each, read in dial.reads.items() if read.estimated and abs(each - day) <= NEAR]
+    return min(near, key=lambda each: abs(each - day), default=None)
+
+
 def is_rollover(dial: Dial, previous: Decimal, current: Decimal) -> bool:
     """A drop is believed only from the dial's top tenth to its bottom tenth: 9,990 to 20, not 8,990 to 20."""
     tenth = Decimal(dial.full_turn) / 10
@@ -152,14 +176,14 @@ def missing_reading(day: date, meter_number: str) -> UnbillableError:
 def _use(
     dial: Dial, fuel: str, previous: Decimal, current: Decimal, from_date: date, to_date: date
 ) -> MeterUse:
-    turned = Decimal(int(current) - int(previous)) if fuel == GAS else current - previous
+    turned = counted(current, fuel) - counted(previous, fuel)
     rolled_over = turned < 0
     if rolled_over:
         if not is_rollover(dial, previous, current):
             raise UnbillableError(
                 "reading_dropped",
                 _(
-                    "%(day)s の指針 %(current)s が前回の %(previous)s より小さくなっています（メーター %(meter)s）。検針値を訂正するか、メーター交換を登録してください。"
+                    "%(day)s の指針 %(current)s が前回の %(previous)s より小さくなっています（メーター %(meter)s）。今回と前回のどちらが誤りかを確かめて訂正してください。メーターを交換していれば、交換を登録してください。"
                 )
                 % {"day": to_date, "current": current, "previous": previous, "meter": dial.number},
             )

@@ -123,7 +123,10 @@ def layout(file: IO[bytes]) -> list[Column]:
     header = [heading.strip() for heading in header_of(file, KEY_COLUMNS)]
     for heading in header:
         if _OTHER_UNIT.search(cells.plain(heading)):
-            raise RefusalError(_("列「%(name)s」の単位が違います。kWh にしてください。") % {"name": heading})
+            raise RefusalError(
+                _("列「%(name)s」の単位が違います。見出しだけでなく、値も kWh に換算してください。")
+                % {"name": heading}
+            )
     numbered = _slot_headings(header)
     if len(numbered) < SLOTS // 4:
         without_units = {cells.fold(re.sub(r"[(\[].*", "", cells.plain(heading))) for heading in header}

@@ -1,5 +1,6 @@
 """Importing 30-minute values."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -11,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from billing.contracts import changes
 from billing.contracts.lookup import ContractFinder, Found
-from billing.metering import interval_columns, intervals
+from billing.metering import interval_columns, interval_limits, intervals
 from billing.metering.intervals import EVERY_SLOT, SLOTS, Slots
 from billing.metering.models import IntervalDay
 from core import formats
@@ -64,7 +65,7 @@ class IntervalImporter(Importer):
         return pairs
 
     def store(self, rows: list[Row]) -> None:
-        found = self._with_contracts(rows)
+        found = self._possible(self._with_contracts(rows))
         keys = {key for _row, key in found}
         days = self._load(keys)
         for row, key in found:
@@ -91,6 +92,39 @@ class IntervalImporter(Importer):
             if not row.problems:
                 found.append((row, (contract.id, day)))
         return found
+
+    def _possible(self, found: list[tuple[Row, tuple[int, date]]]) -> list[tuple[Row, tuple[int, date]]]:
+        """The rows whose values can be usage. The others are refused."""
+        full_loads = interval_limits.full_loads({contract_id for _row, (contract_id, _day) in found})
+        by_day = defaultdict(list)
+        for row, key in found:
+            by_day[key].append(row)
+        for (contract_id, _day), rows in by_day.items():
+            full_load = full_loads[contract_id]
+            if max(map(self._highest, rows)) > full_load:
+                self._refuse_impossible(rows, full_load)
+        return [(row, key) for row, key in found if not row.problems]
+
+    def _highest(self, row: Row) -> int:
+        return max(filter(None, map(row.values.get, self._slot_headings or ["kwh"])), default=0)
+
+    def _refuse_impossible(self, rows: list[Row], full_load: int) -> None:
+        """`rows` are of one contract and day."""
+        by_slot = {slot: value for row in rows for slot, _column, value in self._values(row)}
+        is_cumulative = interval_limits.looks_cumulative(by_slot, full_load)
+        for row in rows:
+            cells = [(value, column) for _slot, column, value in self._values(row)]
+            highest, column = max(cells, default=(0, "kwh"))
+            if is_cumulative:
+                cause = _(
+                    "この日の値は増える一方で、積算値（指針）のようです。30 分ごとの使用量のファイルを取り込んでください。"
+                )
+                row.refuse(column, cause)
+            elif highest > interval_limits.MARGIN * full_load:
+                cause = _(
+                    "この契約で 30 分に使える量（約 %(kwh)s kWh）を大きく超えています。積算値（指針）や Wh 単位の値でないか、契約番号と乗率が正しいかを確かめてください。"
+                )
+                row.refuse(column, cause % {"kwh": _as_kwh(full_load)})
 
     def _load(self, keys: set[tuple[int, date]]) -> _Days:
         contract_ids = {contract_id for contract_id, _day in keys}

@@ -11,6 +11,7 @@ from core import formats
 from core.db.fields import CodeField, ExactDecimalField, MonthField
 
 MAX_DIGITS = 10
+NUMBER_LENGTH = 30
 
 
 def dial(label: str, **options: Any) -> Any:
@@ -26,7 +27,7 @@ class Meter(models.Model):
     contract = models.ForeignKey(
         Contract, models.CASCADE, related_name="meters", verbose_name="契約", db_index=False
     )
-    number = CodeField("メーター番号", max_length=30, db_index=True)
+    number = CodeField("メーター番号", max_length=NUMBER_LENGTH, db_index=True)
     digits = models.PositiveSmallIntegerField(
         "桁数", validators=[MinValueValidator(1), MaxValueValidator(MAX_DIGITS)]
     )

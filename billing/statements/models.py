@@ -169,6 +169,7 @@ class Hold(models.Model):
         MISSING_INTERVALS = "missing_intervals", "30分値が欠けている"
         READING_DROPPED = "reading_dropped", "指針が前回より小さい"
         HIGH_USAGE = "high_usage", "使用量が多すぎる"
+        HANDOVER = "handover", "前後の契約と指針が重なる"
         LONG_PERIOD = "long_period", "期間が長すぎる"
         MISSING_PRICE = "missing_price", "輸入価格がない"
         MISSING_SURCHARGE = "missing_surcharge", "再エネ賦課金がない"

@@ -106,7 +106,7 @@ def import_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
                 dry_run=params["dry_run"],
                 skip_bad_rows=params.get("skip_bad_rows", False),
             )
-        result |= {"sample": importer.sample, "remarks": importer.remarks()}
+        result |= {"sample": importer.sample, "remarks": importer.remarks_on_columns() + importer.remarks()}
     except RefusalError as refusal:
         return Outcome(notes=[{"refusal": str(refusal)}])
     return Outcome(importer.counts, [result])

@@ -55,6 +55,8 @@ class ImportCommand(KenshinCommand):
                 dry_run=dry_run,
                 skip_bad_rows=skip_bad_rows,
             )
+        for remark in importer.remarks_on_columns():
+            self.say(remark)
         counts = importer.counts
         if counts["refused"] and not skip_bad_rows:
             raise RefusalError(_("%(refused)s 行に誤りがあるため、何も登録していません。") % counts)

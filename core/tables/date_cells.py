@@ -24,6 +24,7 @@ _ERAS = {
 }
 _MONTH_NAMES = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"]
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
+SERIAL = re.compile(r"[3-5]\d{4}(\.\d+)?")  # a date cell that lost its format
 
 _YEAR = rf"(?:(?P<year>\d{{4}})|(?P<era>{'|'.join(_ERAS)})\.?(?P<era_year>元|0?[1-9]|[1-9]\d))"
 _NAME = r"(?P<name>[A-Z]{3})[A-Z]*"
@@ -68,7 +69,7 @@ def day(cell: str) -> date:
     value = _unspaced(_WEEKDAY_OR_TIME.sub("", value))
     if found := _match(_DAY_FORMS, value):
         return found
-    if re.fullmatch(r"[3-5]\d{4}(\.\d+)?", value):  # a date cell that lost its format
+    if SERIAL.fullmatch(value):
         return _SPREADSHEET_EPOCH + timedelta(days=int(value[:5]))
     if match := _YEAR_LAST.fullmatch(value):
         low, high = sorted((int(match[1]), int(match[2])))

@@ -25,11 +25,11 @@ class Seen:
     """The stored rows that this file has already spoken of, at one bit each so that memory stays flat."""
 
     def __init__(self, model: type[models.Model]) -> None:
-        self._last_before = model._default_manager.aggregate(last=models.Max("pk"))["last"] or 0
-        self._bits = bytearray(self._last_before // 8 + 1)
+        self.last_before = model._default_manager.aggregate(last=models.Max("pk"))["last"] or 0
+        self._bits = bytearray(self.last_before // 8 + 1)
 
     def is_new(self, pk: int | None) -> bool:
-        return pk is None or pk > self._last_before
+        return pk is None or pk > self.last_before
 
     def __contains__(self, pk: int | None) -> bool:
         if pk is None or self.is_new(pk):
@@ -56,6 +56,7 @@ class Importer:
         self.sample: list[list[tuple[str, str]]] = []  # how the first rows were understood
         self._warnings: list[str] = []
         self._further_warnings = 0
+        self._unused: Sequence[str] = ()
 
     def prepare(self) -> None:
         """Load what every batch needs. It is called once, when no other import can be running."""
@@ -85,6 +86,12 @@ class Importer:
             found.append(_("同様の注意が、ほかに %(count)s 件あります。") % {"count": self._further_warnings})
         return found
 
+    def remarks_on_columns(self) -> list[str]:
+        """These hold whether or not the rows were kept."""
+        if not self._unused:
+            return []
+        return [_("次の列は使っていません: %(names)s") % {"names": ", ".join(self._unused)}]
+
     def warn(self, warning: str) -> None:
         """Of a row that is stored all the same. Only the first few are kept."""
         if len(self._warnings) < NAMED:
@@ -105,10 +112,12 @@ class Importer:
         elif self.correct:
             return True
         elif self.actor.user:  # not on the command line
-            cause = _("登録済みの値（%(stored)s）と食い違います。変えるには、訂正として登録してください。")
+            cause = _(
+                "登録済みの値（%(stored)s）と食い違います。どちらが正しいかを確かめ、登録済みの値が誤りのときだけ、訂正として登録してください。"
+            )
         else:
             cause = _(
-                "登録済みの値（%(stored)s）と食い違います。訂正として取り込むには --correct を指定します。"
+                "登録済みの値（%(stored)s）と食い違います。どちらが正しいかを確かめ、登録済みの値が誤りのときだけ、--correct で訂正してください。"
             )
         row.refuse(column, f"{cause % {'stored': stored}} {caution}".strip())
         return False
@@ -151,6 +160,7 @@ class Importer:
         while batch := list(islice(rows, BATCH)):
             if not self.sample:
                 self.sample = [self.preview(row) for row in batch[:_SAMPLE_ROWS]]
+                self._unused = batch[0].unused
             self.store([row for row in batch if not row.problems])
             for row in batch:
                 if row.problems:

@@ -1,7 +1,8 @@
 """Reading a table's rows by column."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from datetime import date
 from decimal import Decimal
 from functools import lru_cache
 from itertools import chain, islice
@@ -9,7 +10,7 @@ from typing import IO, Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
-from core.tables import source
+from core.tables import date_cells, formulas, source
 from core.tables.cells import CellError, fold
 from core.tables.header import (
     BLANK,
@@ -52,20 +53,22 @@ class Problem(NamedTuple):
     cause: str
 
     def __str__(self) -> str:
-        shown = "".join(c if c.isprintable() or c == "　" else repr(c)[1:-1] for c in self.value[:80])
         return _("%(row)s行目 列「%(column)s」 値「%(value)s」: %(cause)s") % {
             **self._asdict(),
-            "value": shown,
+            "value": _printable(self.value),
         }
 
 
 class Row:
     """A row's parsed values, None where a cell is empty, and what is wrong with it."""
 
-    __slots__ = ("_cells", "_places", "number", "problems", "values")
+    __slots__ = ("_cells", "_places", "number", "problems", "unused", "values")
 
-    def __init__(self, number: int, cells: list[str], places: Mapping[str, tuple[int, str]]) -> None:
+    def __init__(
+        self, number: int, cells: list[str], places: Mapping[str, tuple[int, str]], unused: Sequence[str] = ()
+    ) -> None:
         self.number, self._cells, self._places = number, cells, places
+        self.unused = unused  # the headings of the table's other columns
         self.values: dict[str, Any] = {}
         self.problems: list[Problem] = []
 
@@ -109,10 +112,10 @@ def read_table(file: IO[bytes], columns: Sequence[Column]) -> Iterator[Row]:
 
 def _rows(header: Header, places: dict[str, tuple[int, str]], columns: Sequence[Column]) -> Iterator[Row]:
     width, separator, column_of = len(header.cells), header.sheet.separator, namer(columns)
-    # Dates, plans and sizes repeat down a file, so each spelling is parsed once.
-    readers = [(c, places[c.name][0], lru_cache(maxsize=2048)(c.parse)) for c in columns if c.name in places]
+    readers = [(c, places[c.name][0], _parser(c, header.sheet)) for c in columns if c.name in places]
     rest = islice(header.sheet.rows(), header.number, None)
     sample = list(islice(rest, _SAMPLE_ROWS))
+    unused = _unused_headings(header, places, sample)
     # Some exporters end every row but the header with a separator.
     lengths = [
         len(cells)
@@ -129,7 +132,7 @@ def _rows(header: Header, places: dict[str, tuple[int, str]], columns: Sequence[
             continue
         length = len(cells)
         cells += [""] * (width - length)
-        row = Row(number, cells, places)
+        row = Row(number, cells, places, unused)
         for column, index, parse in readers:
             cell = cells[index].strip(BLANK)
             if cell not in _NOTHING:
@@ -156,6 +159,49 @@ def _rows(header: Header, places: dict[str, tuple[int, str]], columns: Sequence[
         if doubt_points:
             _refuse_points(row)
         yield row
+
+
+def _parser(column: Column, sheet: source.Sheet) -> Callable[[str], Any]:
+    # Dates, plans and sizes repeat down a file, so each spelling is parsed once.
+    @lru_cache(maxsize=2048)
+    def parse(cell: str) -> Any:
+        formulas.refuse_error(cell)
+        value = column.parse(cell)
+        # 44,000 is 18 June 2020 or 19 June 2024, depending on the workbook that it was copied from.
+        if sheet.counts_from_1904 and date_cells.SERIAL.fullmatch(cell) and _has_date(value):
+            raise CellError(
+                _(
+                    "1904 年から数えるブックのため、数値だけでは日付を特定できません。2024-05-07 の形で書いてください。"
+                )
+            )
+        return value
+
+    return parse
+
+
+def _has_date(value: object) -> bool:
+    parts = value if isinstance(value, tuple) else (value,)
+    return any(isinstance(part, date) for part in parts)
+
+
+def _unused_headings(
+    header: Header, places: Mapping[str, tuple[int, str]], sample: list[tuple[int, list[str]]]
+) -> list[str]:
+    """A column that has values but no heading goes by its number."""
+    used = {index for index, _heading in places.values()}
+    filled = {index for _number, cells in sample for index, cell in enumerate(cells) if cell.strip(BLANK)}
+    headings = {index: " ".join(cell.strip(BLANK).split()) for index, cell in enumerate(header.cells)}
+    unused = []
+    for index in sorted((headings.keys() | filled) - used):
+        if headings.get(index):
+            unused.append(_printable(headings[index]))
+        elif index in filled:
+            unused.append(_("見出しのない %(number)s 列目") % {"number": index + 1})
+    return unused
+
+
+def _printable(text: str) -> str:
+    return "".join(c if c.isprintable() or c == "　" else repr(c)[1:-1] for c in text[:80])
 
 
 def _is_split(cells: list[str], index: int) -> bool:
@@ -189,15 +235,17 @@ def _is_furniture(
     cells: list[str], header: Header, places: Mapping[str, tuple[int, str]], *, first: bool
 ) -> bool:
     """Whether a row that cannot be data is a total, a note, a line of units or a repeated title."""
-    filled = filled_cells(cells)
-    if not filled or filled in header.titles:
+    read = filled_cells([cells[index] for index, _heading in places.values()])
+    filled = [cell for cell in filled_cells(cells) if not formulas.is_error(cell)]
+    if not filled:
+        return not read
+    if filled in header.titles:
         return True
     label, *others = filled
     if _TOTAL.fullmatch(fold(label)):
         return all(_FIGURE.fullmatch(other) or _TOTAL.fullmatch(fold(other)) for other in others)
     if not others and _NOTE.match(label):
         return True
-    read = filled_cells([cells[index] for index, _heading in places.values()])
     if not read:  # a form's unused line, with only its serial number
         return not others and label.isdigit()
     return first and all(_UNIT.fullmatch(cell.lower()) for cell in read)

@@ -10,11 +10,13 @@ from collections.abc import Callable, Iterator
 from datetime import date, datetime, time
 from decimal import Decimal
 from functools import lru_cache, partial
+from itertools import repeat
 from typing import IO, Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
 from core.errors import RefusalError
+from core.tables import formulas
 
 MB = 1024 * 1024
 MAX_TEXT_BYTES = 8192 * MB
@@ -46,6 +48,7 @@ class Sheet(NamedTuple):
     name: str  # empty for text
     rows: Callable[[], Rows]
     separator: str = ""  # empty for a worksheet
+    counts_from_1904: bool = False  # as workbooks of old Macs count their days
 
 
 def sheets(file: IO[bytes]) -> list[Sheet]:
@@ -93,7 +96,7 @@ def _encoding(file: IO[bytes], head: bytes) -> str:
             return encoding
         failures.append(line)
     raise RefusalError(
-        _("%(row)s行目: 文字コードを判別できません。UTF-8 か Shift_JIS で保存し直してください。")
+        _("%(row)s行目: 文字コードを判別できません。元のデータから UTF-8 で保存し直してください。")
         % {"row": max(failures)}
     )
 
@@ -145,7 +148,7 @@ def _text_rows(file: IO[bytes], encoding: str, separator: str) -> Rows:
 def _worksheets(file: IO[bytes]) -> list[Sheet]:
     # Slow to import, and most files are text.
     import openpyxl
-    from openpyxl.utils.datetime import from_excel
+    from openpyxl.utils.datetime import MAC_EPOCH, from_excel
 
     # It warns, even between rows, of styles and validations that it would drop on saving.
     warnings.filterwarnings("ignore", module="openpyxl")
@@ -162,11 +165,14 @@ def _worksheets(file: IO[bytes]) -> list[Sheet]:
 
     def rows(name: str) -> Rows:
         try:
-            sheet = workbook[name]
-            sheet.reset_dimensions()  # the stated size is often wrong
-            for number, cells in enumerate(sheet.iter_rows(), 1):
+            written_rows = _cells_by_row(as_written, name) if as_written else repeat(())
+            for number, cells in enumerate(_cells_by_row(workbook, name), 1):
                 _limit_rows(number, MAX_XLSX_ROWS)
-                yield number, [shown(cell) for cell in cells]
+                texts = [shown(cell) for cell in cells]
+                for index, written in enumerate(next(written_rows)):
+                    if formulas.is_uncalculated(cells[index], written, doubt_zero=doubt_zero):
+                        texts[index] = formulas.UNCALCULATED
+                yield number, texts
         except RefusalError:
             raise
         except Exception as error:
@@ -174,15 +180,28 @@ def _worksheets(file: IO[bytes]) -> list[Sheet]:
 
     # openpyxl raises whatever its zip and XML layers do, so no narrower class catches a damaged file.
     try:
-        _limit_unpacked(zipfile.ZipFile(file).infolist())
-        workbook = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
+        archive = zipfile.ZipFile(file)
+        _limit_unpacked(archive.infolist())
+        load = partial(openpyxl.load_workbook, file, read_only=True, keep_links=False)
+        workbook = load(data_only=True)
+        # openpyxl gives a cell's result or its formula, never both.
+        as_written = load(data_only=False) if formulas.has_formulas(archive) else None
+        doubt_zero = formulas.awaits_calculation(archive)
         return [
-            Sheet(s.title, partial(rows, s.title)) for s in workbook.worksheets if s.sheet_state == "visible"
+            Sheet(sheet.title, partial(rows, sheet.title), counts_from_1904=workbook.epoch == MAC_EPOCH)
+            for sheet in workbook.worksheets
+            if sheet.sheet_state == "visible"
         ]
     except RefusalError:
         raise
     except Exception as error:
         raise damaged from error
+
+
+def _cells_by_row(workbook: Any, name: str) -> Iterator[tuple[Any, ...]]:
+    sheet = workbook[name]
+    sheet.reset_dimensions()  # the stated size is often wrong
+    return iter(sheet.iter_rows())
 
 
 def _limit_unpacked(entries: list[zipfile.ZipInfo]) -> None:

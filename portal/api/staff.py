@@ -10,7 +10,7 @@ from rest_framework.response import Response
 
 from billing.workflows import bill_run, recalculation
 from billing.workflows.imports import contract_columns
-from billing.workflows.imports.reading_columns import INSTALLED, REMOVED
+from billing.workflows.imports.reading_columns import INSTALLED, REMOVED, usage
 from billing.workflows.imports.readings import ReadingImporter
 from core import audit, clock
 from core.jobs import control
@@ -29,6 +29,10 @@ class ReadingInputSerializer(serializers.Serializer):
     meter_number = ParsedField(cells.identifier, required=False)
     kind = serializers.ChoiceField([REMOVED, INSTALLED], required=False)
     month = MonthField(required=False)
+    previous_value = ParsedField(contract_columns.dial_value, required=False)
+    usage = ParsedField(usage, required=False)
+    removed_value = ParsedField(contract_columns.dial_value, required=False)
+    installed_value = ParsedField(contract_columns.dial_value, required=False)
 
     def validate(self, attrs: Any) -> Any:
         if not (attrs.get("contract_number") or attrs.get("supply_point")):

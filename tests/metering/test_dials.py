@@ -39,7 +39,7 @@ def statement_page(world, client):
 
 @pytest.mark.parametrize(
     ("previous", "current", "usages"),
-    [(9990, "0015", [25]), (9000, 999, [1999]), (1234, 1233, []), (8999, 15, []), (9990, 1000, [])],
+    [(9990, "0015", [25]), (9600, 99, [499]), (1234, 1233, []), (8999, 15, []), (9990, 1000, [])],
 )
 def test_a_lower_reading_is_held_unless_the_dial_rolled_over(world, previous, current, usages):
     world.contract("1", opening_reading=previous)
@@ -88,7 +88,14 @@ def test_a_reading_finds_a_meter_that_is_installed_in_a_later_batch(world, monke
 
 @pytest.mark.parametrize(
     ("earlier", "usage", "held"),
-    [([30] * 3, 151, True), ([30] * 3, 150, False), ([5] * 3, 100, False), ([30] * 2, 900, False)],
+    [
+        ([30] * 3, 151, True),
+        ([30] * 3, 150, False),
+        ([5] * 3, 100, False),
+        ([30] * 2, 500, False),
+        ([30] * 2, 501, True),
+        ([200] * 3, 900, False),
+    ],
 )
 def test_usage_is_held_above_five_times_the_highest_and_above_100(world, earlier, usage, held):
     world.contract("1")

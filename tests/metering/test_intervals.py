@@ -179,9 +179,12 @@ def test_a_start_is_read_however_it_is_written(world, home, start):
     ids=lambda headings: str(headings[-1]),
 )
 def test_the_48_columns_may_be_named_by_start_end_or_number(world, home, headings):
-    rows = [["契約番号", "備考1", "日付", *headings], ["1", "", "2024/6/10", *range(48)]]
+    rows = [
+        ["契約番号", "備考1", "日付", *headings],
+        ["1", "", "2024/6/10", *(slot / 100 for slot in range(48))],
+    ]
     world.load("intervals", workbook(rows))
-    assert stored() == list(range(0, 48_000, 1000))
+    assert stored() == list(range(0, 480, 10))
 
 
 @pytest.mark.parametrize(
@@ -242,3 +245,18 @@ def test_a_customer_sees_and_downloads_only_their_own_days(world, home, client):
         404,
         404,
     ]
+
+
+@pytest.mark.parametrize("layout", [list, long])
+@pytest.mark.parametrize("first", [0, 1200])
+def test_a_running_total_is_refused_whether_or_not_it_starts_each_day_from_zero(world, home, layout, first):
+    (row,) = wide("2024-06-10", 1)
+    row |= {at: first + Decimal("0.2") * (slot + 1) for slot, at in enumerate(TIMES[:48])}
+    assert "積算値（指針）のようです" in world.load("intervals", layout([row]), fails=True).err
+
+
+def test_a_value_far_beyond_the_supply_is_refused_and_a_month_of_lesser_ones_is_held(world, home):
+    assert "約 1.5 kWh" in world.load("intervals", f"{LONG}1,2024-06-10 00:00,15.001\n", fails=True).err
+    world.load("intervals", wide("2024-06-10", 30, 3))  # 4,320 kWh
+    world.bill("2024-07")
+    assert world.holds() == {"1": "high_usage"}

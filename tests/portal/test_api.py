@@ -67,6 +67,8 @@ def test_staff_post_readings_and_start_and_watch_runs_and_recalculations(world):
     good, bad = ({"contract_number": number, "date": "2024-07-10", "value": "120"} for number in ("G1", "G9"))
     (problem,) = post(client, "readings", readings=[good, bad]).json()["problems"]
     assert (problem["row"], problem["column"], problem["value"]) == (2, "contract_number", "G9")
+    (problem,) = post(client, "readings", readings=[{**good, "previous_value": 90}]).json()["problems"]
+    assert problem["column"] == "previous_value"
     assert post(client, "readings", readings=[good]).json() == {"added": 1, "updated": 0, "unchanged": 0}
 
     run = post(client, "runs", month="2024-07").json()

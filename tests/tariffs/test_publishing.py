@@ -94,3 +94,22 @@ def test_a_price_is_replaced_only_as_a_correction_and_stays_as_history(world):
     world.load("prices", "month,lng\n2024-07,91000\n", "--correct")
     assert list(ImportPrice.objects.current().values_list("lng", "lpg")) == [(91000, 80000)]
     assert ImportPrice.objects.count() == 3
+
+
+@pytest.mark.parametrize("earlier", ["", "2024-06,85000,85000,79300,10400\n"])
+def test_any_price_that_is_a_digit_off_is_refused_until_it_is_confirmed(world, earlier):
+    rows = "2024-07,8500,8500,7930,1040\n2024-08,850000,850000,793000,104000\n"
+    content = f"month,lng,lpg,crude,coal\n{earlier}{rows}"
+    assert world.load("prices", content, fails=True).err.count("--confirm") == 8
+    world.load("prices", content, "--confirm")
+    assert world.load("prices", content).counts["added"] == 0
+
+
+def test_a_usual_price_is_doubted_after_one_ten_times_as_high(world):
+    world.load("prices", "month,lng\n2024-07,250000\n", "--confirm")
+    assert "2024-07 分の 250,000 円" in world.load("prices", "month,lng\n2024-08,25000\n", fails=True).err
+
+
+def test_the_review_warns_of_a_price_that_is_a_digit_off_with_no_month_to_compare(world):
+    (found,) = warnings(ImportPrice.objects.create(month=day("2024-07"), lng=Decimal(8500)))
+    assert found.startswith("LNG（円/t）の 8,500 は、通常の範囲")

@@ -120,3 +120,19 @@ def test_a_csv_export_is_marked_as_utf_8_and_holds_no_formula(export):
     assert list(row.items())[:4] == [
         ("\ufeff契約番号", "001"), ("供給地点特定番号", POINT), ("氏名", NAME), ("住所", f"'{FORMULA}"),
     ]  # fmt: skip
+
+
+def test_an_uploaded_price_that_is_a_digit_off_needs_the_checkbox(world, client):
+    client.force_login(world.staff("author", roles.EDITOR))
+    slipped = "month,lng\n2024-07,8500\n"
+    assert "チェックを入れて" in upload(client, "prices", slipped).text
+    upload(client, "prices", slipped, confirm="on")
+    assert prices() == [(8500, "submitted")]
+
+
+def test_the_columns_that_were_not_used_are_named_by_the_preview_and_the_command(world, client):
+    client.force_login(world.staff("author", roles.EDITOR))
+    content = "month,lng,電話番号,,\n2024-07,85000,092-000-0000,至急,\n"
+    named = "次の列は使っていません: 電話番号, 見出しのない 4 列目"
+    assert named in client.get(check(client, "prices", content)).text
+    assert world.load("prices", content).err.strip() == named

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from billing.statements.corrections.revisions import Proposal, Revision, revisable_bills, revise
+from billing.statements.issuing.doubts import first_doubts
 from billing.statements.issuing.drafts import Draft
-from billing.statements.issuing.plausibility import implausible
 from billing.statements.periods.loading import Billed, load_contracts
 from billing.statements.stored import load_stored
 from core.dates import add_months
@@ -49,7 +49,7 @@ def propose(contract_ids: Sequence[int], rates: PublishedRates, *, first: date, 
             proposals.possible[contract.id] = revise(contract, rates, wanted, stored)
         except UnbillableError as error:
             proposals.refuse(contract.id, str(error))
-    for contract_id, (_draft, doubt) in implausible(_with_new_usage(proposals)).items():
+    for contract_id, (_draft, doubt) in first_doubts(_with_new_usage(proposals)).items():
         proposals.refuse(contract_id, str(doubt))
     return proposals
 

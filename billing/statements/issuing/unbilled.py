@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
+from billing.statements.issuing.doubts import first_doubts
 from billing.statements.issuing.drafts import Draft, compose, compose_items
 from billing.statements.issuing.holds import Held
-from billing.statements.issuing.plausibility import implausible
 from billing.statements.models import Hold
 from billing.statements.periods.loading import Billed, LoadedContract
-from billing.statements.periods.spans import Span, awaited_date, spans
+from billing.statements.periods.spans import Span, awaited_date, reading_days, spans
 from tariffs.published import PublishedRates, UnbillableError
 
 logger = logging.getLogger(__name__)
@@ -32,7 +32,7 @@ def draft_unbilled(
         if held := _add_drafts(drafts, contract, rates, month, today):
             holds[contract.id] = held
     doubted_from = {}
-    for contract_id, (draft, error) in implausible(drafts).items():
+    for contract_id, (draft, error) in first_doubts(drafts).items():
         holds[contract_id] = Held(draft.month, draft.reading_date, str(error.reason), str(error))
         doubted_from[contract_id] = draft.reading_date
     sound = [draft for draft in drafts if draft.reading_date < doubted_from.get(draft.contract.id, date.max)]
@@ -98,9 +98,7 @@ def _require_no_overlap(contract: LoadedContract, billed: Sequence[Billed], span
 
 
 def _is_read_on(contract: LoadedContract, day: date) -> bool:
-    return contract.smart_meter or any(
-        day in dial.reads or dial.removed_date == day for dial in contract.dials
-    )
+    return contract.smart_meter or day in reading_days(contract)
 
 
 def _needs_recalculation(bill: Billed) -> UnbillableError:

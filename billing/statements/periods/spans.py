@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from billing.contracts.models import Contract
+from billing.metering.dials import NEAR
 from billing.statements.models import Bill
 from billing.statements.periods.loading import Billed, LoadedContract, supply_on
 from core.dates import DAY, Period, add_months, day_in_month, month_of, months_between
@@ -13,7 +14,7 @@ from tariffs.rating import Kind
 from tariffs.rating.periods import billing_month, covered_days
 
 # A period that skips a billing month and is longer than this has missed a reading.
-_MISSED_AFTER_DAYS = 45
+MISSED_AFTER_DAYS = 45
 
 # The days on which periods end, each with the billing month that its reading names, if it names one.
 ReadingDays = dict[date, date | None]
@@ -35,7 +36,7 @@ class Span(NamedTuple):
 def spans(contract: LoadedContract) -> Iterator[Span]:
     """The periods since the loaded history begins, then the one still awaited unless the contract is over."""
     end = contract.end_date
-    days = _reading_days(contract)
+    days = reading_days(contract)
     if contract.anchor:
         from_date = contract.anchor.reading_date
         previous_month = contract.anchor.month
@@ -72,7 +73,7 @@ def spans(contract: LoadedContract) -> Iterator[Span]:
         yield span_to(min(awaited, end or date.max), read=False)
 
 
-def _reading_days(contract: LoadedContract) -> ReadingDays:
+def reading_days(contract: LoadedContract) -> ReadingDays:
     """A meter that is removed on the end date counts as read on that day."""
     days: ReadingDays = {}
     for dial in contract.dials:
@@ -80,7 +81,32 @@ def _reading_days(contract: LoadedContract) -> ReadingDays:
             days[day] = read.month or days.get(day)
         if contract.end_date and dial.removed_date == contract.end_date:
             days.setdefault(contract.end_date)
+    if len(contract.dials) > 1 and not contract.smart_meter:
+        _add_exchange_days(contract, days)
     return days
+
+
+def _add_exchange_days(contract: LoadedContract, days: ReadingDays) -> None:
+    """An exchange on the reading day is that month's reading, unless the month has another.
+
+    An exchange on 10 June ends the period. If the new meter is read on the 12th, it ends then instead.
+    """
+    removed = {dial.removed_date for dial in contract.dials if dial.removed_date}
+    installed = {dial.installed_date for dial in contract.dials if dial.installed_date}
+    regular = {day: named for day, named in days.items() if day != contract.end_date}
+    if contract.opening_date:
+        regular[contract.opening_date] = None
+    for day in removed & installed:
+        month = month_of(day)
+        if day != day_in_month(month, contract.reading_day):
+            continue
+        is_read = any(
+            (named or month_of(other)) == month or abs(other - day) <= NEAR
+            for other, named in regular.items()
+        )
+        is_inside_bill = any(bill.period.start < day < bill.reading_date for bill in contract.billed_periods)
+        if not is_read and not is_inside_bill:
+            days.setdefault(day)
 
 
 def _add_calendar_days(
@@ -140,7 +166,7 @@ def _span(
     month = billing_month(kind, to_date, previous=previous, named=named, by_reading_date=by_date)
     period = covered_days(fuel, kind, from_date, to_date)
     missed_month = None
-    if period.days > _MISSED_AFTER_DAYS and months_between(previous, month) > 1:
+    if period.days > MISSED_AFTER_DAYS and months_between(previous, month) > 1:
         missed_month = add_months(previous, 1)
     return Span(kind, from_date, to_date, month, period, opening, read, missed_month)
 

@@ -7,6 +7,9 @@ from datetime import date
 from django.utils.translation import gettext as _
 
 from billing.contracts.lookup import Found
+from billing.contracts.models import Contract
+from billing.metering.clashes import meter_clashes
+from billing.metering.models import Meter
 from billing.statements.models import Bill
 from core.dates import months_between
 from core.db.bulk import among
@@ -27,9 +30,19 @@ def check_dates(row: Row, contract: Found, today: date) -> None:
         row.refuse("month", _("請求月は、検針日の月かその前後の月にしてください。"))
 
 
-def check_value(row: Row, digits: int) -> None:
-    if row["value"] >= 10**digits:
-        row.refuse("value", _("%(digits)s 桁のメーターでは表せない値です。") % {"digits": digits})
+def check_value(row: Row, digits: int, column: str = "value") -> None:
+    if row[column] >= 10**digits:
+        row.refuse(column, _("%(digits)s 桁のメーターでは表せない値です。") % {"digits": digits})
+
+
+def check_clashes(row: Row, meter: Meter, importer: Importer) -> None:
+    """`meter` is as the row would leave it."""
+    contract = Contract.objects.select_related("premises").get(pk=meter.contract_id)
+    clashes = meter_clashes(contract, [meter])
+    for cause in clashes.refusals:
+        row.refuse("meter_number", cause)
+    for warning in clashes.warnings:
+        importer.warn(warning)
 
 
 class BilledPeriods:
@@ -45,9 +58,21 @@ class BilledPeriods:
         for contract_id, number, start, reading_date in periods:
             self._periods[contract_id].append((number, start, reading_date))
 
-    def check_new_value(self, row: Row, contract: Found) -> None:
-        """A new value on 20 May contradicts the bill from 10 May to 10 June, so it must be a correction."""
-        for number, start, reading_date in self._periods[contract.id]:
-            if start and start <= row["date"] < reading_date:
-                self._importer.may_replace(row, "date", _("請求 %(number)s の期間") % {"number": number})
-                return
+    def check_reading(self, row: Row, contract_id: int) -> None:
+        """A new reading on 20 May cuts the bill from 10 May to 10 June in two, so it needs `--correct`."""
+        number = self._bill_around(row["date"], contract_id)
+        if number and not self._importer.correct:
+            cause = _(
+                "請求 %(number)s の期間の途中の日です。検針日の誤りであれば、管理画面で登録済みの検針値の日付を訂正してください。訂正（--correct）として取り込むと、検針が 1 回増え、請求が 2 つに分かれます。"
+            )
+            row.refuse("date", cause % {"number": number})
+
+    def check_exchange(self, row: Row, contract_id: int) -> None:
+        if number := self._bill_around(row["date"], contract_id):
+            self._importer.may_replace(row, "date", _("請求 %(number)s の期間") % {"number": number})
+
+    def _bill_around(self, day: date, contract_id: int) -> str:
+        for number, start, reading_date in self._periods[contract_id]:
+            if start and start <= day < reading_date:
+                return number
+        return ""

@@ -1,5 +1,8 @@
 """The columns of a readings file."""
 
+from collections.abc import Callable
+from decimal import Decimal
+
 from billing.contracts.lookup import KEY_COLUMNS
 from billing.workflows.imports import contract_columns
 from core.tables import cells, date_cells
@@ -61,6 +64,63 @@ _VALUE_NAMES = (
     "reading",
 )
 _MONTH_NAMES = ("請求月", "月分", "請求年月", "検針月", "対象月")
+_PREVIOUS_NAMES = (
+    "前回指針",
+    "前回指針値",
+    "前回指示数",
+    "前回指示値",
+    "前回検針値",
+    "前回メーター指針",
+    "前月指針",
+    "前月指示数",
+    "先月指針",
+    "previous reading",
+    "last reading",
+)
+_USAGE_NAMES = (
+    "使用量",
+    "今回使用量",
+    "当月使用量",
+    "今月使用量",
+    "ガス使用量",
+    "電気使用量",
+    "使用電力量",
+    "consumption",
+)
+_REMOVED_NAMES = (
+    "取外指針",
+    "取外し指針",
+    "取り外し指針",
+    "取外時指針",
+    "取外し時指針",
+    "取外時の指針",
+    "取外指示数",
+    "撤去指針",
+    "旧メーター取外指針",
+    "removed reading",
+)
+_INSTALLED_NAMES = (
+    "取付指針",
+    "取付け指針",
+    "取り付け指針",
+    "取付時指針",
+    "取付け時指針",
+    "取付時の指針",
+    "取付指示数",
+    "設置指針",
+    "新メーター取付指針",
+    "installed reading",
+)
+
+usage = cells.decimal(-(10**12), 10**12, 12)
+
+
+def _figure(parse: Callable[[str], Decimal]) -> Callable[[str], Decimal | None]:
+    """A word in place of the figure, such as 新設 or なし, says nothing."""
+    return lambda cell: parse(cell) if any(character.isdigit() for character in cell) else None
+
+
+_other_dial = _figure(contract_columns.dial_value)
 
 READING_COLUMNS = (
     *KEY_COLUMNS,
@@ -71,4 +131,8 @@ READING_COLUMNS = (
     Column("month", date_cells.month, _MONTH_NAMES, required=False),
     Column("meter_digits", contract_columns.meter_digits, contract_columns.DIGITS_NAMES, required=False),
     Column("multiplier", contract_columns.multiplier, ("乗率", "倍率"), required=False),
+    Column("previous_value", _other_dial, _PREVIOUS_NAMES, required=False, only_checks=True),
+    Column("usage", _figure(usage), _USAGE_NAMES, required=False, only_checks=True),
+    Column("removed_value", _other_dial, _REMOVED_NAMES, required=False),
+    Column("installed_value", _other_dial, _INSTALLED_NAMES, required=False),
 )

@@ -12,12 +12,14 @@ from core.tables.reader import Row
 M = TypeVar("M", Dial, Meter)
 
 _USUAL_DIGITS = 5
+UNNAMED = "+"  # M1+ is the meter that replaced M1, until staff enter its own number
 
 
 def read_meter(row: Row, dials: list[Dial]) -> Dial | None:
-    """The one in place that day, or else the one taken off that day."""
+    """The one in place that day, or else the one taken off that day. M1+ answers to M1."""
     if row["meter_number"]:
-        dials = _named(row, dials)
+        numbers = {dial.number for dial in named(row, dials)}
+        dials = [dial for dial in dials if dial.number in numbers or dial.number.rstrip(UNNAMED) in numbers]
     in_place = [dial for dial in dials if dial.in_place(row["date"])]
     just_removed = [dial for dial in dials if dial.removed_date == row["date"]]
     return _only(row, in_place or just_removed)
@@ -26,7 +28,7 @@ def read_meter(row: Row, dials: list[Dial]) -> Dial | None:
 def removed_meter(row: Row, meters: list[Meter]) -> Meter | None:
     day = row["date"]
     if row["meter_number"]:
-        candidates = _named(row, meters)
+        candidates = named(row, meters)
     else:
         candidates = [meter for meter in meters if not meter.removed_date or meter.removed_date >= day]
     return _only(row, [meter for meter in candidates if (meter.installed_date or date.min) < day])
@@ -37,12 +39,12 @@ def installed_meter(row: Row, contract_id: int, meters: list[Meter]) -> Meter | 
     if not row["meter_number"]:
         row.refuse("meter_number", _("取り付けたメーターの番号が必要です。"))
         return None
-    named = _named(row, meters)
-    if len(named) == 1 and not named[0].installed_date:
+    known = named(row, meters)
+    if len(known) == 1 and not known[0].installed_date:
         row.refuse("meter_number", _("契約の初めから付いているメーターです。"))
         return None
-    if named:
-        return _only(row, named)
+    if known:
+        return _only(row, known)
     # Unless the row says otherwise, the new meter is like the one it replaces.
     replaced = _replaced_on(row["date"], meters)
     return Meter(
@@ -60,7 +62,7 @@ def _replaced_on(day: date, meters: list[Meter]) -> Meter:
     return meters[-1] if meters else Meter(digits=_USUAL_DIGITS)
 
 
-def _named(row: Row, meters: list[M]) -> list[M]:
+def named(row: Row, meters: list[M]) -> list[M]:
     number = row["meter_number"]
     exact = [meter for meter in meters if meter.number == number]
     return exact or [meter for meter in meters if meter.number.lstrip("0") == number]

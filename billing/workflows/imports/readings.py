@@ -1,32 +1,40 @@
 """Importing meter readings and exchanges."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date, timedelta
 from itertools import chain, islice
 from typing import IO
 
+from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.contracts import changes
 from billing.contracts.lookup import ContractFinder, Found
 from billing.metering import exchange
-from billing.metering.dials import Dial, Read, load_dials
+from billing.metering.dials import NEAR, Dial, Read, estimate_near, load_dials
 from billing.metering.models import Meter, Reading
 from billing.workflows.imports.reading_checks import BilledPeriods, check_dates, check_value
-from billing.workflows.imports.reading_columns import READING_COLUMNS
+from billing.workflows.imports.reading_claims import check_claims, check_multiplier, has_claims
+from billing.workflows.imports.reading_columns import INSTALLED, READING_COLUMNS
 from billing.workflows.imports.reading_exchanges import Exchanges
-from billing.workflows.imports.reading_meters import read_meter
+from billing.workflows.imports.reading_line_exchanges import LineExchanges, has_exchange, meter_of_line
+from billing.workflows.imports.reading_meters import UNNAMED, read_meter
 from core import audit, formats
 from core.dates import month_of
 from core.db.bulk import insert_rows
+from core.excerpts import first_few
 from core.models import Change
 from core.tables import importing
 from core.tables.importing import Importer, Seen
+from core.tables.ordering import in_order
 from core.tables.reader import Column, Row, read_table
 
-# A real reading this near to an estimate is the missed one, taken on another day.
-_NEAR = timedelta(days=10)
+# Far enough back to reach nearly every contract's previous reading.
+_PREVIOUS_WITHIN = timedelta(days=70)
+# With any of these columns, a row depends on the rows of earlier days.
+_ORDERED_BY = ("kind", "previous_value", "usage", "removed_value", "installed_value")
+_REFUSED = "refused"
 
 
 class ReadingImporter(Importer):
@@ -35,38 +43,62 @@ class ReadingImporter(Importer):
     def prepare(self) -> None:
         self._seen = Seen(Reading)
         self._exchanges = Exchanges(self)
+        self._line_exchanges = LineExchanges(self)
+        self._unnamed: list[str] = []  # the contracts whose new meter came without its number
+        self._new: list[tuple[object, ...]] = []
+        self._changes: list[Change] = []
 
     def columns(self) -> Sequence[Column]:
         return READING_COLUMNS
 
     def read(self, file: IO[bytes]) -> Iterator[Row]:
-        """A file of several batches that may hold exchanges is read twice, so that they all come first."""
+        """`store` orders a batch. A file of several is ordered here, if its columns make that matter."""
         rows = read_table(file, READING_COLUMNS)
         head = list(islice(rows, importing.BATCH + 1))
-        if len(head) <= importing.BATCH or not head[0].has("kind"):
-            yield from chain(head, rows)
-        else:
-            yield from (row for row in chain(head, rows) if row["kind"])
-            yield from (row for row in read_table(file, READING_COLUMNS) if not row["kind"])
+        if len(head) > importing.BATCH and any(map(head[0].has, _ORDERED_BY)):
+            return in_order(chain(head, rows), _turn)
+        return chain(head, rows)
+
+    def remarks(self) -> list[str]:
+        if not self._unnamed:
+            return super().remarks()
+        remark = _(
+            "%(count)s 件のメーター交換（契約 %(numbers)s）は、新しいメーターの番号がないため、元の番号に「+」を付けて登録します。契約の画面で正しい番号に直してください。"
+        )
+        return [
+            *super().remarks(),
+            remark % {"count": len(self._unnamed), "numbers": first_few(self._unnamed)},
+        ]
 
     def store(self, rows: list[Row]) -> None:
-        found = self._with_contracts(rows)
+        found = self._with_contracts(sorted(rows, key=_turn))
         if not found:
             return
         contract_ids = {contract.id for _row, contract in found}
         since = min(row["date"] for row, _contract in found)
         billed = BilledPeriods(self, contract_ids, since)
 
-        # Exchanges go first, so that each reading then finds its meter.
         self._exchanges.store([(row, contract) for row, contract in found if row["kind"]], billed)
-        dials = load_dials(contract_ids, since - _NEAR)
-        self._new: list[tuple[object, ...]] = []
-        self._changes: list[Change] = []
+        if any(has_claims(row) for row in rows):
+            dials = _load_with_previous(contract_ids, since)
+        else:
+            dials = load_dials(contract_ids, since - NEAR)
         for row, contract in found:
-            if not row["kind"]:
-                self._store_reading(row, contract, dials[contract.id], billed)
+            if row["kind"]:
+                continue
+            if has_exchange(row):
+                outcome = self._store_with_exchange(row, contract, billed)
+                dials[contract.id] = _dials_of(contract)
+            else:
+                outcome = self._store_reading(row, contract, dials[contract.id], billed)
+            if not row.problems:
+                self.counts[outcome] += 1
+        self._write()
+
+    def _write(self) -> None:
         insert_rows(Reading, ("contract", "meter", "date", "value", "month"), self._new)
         Change.objects.bulk_create(self._changes)
+        self._new, self._changes = [], []
 
     def _with_contracts(self, rows: list[Row]) -> list[tuple[Row, Found]]:
         finder = ContractFinder(rows)
@@ -80,45 +112,62 @@ class ReadingImporter(Importer):
                 found.append((row, contract))
         return found
 
-    def _store_reading(self, row: Row, contract: Found, dials: list[Dial], billed: BilledPeriods) -> None:
-        dial = read_meter(row, dials)
-        if dial is None:
-            return
-        check_value(row, dial.digits)
-        if row.problems:
-            return
-        day = row["date"]
-        if day == contract.first_dial_date and day != contract.end_date:
-            self._store_opening(row, dial)
-            return
-        if day in dial.reads:
-            self._store_again(row, contract, dial)
-            return
-        estimate_day = _estimate_near(dial, day)
-        if estimate_day:
-            self._replace_estimate(row, contract, dial, estimate_day)
-            return
-        billed.check_new_value(row, contract)
-        if not row.problems:
-            self._add(row, contract, dial)
+    def _store_with_exchange(self, row: Row, contract: Found, billed: BilledPeriods) -> str:
+        """The exchange and the reading are kept together or not at all."""
+        self._write()
+        with transaction.atomic():
+            new_meter = self._line_exchanges.store(row, _dials_of(contract))
+            outcome = (
+                _REFUSED if row.problems else self._store_reading(row, contract, _dials_of(contract), billed)
+            )
+            self._write()
+            transaction.set_rollback(bool(row.problems))
+        if new_meter is None or row.problems:
+            return outcome
+        if new_meter.number.endswith(UNNAMED):
+            self._unnamed.append(contract.number)
+        return "updated" if outcome == "unchanged" else outcome
 
-    def _store_opening(self, row: Row, dial: Dial) -> None:
+    def _store_reading(self, row: Row, contract: Found, dials: list[Dial], billed: BilledPeriods) -> str:
+        """Returns the count that the row belongs to, as do the methods that it calls."""
+        dial = meter_of_line(row, dials) if has_exchange(row) else read_meter(row, dials)
+        if dial is None:
+            return _REFUSED
+        day = row["date"]
+        is_opening = day == contract.first_dial_date and day != contract.end_date
+        estimate_day = estimate_near(dial, day)
+        check_value(row, dial.digits)
+        check_multiplier(row, dial)
+        if has_claims(row) and not is_opening and not row.problems:
+            check_claims(row, contract, dial, dials, before=min(day, estimate_day or day))
+        if row.problems:
+            return _REFUSED
+        if is_opening:
+            return self._store_opening(row, dial)
+        if day in dial.reads:
+            return self._store_again(row, contract, dial)
+        if estimate_day:
+            return self._replace_estimate(row, contract, dial, estimate_day)
+        billed.check_reading(row, contract.id)
+        return _REFUSED if row.problems else self._add(row, contract, dial)
+
+    def _store_opening(self, row: Row, dial: Dial) -> str:
         if dial.opening_value is None:
             dial.opening_value = row["value"]
             meter = Meter.objects.get(pk=dial.id)
             exchange.open_meter(
                 meter, day=row["date"], value=row["value"], actor=self.actor, reason=self.reason
             )
-            self.counts["added"] += 1
-        elif row["value"] == dial.opening_value:
-            self.counts["unchanged"] += 1
-        else:
-            cause = _(
-                "契約の開始時の指針（%(value)s）と食い違います。直すには import_contracts --correct を使います。"
-            )
-            row.refuse("value", cause % {"value": dial.opening_value})
+            return "added"
+        if row["value"] == dial.opening_value:
+            return "unchanged"
+        cause = _(
+            "契約の開始時の指針（%(value)s）と食い違います。どちらが正しいかを確かめ、開始時の指針が誤りのときだけ、契約の画面か import_contracts --correct で直してください。"
+        )
+        row.refuse("value", cause % {"value": dial.opening_value})
+        return _REFUSED
 
-    def _store_again(self, row: Row, contract: Found, dial: Dial) -> None:
+    def _store_again(self, row: Row, contract: Found, dial: Dial) -> str:
         """The day has a value already. An estimate gives way freely, and a real one only to a correction."""
         day = row["date"]
         stored = dial.reads[day]
@@ -131,34 +180,32 @@ class ReadingImporter(Importer):
         elif month and month != stored_month:
             self.may_replace(row, "month", f"{stored_month:%Y-%m}", from_this_file=from_this_file)
         elif not stored.estimated:
-            self.counts["unchanged"] += 1
-            return
-        if not row.problems:
-            self._replace(row, contract, dial, day, month)
+            return "unchanged"
+        return _REFUSED if row.problems else self._replace(row, contract, dial, day, month)
 
-    def _replace_estimate(self, row: Row, contract: Found, dial: Dial, estimate_day: date) -> None:
+    def _replace_estimate(self, row: Row, contract: Found, dial: Dial, estimate_day: date) -> str:
         """A reading on 2 July in place of an estimate for 28 June is still June's, unless it is the last."""
         day, month = row["date"], row["month"]
         if not month and day != contract.end_date and month_of(estimate_day) != month_of(day):
             month = month_of(estimate_day)
-        self._replace(row, contract, dial, estimate_day, month)
+        return self._replace(row, contract, dial, estimate_day, month)
 
-    def _add(self, row: Row, contract: Found, dial: Dial) -> None:
+    def _add(self, row: Row, contract: Found, dial: Dial) -> str:
         day = row["date"]
         # Only a later reading that was there before this file can have been billed.
         if any(later > day and not self._seen.is_new(read.id) for later, read in dial.reads.items()):
             description = f"{formats.day(day)}の検針値の追加"
             self._changes.append(changes.change(changes.METERING, contract.id, description, day, day))
         self._keep(row, contract, dial, row["month"])
-        self.counts["added"] += 1
+        return "added"
 
-    def _replace(self, row: Row, contract: Found, dial: Dial, stored_day: date, month: date | None) -> None:
+    def _replace(self, row: Row, contract: Found, dial: Dial, stored_day: date, month: date | None) -> str:
         self._mark_replaced(dial.reads.pop(stored_day), row)
         first, last = sorted((row["date"], stored_day))
         description = f"{formats.day(row['date'])}の検針値の訂正"
         self._changes.append(changes.change(changes.METERING, contract.id, description, first, last))
         self._keep(row, contract, dial, month)
-        self.counts["updated"] += 1
+        return "updated"
 
     def _keep(self, row: Row, contract: Found, dial: Dial, month: date | None) -> None:
         day, value = row["date"], row["value"]
@@ -178,7 +225,22 @@ class ReadingImporter(Importer):
         audit.record(self.actor, "検針値の訂正", reading, differences, self.reason)
 
 
-def _estimate_near(dial: Dial, day: date) -> date | None:
-    """The day of the estimate that a reading on this day replaces."""
-    near = [each for each, read in dial.reads.items() if read.estimated and abs(each - day) <= _NEAR]
-    return min(near, key=lambda each: abs(each - day), default=None)
+def _turn(row: Row) -> tuple[bool, date, bool]:
+    """Exchanges go first, so that each reading finds its meter, and each day follows the one before it."""
+    return not row["kind"], row["date"] or date.min, row["kind"] == INSTALLED
+
+
+def _dials_of(contract: Found) -> list[Dial]:
+    return load_dials([contract.id])[contract.id]
+
+
+def _load_with_previous(contract_ids: Collection[int], since: date) -> dict[int, list[Dial]]:
+    """With each meter's last real reading before `since`, however long ago that was."""
+    dials = load_dials(contract_ids, since - _PREVIOUS_WITHIN)
+    lacking = set()
+    for contract_id, own in dials.items():
+        for dial in own:
+            is_read = any(day < since and not read.estimated for day, read in dial.reads.items())
+            if not is_read and (dial.removed_date or since) >= since - _PREVIOUS_WITHIN:
+                lacking.add(contract_id)
+    return dials | load_dials(lacking)

@@ -1,25 +1,24 @@
 """Importing payments."""
 
-import hashlib
 import re
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import IO, Any, NamedTuple
+from typing import IO, Any
 
 from django.utils.translation import gettext as _
 
 from billing.contracts.locks import lock_all_contracts
 from billing.contracts.lookup import CONTRACT_NAMES, ContractFinder
-from billing.contracts.models import search_key
+from billing.contracts.models import Contract
 from billing.ledger.models import LedgerEntry
 from billing.payments.collecting import barcode
 from billing.payments.models import LARGEST_AMOUNT, Batch, Payment
 from billing.payments.receiving import intake, operator_lists
+from billing.payments.receiving.imports import repeats
 from billing.statements.models import Bill
 from core import excerpts
 from core.tables import cells, date_cells
-from core.tables.importing import Importer, Seen
+from core.tables.importing import Importer
 from core.tables.reader import Column, Row, header_of, read_table
 from tariffs.models import PaymentMethod
 
@@ -70,11 +69,20 @@ def _number(cell: str) -> str:
     return cells.identifier(cell, limit=100)
 
 
-class _Twin(NamedTuple):
-    """A stored payment that reads the same as a row. The best match sorts last."""
+class _Rows:
+    """A count of rows, which remembers only enough of them to name the first few."""
 
-    from_same_file: bool
-    payment_id: int
+    def __init__(self) -> None:
+        self.count = 0
+        self._first: list[int] = []
+
+    def add(self, row: Row) -> None:
+        self.count += 1
+        if len(self._first) <= excerpts.NAMED:  # one more shows that the list goes on
+            self._first.append(row.number)
+
+    def named_in(self, remark: str) -> str:
+        return remark % {"count": self.count, "rows": excerpts.first_few(self._first)}
 
 
 class PaymentImporter(Importer):
@@ -84,8 +92,7 @@ class PaymentImporter(Importer):
         super().__init__(**options)
         self.count_overlap = count_overlap
         self._unmatched = 0
-        self._overlaps = 0
-        self._first_overlap_rows: list[int] = []
+        self._overlaps, self._collected, self._matched = _Rows(), _Rows(), _Rows()
 
     def columns(self) -> Sequence[Column]:
         return [
@@ -128,7 +135,7 @@ class PaymentImporter(Importer):
         either = replace(contract_number, required=True, or_else="statement_number")
         header_of(file, [either if column is contract_number else column for column in columns])
         lock_all_contracts()
-        self._seen = Seen(Payment)
+        self._repeats = repeats.Repeats(count_overlap=self.count_overlap)
         return read_table(file, columns)
 
     def remarks(self) -> list[str]:
@@ -138,62 +145,93 @@ class PaymentImporter(Importer):
                 _("%(count)s 件は相手が分からないため、管理画面の「入金」で照合を待っています。")
                 % {"count": self._unmatched}
             )
-        if self._overlaps:
-            rows = excerpts.first_few(self._first_overlap_rows)
+        if self._matched.count:
             remark = _(
-                "%(count)s 行（%(rows)s 行目）は、別のファイルで取込済みの入金と重複するため、数えていません。別の入金であれば、--count-overlap を付けて取り込み直してください。"
+                "%(count)s 行（%(rows)s 行目）は、照合待ちの入金と同じものです。その入金を照合します。"
             )
-            found.append(remark % {"count": self._overlaps, "rows": rows})
+            found.append(self._matched.named_in(remark))
+        if self._overlaps.count:
+            remark = _(
+                "%(count)s 行（%(rows)s 行目）は、別のファイルで取込済みの入金と重複するため、数えていません。"
+            )
+            found.append(self._overlaps.named_in(remark) + _how_to_count())
+        if self._collected.count:
+            remark = _(
+                "%(count)s 行（%(rows)s 行目）は、登録済みの口座振替・カード・SMS決済の入金と重複するため、数えていません。"
+            )
+            found.append(self._collected.named_in(remark) + _how_to_count())
         return found
 
     def store(self, rows: list[Row]) -> None:
         finder, bills = ContractFinder(rows), _bills(rows)
-        fingerprints = [_fingerprint(row) for row in rows]
-        twins = self._stored_twins(fingerprints)
-        payments = []
-        for row, fingerprint in zip(rows, fingerprints, strict=True):
+        sound = []
+        for row in rows:
             if row["date"] > self.today:
                 row.refuse("date", _("未来の日付です。"))
             contract_id, bill_number = _owner(row, finder, bills)
-            if row.problems:
-                continue
-            if twins[fingerprint]:
-                self._count_repeat(row, twins[fingerprint].pop())
+            if not row.problems:
+                sound.append((row, self._payment(row, contract_id, bill_number)))
+        repeated = self._repeats.find([payment for _row, payment in sound])
+        payments = []
+        for (row, payment), stored in zip(sound, repeated, strict=True):
+            if stored:
+                self._store_repeat(row, payment, stored)
             else:
-                payments.append(self._payment(row, fingerprint, contract_id, bill_number))
+                payments.append(payment)
         intake.receive(payments, self.today)
         self.counts["added"] += len(payments)
         for payment in payments:
             if not payment.contract_id:
                 self._split_or_queue(payment)
 
-    @property
-    def _file_digest(self) -> str:
-        return self.digest[:32]
-
-    def _stored_twins(self, fingerprints: list[str]) -> dict[str, list[_Twin]]:
-        """Each answers for one row: with two payments of 5,000 yen stored, a third such row is new."""
-        twins = defaultdict(list)
-        stored = Payment.objects.filter(fingerprint__in=set(fingerprints))
-        for pk, fingerprint, digest in stored.values_list("pk", "fingerprint", "file_digest"):
-            if pk in self._seen:
-                continue
-            from_same_file = digest == self._file_digest
-            if from_same_file or not self.count_overlap:
-                twins[fingerprint].append(_Twin(from_same_file, pk))
-        for alike in twins.values():
-            alike.sort()
-        return twins
-
-    def _count_repeat(self, row: Row, twin: _Twin) -> None:
-        self._seen.add(twin.payment_id)
+    def _store_repeat(self, row: Row, payment: Payment, stored: Payment) -> None:
+        """The row is not counted again, but it may say whose a waiting payment is."""
+        is_renumbered = payment.fingerprint != stored.fingerprint
+        if is_renumbered and stored.contract_id and payment.contract_id not in (None, stored.contract_id):
+            cause = _(
+                "同じ内容の入金（No.%(number)s）が、別の契約に照合済みです。どちらの契約の入金かを確かめてください。"
+            )
+            row.refuse("contract_number", cause % {"number": stored.pk} + _how_to_count())
+            return
+        if is_renumbered and stored.state == Payment.State.UNMATCHED:
+            if repeats.is_collected(payment):
+                cause = _(
+                    "照合待ちの入金（No.%(number)s）は、この契約の口座振替・カード・SMS決済として登録済みのようです。管理画面で確かめ、同じものであれば照合待ちの方を取り消してください。"
+                )
+                row.refuse("contract_number", cause % {"number": stored.pk})
+                return
+            if self._match(stored, payment):
+                self.counts["updated"] += 1
+                self._matched.add(row)
+                return
         self.counts["unchanged"] += 1
-        if not twin.from_same_file:
-            self._overlaps += 1
-            if len(self._first_overlap_rows) <= excerpts.NAMED:  # one more shows that the list goes on
-                self._first_overlap_rows.append(row.number)
+        if not stored.fingerprint:
+            self._collected.add(row)
+        elif stored.file_digest != payment.file_digest:
+            self._overlaps.add(row)
 
-    def _payment(self, row: Row, fingerprint: str, contract_id: int | None, bill_number: str) -> Payment:
+    def _match(self, waiting: Payment, filled_in: Payment) -> bool:
+        """Returns whether the row names anyone."""
+        if filled_in.contract_id:
+            contract = Contract.objects.get(pk=filled_in.contract_id)
+            if filled_in.on_time:
+                Payment.objects.filter(pk=waiting.pk).update(on_time=True)
+            intake.match(
+                waiting,
+                contract=contract,
+                bill_number=filled_in.bill_number,
+                today=self.today,
+                actor=self.actor,
+                reason=self.reason or self.name,
+            )
+            return True
+        if batch := _operator_list_paid_by(filled_in):
+            operator_lists.split(waiting, batch, self.today)
+            return True
+        return False
+
+    def _payment(self, row: Row, contract_id: int | None, bill_number: str) -> Payment:
+        texts = [row[name] or "" for name in ("statement_number", "contract_number", "reference", "payer")]
         is_scanned = barcode.entry_id(row["statement_number"] or "")
         numbers = [number for number in (row["statement_number"], row["contract_number"]) if number]
         return Payment(
@@ -206,8 +244,8 @@ class PaymentImporter(Importer):
             reference=row["reference"] or "",
             payer=row["payer"] or "",
             on_time=bool(row["drawn_late"]),
-            file_digest=self._file_digest,
-            fingerprint=fingerprint,
+            file_digest=self.digest[:32],
+            fingerprint=repeats.fingerprint(row["date"], row["amount"], *texts),
         )
 
     def _split_or_queue(self, payment: Payment) -> None:
@@ -229,13 +267,11 @@ def _operator_list_paid_by(payment: Payment) -> Batch | None:
     return None
 
 
-def _fingerprint(row: Row) -> str:
-    """The same for a row however a spreadsheet has saved it."""
-    texts = (
-        search_key(row[name] or "").lstrip("0")
-        for name in ("statement_number", "contract_number", "reference", "payer")
+def _how_to_count() -> str:
+    """Given for the whole file, the flag would count its true repeats too."""
+    return _(
+        "別の入金であれば、その行だけのファイルを作り、--count-overlap（画面では「別の入金として数える」）を指定して取り込んでください。"
     )
-    return hashlib.sha256("\0".join((str(row["date"]), str(row["amount"]), *texts)).encode()).hexdigest()[:32]
 
 
 def _bills(rows: list[Row]) -> dict[str, tuple[int, str]]:
