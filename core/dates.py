@@ -26,6 +26,9 @@ class Period(NamedTuple):
         """Whether they share a day. 1 to 10 May and 11 to 20 May do not."""
         return self.start < other.end and other.start < self.end
 
+    def shared_days(self, other: "Period") -> int:
+        return max(0, (min(self.end, other.end) - max(self.start, other.start)).days)
+
 
 def month_of(day: date) -> date:
     return date(day.year, day.month, 1)

@@ -4,8 +4,8 @@ import hashlib
 import logging
 import smtplib
 import time
-from collections.abc import Iterable
-from datetime import timedelta
+from collections.abc import Callable, Iterable
+from datetime import date, timedelta
 from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
@@ -16,6 +16,7 @@ from django.db import transaction
 from django.template.loader import render_to_string
 from django.utils import timezone, translation
 
+from core import clock
 from core.db.bulk import insert_rows
 from core.models import OutboxMessage
 
@@ -31,6 +32,11 @@ class Notice(NamedTuple):
     recipient: str  # may be empty, and then the row only records that nobody could be told
     language: str
     context: dict[str, Any]  # a value named "secret" is erased once the mail is sent
+
+
+# Gives a message's context as it should be on the day of sending, or None if it no longer holds.
+Refresher = Callable[[OutboxMessage, date], dict[str, Any] | None]
+refreshers: dict[str, Refresher] = {}  # filled by `portal.wiring`
 
 
 def queue(template: str, notices: Iterable[Notice]) -> None:
@@ -72,6 +78,16 @@ def _lease() -> list[OutboxMessage]:
     return messages
 
 
+def _refresh(message: OutboxMessage) -> bool:
+    """Returns whether it is still to be sent."""
+    if message.template not in refreshers:
+        return True
+    context = refreshers[message.template](message, clock.today())
+    if context is not None:
+        message.context = context
+    return context is not None
+
+
 def _compose(message: OutboxMessage) -> mail.EmailMessage:
     with translation.override(message.language):
         context = {**message.context, "site_url": settings.SITE_URL, "site_name": settings.SITE_NAME}
@@ -85,6 +101,9 @@ def _compose(message: OutboxMessage) -> mail.EmailMessage:
 def _send(message: OutboxMessage, connection: Any) -> bool:
     """Raises only for a fault of the server, so that one bad message never holds up those behind it."""
     try:
+        if not _refresh(message):
+            _note(message, state=OutboxMessage.State.UNNEEDED)
+            return False
         email = _compose(message)
     except Exception as error:
         logger.error("cannot write mail from template %s: %s", message.template, type(error).__name__)

@@ -6,8 +6,9 @@ Job and letter kinds are stored in the database, so a released one is never rena
 from billing.insights import impact
 from billing.lifecycle import deliveries
 from billing.payments.accounting import report_job
-from billing.payments.collecting import batches, debit_notices, slips
+from billing.payments.collecting import batches, debit_notices, slips, surplus_notices
 from billing.payments.overdue import reminders
+from billing.payments.receiving import results
 from billing.statements.corrections import flags
 from billing.statements.display import printing
 from billing.statements.periods import estimates
@@ -35,8 +36,15 @@ LETTERS = {
     ),
     "slip": paper.Kind("振込用紙", slips.slip_documents),
     "debit_notice": paper.Kind("口座振替結果のお知らせ", debit_notices.debit_notices),
+    surplus_notices.LETTER: paper.Kind("訂正前の額での収納のお知らせ", surplus_notices.surplus_letters),
     "reminder": paper.Kind("督促状", reminders.reminder_letters),
     "statement": paper.Kind("使用量のお知らせ（明細）", printing.statement_documents),
+}
+
+# Mail that tells of an amount owed is brought up to date just before it goes.
+MAIL_REFRESHERS: dict[str, outbox.Refresher] = {
+    "reminder": reminders.refresh_mail,
+    "uncollected": results.refresh_failure_mail,
 }
 
 # Done in this order, every half minute or sooner.
@@ -52,4 +60,5 @@ CHORES: list[chores.Chore] = [
 def connect() -> None:
     work.register(JOBS)
     paper.kinds.update(LETTERS)
+    outbox.refreshers.update(MAIL_REFRESHERS)
     chores.often[:] = CHORES

@@ -1,4 +1,5 @@
 import pypdfium2
+import zxingcpp
 
 
 def text_of(content):
@@ -9,3 +10,10 @@ def text_of(content):
 
 def picture(content, page=0, dpi=300):
     return pypdfium2.PdfDocument(content)[page].render(scale=dpi / 72).to_pil()
+
+
+def scan(content, page=0):
+    return [
+        (found.symbology_identifier, found.bytes.decode())
+        for found in zxingcpp.read_barcodes(picture(content, page))
+    ]

@@ -51,7 +51,7 @@ bill_chunk, chunks = work._handlers["bill"], []
 def crash_on_second(job, chunk):
     chunks.append(chunk)
     return bill_chunk(job, chunk) if len(chunks) == 1 else os._exit(0)
-work.register("bill", crash_on_second)
+work._handlers["bill"] = crash_on_second
 call_command("bill", "--month", "2025-07")
 """
 _FIRST_READING = """

@@ -4,6 +4,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
+from billing.payments.collecting import in_flight
 from billing.statements.models import Bill
 from billing.workflows.cancellation import cancel_bill
 from core import clock, formats
@@ -31,4 +32,5 @@ def cancel_statement(request: HttpRequest, number: str) -> HttpResponse:
         button="取り消す",
         done="取り消しました。",
         intro=intro,
+        warning=in_flight.warnings_by_bill([bill.contract_id]).get(bill.number),
     )

@@ -5,12 +5,11 @@ from typing import Any
 from django.contrib import admin
 from django.db.models import Q
 from django.http import HttpRequest
-from django.utils.html import format_html_join
 
 from billing.contracts.admin_fields import OfContractAdmin
 from billing.statements.models import Hold
 from core import formats
-from core.admin.base import ReadOnlyAdmin, column, link, waiting_filter
+from core.admin.base import ReadOnlyAdmin, column, link, remedy_links, waiting_filter
 
 Reason = Hold.Reason
 
@@ -43,7 +42,7 @@ def remedies(hold: Hold) -> str:
         Reason.NEEDS_RECALCULATION: [link("new_recalculation", "再計算", contracts=number)],
     }.get(Reason(hold.reason), [link("contracts_contract_change", "契約を確認", hold.contract_id)])
     again = link("new_run", "この契約を請求", month=month, contracts=number)
-    return format_html_join("", '<span class="remedy">{}</span>', ([each] for each in (*links, again)))
+    return remedy_links([*links, again])
 
 
 @admin.register(Hold)

@@ -33,16 +33,19 @@ CONTROLLED_BY = {
 }
 _COUNTS = {
     "issued": "発行",
+    "extended": "支払期日を延ばす請求",
     "skipped": "対象外",
     "examined": "調べた請求",
     "changed": "変わる請求",
+    "waivers": "増額を免除する請求",
+    "already_sent": "金融機関などに依頼済みの請求",
     "held": "保留",
     "notices": "お知らせ",
     "reminders": "督促",
     "estimated": "推定した検針値",
     "unestimated": "推定できない契約",
     "requested": "請求データに載せた請求",
-    "uncollectable": "登録が足りず載せられない契約",
+    "uncollectable": "載せられなかった契約",
 }
 
 
@@ -66,13 +69,18 @@ class RunForm(forms.Form):
         Plan.objects.all(), label="料金プラン", required=False, empty_label="すべて"
     )
     contracts = ContractsField()
+    keep_due_dates = forms.BooleanField(
+        label="発行が遅くても、支払期日を延ばさない",
+        required=False,
+        help_text="別の方法で請求済みの月を、記録のために発行するときだけ選びます。監査ログに残ります。",
+    )
     dry_run = forms.BooleanField(label="試算だけにする（何も発行しません）", required=False)
 
 
 @page("run/", "statements.run_bills")
 def new_run(request: HttpRequest) -> HttpResponse:
     def start(plan: Plan | None, **fields: Any) -> str:
-        return job_url(bill_run.start_run(today=clock.today(), plan=plan.code if plan else "", **fields))
+        return job_url(bill_run.start_run(plan=plan.code if plan else "", **fields))
 
     intro = "請求済みの期間が二重に請求されることはありません。何度実行しても安全です。"
     initial = {"month": month_of(clock.today())}

@@ -8,7 +8,8 @@ from django.db.models import Q, QuerySet
 
 from billing.contracts.models import Contract, UnpairedGas
 from billing.lifecycle.models import Application, Delivery, Request, State
-from billing.payments.models import Arrear, Mandate, Payment
+from billing.payments.models import Arrear, Mandate, Payment, RefundDue, Unrequested
+from billing.payments.overdue.worklists import batches_missing_results
 from core.models import Letter
 
 COUNTED = 1000
@@ -35,6 +36,13 @@ def queues(user: Any, today: date) -> Iterator[Queue]:
         ("住所が違うガスと電気", UnpairedGas.objects.filter(different=False), ""),
         ("照合待ちの入金", Payment.objects.filter(state=Payment.State.UNMATCHED), "state__exact=unmatched"),
         ("確認待ちの振替口座", Mandate.objects.filter(state=Mandate.State.WAITING), "state__exact=waiting"),
+        ("予定日を過ぎても請求データに載せていない請求", Unrequested.objects.still_waiting(), ""),
+        (
+            "予定日を過ぎても結果を取り込んでいない請求データ",
+            batches_missing_results(today),
+            "result=missing",
+        ),
+        ("返金待ち", RefundDue.objects.all(), ""),
         ("確認が必要な未収", arrears, "review=now"),
         ("未交付の書面", Delivery.objects.filter(delivered_date=None), "state=waiting"),
     ):

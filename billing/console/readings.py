@@ -206,7 +206,7 @@ def estimate_reading(request: HttpRequest) -> HttpResponse:
 @page("readings/estimate-all/", "metering.add_reading")
 def estimate_all(request: HttpRequest) -> HttpResponse:
     def start(**fields: Any) -> str:
-        return job_url(estimates.start_estimates(today=clock.today(), **fields))
+        return job_url(estimates.start_estimates(**fields))
 
     intro = f"「検針値がない」で保留中のすべての契約を、前の期間と同じ使用量で推定します。{_ABOUT_ESTIMATES}"
     return act(

@@ -18,7 +18,6 @@ from billing.statements.corrections.revisions import Revision
 from billing.statements.display.presentation import Presented
 from billing.statements.models import Bill
 from billing.workflows import recalculation
-from core import clock
 from core.admin.pages import act, job_url, page, reason_field, require, show
 from core.audit import Actor
 from core.db.fields import MonthFormField
@@ -34,6 +33,11 @@ class RecalculationForm(forms.Form):
     last = MonthFormField(label="最後の請求月")
     contracts = ContractsField()
     flagged_only = forms.BooleanField(label="「再計算が必要」の印がある契約だけ", required=False)
+    decreases_only = forms.BooleanField(
+        label="減額だけを訂正し、増額は免除する",
+        required=False,
+        help_text="免除した増額は記録に残り、後で再計算しても請求しません。",
+    )
 
 
 class ApplyForm(forms.Form):
@@ -43,7 +47,7 @@ class ApplyForm(forms.Form):
 @page("recalculate/", PERMISSION)
 def new_recalculation(request: HttpRequest) -> HttpResponse:
     def start(**fields: Any) -> str:
-        return job_url(recalculation.start_recalculation(today=clock.today(), **fields))
+        return job_url(recalculation.start_recalculation(**fields))
 
     flags.flag_changes(flags.OF_CONTRACTS)
     flagged = Bill.objects.exclude(review="").aggregate(first=Min("month"), last=Max("month"))
@@ -70,7 +74,7 @@ def differences(request: HttpRequest, pk: int) -> HttpResponse:
         require(request, PERMISSION)
 
     def apply(actor: Actor, reason: str) -> str:
-        return job_url(recalculation.apply_preview(job, today=clock.today(), actor=actor, reason=reason))
+        return job_url(recalculation.apply_preview(job, actor=actor, reason=reason))
 
     rows = job.differences.select_related("contract").order_by("contract_id", "period_end")
     return act(
@@ -81,6 +85,7 @@ def differences(request: HttpRequest, pk: int) -> HttpResponse:
         button="この内容で訂正する",
         template="differences",
         job=job,
+        already_sent=job.differences.exclude(already_sent="").count(),
         page=Paginator(rows, 100).get_page(request.GET.get("page")),
         may_apply=not job.params["apply"]
         and job.state == Job.State.DONE

@@ -1,6 +1,6 @@
 """A debt, and the money that has gone to it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 
@@ -23,15 +23,24 @@ class Money:
 
 @dataclass(slots=True)
 class Debt:
-    """A bill, or what a correction added to it, which has a due date of its own."""
+    """A bill, or what a correction added to it, which has a due date of its own.
+
+    When another bill takes over its days, it moves to that bill with its dates, its money and its `entry_id`.
+    """
 
     bill_number: str  # empty for an opening balance or a refund
     amount: int
     due_date: date | None
     since: date
     revision: int
-    entry_id: int
+    entry_id: int  # of the entry that made it, by which requests, reminders and barcodes know it
+    debit_date: date | None = None  # the first scheduled, should it be paid by debit
     paid: list[Money] = field(default_factory=list)
+    former_bills: tuple[str, ...] = ()
+
+    def answers_to(self, bill_number: str) -> bool:
+        """A slip or a request that went out under a bill's old number still pays it."""
+        return bill_number == self.bill_number or bill_number in self.former_bills
 
     @property
     def owed(self) -> int:
@@ -69,3 +78,8 @@ class Debt:
             if excess > 0:
                 freed.append(money.take(excess))
         return freed
+
+    def split_off(self, amount: int) -> "Debt":
+        """That much of it, as a debt of its own. The unpaid end goes first, so this one keeps its money."""
+        freed = self.lower(amount)
+        return replace(self, amount=amount, paid=freed[::-1])

@@ -1,6 +1,7 @@
 """When money is due: every date by which a customer must pay, or on which they are debited."""
 
 from datetime import date, timedelta
+from functools import lru_cache
 
 from billing.ledger.debts import Debt
 from core.business_days import business_day_from
@@ -8,15 +9,33 @@ from core.dates import add_months, day_in_month, month_of
 from tariffs.rating import Tariff
 from tariffs.rating.periods import due_date
 
+TIME_TO_PAY = timedelta(days=10)  # the least that a statement, a slip or a debit leaves
 INCREASE_DUE_AFTER = timedelta(days=30)
-SLIP_USABLE_FOR = timedelta(days=30)
-# A debit that is drawn outside Kenshin has this long for its result to be imported.
+LATE_SLIP_USABLE_FOR = timedelta(days=30)
+# A card payment, or a debit that is drawn outside Kenshin, has this long for its result to be imported.
 RESULT_WITHIN = timedelta(days=10)
+# Money that the retailer has not asked for, or has not heard of, joins the arrears this long after its date.
+STALLED_AFTER = timedelta(days=30)
 
 
 def by_terms(tariff: Tariff, arose: date) -> date | None:
     """The date that the tariff gives a charge of that day, as `quote` shows it."""
     return due_date(tariff, arose)
+
+
+def leaves_time_to_pay(due: date, *, told: date) -> bool:
+    return due - told >= TIME_TO_PAY
+
+
+def with_time_to_pay(due: date, tariff: Tariff, *, told: date) -> date:
+    """That date, unless the customer is told of it too late. The tariff's days then run from the telling.
+
+    A bill read on 10 June is due on 10 July if it is issued by 30 June. Issued on 5 August, it is due 30
+    days later, on 4 September.
+    """
+    if leaves_time_to_pay(due, told=told):
+        return due
+    return max(by_terms(tariff, told) or due, told + TIME_TO_PAY)
 
 
 def of_increase(bill_due: date, *, today: date) -> date:
@@ -27,15 +46,21 @@ def of_increase(bill_due: date, *, today: date) -> date:
     return max(bill_due, business_day_from(today + INCREASE_DUE_AFTER))
 
 
-def of_debit(debt: Debt, *, reading_date: date, day_of_month: int | None) -> date:
-    """The first scheduled debit: on that day of the month after the reading, or else on the due date.
+@lru_cache(maxsize=4096)
+def of_debit(arose: date, due: date | None, day_of_month: int | None, told: date) -> date:
+    """The first scheduled debit: on that day of the month after the charge arose, or else on its due date.
 
-    An increase counts from its own issue, and not from the reading.
+    A reading of 10 June is debited on 23 July. If its bill is issued on 20 July, that would leave three days,
+    so it is debited on 23 August.
     """
-    arose = reading_date if debt.revision == 1 else debt.since
-    if day_of_month:
-        return business_day_from(day_in_month(add_months(month_of(arose), 1), day_of_month))
-    return business_day_from(debt.due_date or add_months(arose, 1))
+    if not day_of_month:
+        return business_day_from(due or max(add_months(arose, 1), told + TIME_TO_PAY))
+    month = add_months(month_of(arose), 1)
+    while True:
+        day = business_day_from(day_in_month(month, day_of_month))
+        if leaves_time_to_pay(day, told=told):
+            return day
+        month = add_months(month, 1)
 
 
 def overdue_after(debt: Debt) -> date:
@@ -45,8 +70,12 @@ def overdue_after(debt: Debt) -> date:
     return date.max if debt.bill_number else debt.since
 
 
-def of_slip(due: date | None, *, printed: date) -> date:
-    """The last day on which a shop takes the slip."""
-    if due and printed <= due:
-        return due
-    return printed + SLIP_USABLE_FOR
+def of_slip(due: date | None, tariff: Tariff, *, printed: date) -> date:
+    """The last day on which a shop takes the slip.
+
+    A bill due on 9 August bears no interest until the 20th, so its slip lasts until the 19th.
+    """
+    if due is None or printed > due:
+        return printed + LATE_SLIP_USABLE_FOR
+    grace = timedelta(days=tariff.interest_grace_days if tariff.interest_percent else 0)
+    return max(due + grace, printed + TIME_TO_PAY)

@@ -20,6 +20,9 @@ class Entry(NamedTuple):
     payment_id: int | None = None
     revision: int | None = None
     id: int = 0
+    debit_date: date | None = None
+    handover: str = ""
+    bill_due_date: date | None = None
 
 
 def load_entries(contract_ids: Collection[int]) -> dict[int, list[Entry]]:

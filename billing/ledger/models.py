@@ -34,6 +34,11 @@ class LedgerEntry(models.Model):
     bill_number = CodeField("請求番号", max_length=BILL_NUMBER_LENGTH, blank=True)
     revision = models.PositiveSmallIntegerField("版", null=True)  # of the statement that caused it
     due_date = models.DateField("支払期日", null=True)  # of what this entry adds
+    debit_date = models.DateField("振替予定日", null=True)  # likewise, whatever the payment method then was
+    # The entries of statements that trade days share a key. Debts pass from those that fall to those that
+    # rise, and are not due there before `bill_due_date`.
+    handover = CodeField(max_length=BILL_NUMBER_LENGTH + 6, blank=True, editable=False)
+    bill_due_date = models.DateField(null=True, editable=False)
     # A payment counts from `paid_date`; without one, it is on time whenever it came.
     paid_date = models.DateField("支払日", null=True)
     payment_id = models.BigIntegerField("入金のID", null=True)
@@ -69,6 +74,7 @@ class PendingItem(models.Model):
         OTHER = "other", _("その他")
         INTEREST = "interest", _("延滞利息")
         LATE_CHARGE = "late_charge", _("遅収加算額")
+        WAIVER = "waiver", _("訂正による増額の免除")
         SLIP_FEE = "slip_fee", _("振込用紙の発行手数料")
 
     BY_HAND = (Kind.CONSTRUCTION, Kind.METER_TEST, Kind.PENALTY, Kind.SHORT_TERM, Kind.GOODWILL, Kind.OTHER)
@@ -81,7 +87,7 @@ class PendingItem(models.Model):
     description = models.CharField("明細に載せる説明", max_length=200, blank=True)
     workings = models.JSONField(default=dict, editable=False)
     reason = models.TextField("理由")
-    # For interest and late charges, the bill that was paid late.
+    # For interest, a late charge or their return, the bill that was paid late.
     about_bill = CodeField(max_length=BILL_NUMBER_LENGTH, blank=True, editable=False)
     created_at = models.DateTimeField("登録日時", default=timezone.now, editable=False)
     bill_number = CodeField("請求番号", max_length=BILL_NUMBER_LENGTH, blank=True, editable=False)

@@ -6,6 +6,7 @@ added, what was paid on time stays paid on time.
 
 from collections.abc import Collection, Iterable
 from datetime import date
+from itertools import groupby
 
 from billing.ledger.debts import Debt, Money
 from billing.ledger.entries import Entry, load_entries
@@ -24,9 +25,14 @@ class Position:
         # 1,000 is written off, and the bill then falls to 400. The other 600 is nobody's credit, and waits
         # here for `posting.lapsed_write_off`.
         self.lapsed_write_off = 0
+        self.last_entry: Entry | None = None
         self._last_paid = date.min
-        for entry in entries:
-            self.enter(entry)
+        for handover, together in groupby(entries, key=lambda entry: entry.handover):
+            if handover:
+                self._hand_over(list(together))
+            else:
+                for entry in together:
+                    self.enter(entry)
 
     @property
     def credit(self) -> int:
@@ -41,7 +47,7 @@ class Position:
         return [debt for debt in self.debts if debt.bill_number == bill_number]
 
     def owed_on(self, bill_number: str) -> int:
-        return sum(debt.owed for debt in self._unpaid_of(bill_number))
+        return sum(debt.owed for debt in self.debts_of(bill_number))
 
     def enter(self, entry: Entry) -> None:
         match entry.kind:
@@ -58,12 +64,54 @@ class Position:
             case _ if entry.amount > 0:
                 self._add_debt(entry)
             case _:
-                self._lower(entry.bill_number, -entry.amount)
+                self._forgive(self._release(entry))
+        self.last_entry = entry
         self._spend_credit()
+
+    def _hand_over(self, entries: list[Entry]) -> None:
+        """Bills that fall pass their debts to those that rise. Only what is left over is new, or forgiven.
+
+        A bill of 5,475 that was paid on time is cancelled, and one of 5,600 takes its days. The new bill gets
+        the old debt with its due date and its payment, and a debt of 125 of its own.
+        """
+        released = [part for entry in entries if entry.amount < 0 for part in self._release(entry)]
+        released.sort(key=_order_of_payment)
+        for entry in entries:
+            wanted = max(entry.amount, 0)
+            while wanted and released:
+                part = released.pop(0)
+                if part.amount > wanted:
+                    released.insert(0, part.split_off(part.amount - wanted))
+                wanted -= part.amount
+                self._take_over(part, entry)
+            if wanted:
+                self._add_debt(entry._replace(amount=wanted))
+        self._forgive(released)
+        self.last_entry = entries[-1]
+        self._reopen_debts()
+        self._spend_credit()
+
+    def _take_over(self, part: Debt, entry: Entry) -> None:
+        part.former_bills += (part.bill_number,)
+        part.bill_number, part.revision = entry.bill_number, entry.revision or 0
+        if part.due_date and entry.bill_due_date:
+            part.due_date = max(part.due_date, entry.bill_due_date)
+        for earlier in self.debts_of(entry.bill_number):
+            if earlier.entry_id == part.entry_id:  # it has come back to where the rest of it is
+                part.amount += earlier.amount
+                part.paid = earlier.paid + part.paid
+                self.debts.remove(earlier)
+        self.debts.append(part)
 
     def _add_debt(self, entry: Entry) -> None:
         debt = Debt(
-            entry.bill_number, entry.amount, entry.due_date, entry.entry_date, entry.revision or 0, entry.id
+            entry.bill_number,
+            entry.amount,
+            entry.due_date,
+            entry.entry_date,
+            entry.revision or 0,
+            entry.id,
+            entry.debit_date,
         )
         self.debts.append(debt)
         self.unpaid.append(debt)
@@ -72,21 +120,29 @@ class Position:
         for money in debt.paid:
             money.paid_date = None  # it was here before the debt was, so it cannot be late
 
-    def _lower(self, bill_number: str, amount: int) -> None:
-        """Take from the latest part of the bill first. What the bill cannot absorb is credit."""
-        for debt in reversed(self.debts_of(bill_number)):
-            taken = min(amount, debt.amount)
-            amount -= taken
-            for money in debt.lower(taken):
+    def _release(self, entry: Entry) -> list[Debt]:
+        """Take what the entry removes off its bill, latest part first. What the bill lacks is credit."""
+        left, parts = -entry.amount, []
+        for debt in reversed(self.debts_of(entry.bill_number)):
+            if taken := min(left, debt.amount):
+                parts.append(debt.split_off(taken))
+                left -= taken
+        self.unused.append(Money(left))
+        return parts
+
+    def _forgive(self, parts: list[Debt]) -> None:
+        """They are no longer owed, so their money is free again."""
+        for part in parts:
+            for money in reversed(part.paid):
                 if money.written_off:
                     self.lapsed_write_off += money.amount
                 else:
                     self.unused.append(money)
-        self.unused.append(Money(amount))
 
     def _receive(self, payment: Entry) -> None:
         displaced = self._displace_later_money(payment)
-        named = self._unpaid_of(payment.bill_number) if payment.bill_number else []
+        named = [debt for debt in self._named_by(payment) if debt.owed]
+        named.sort(key=_order_of_payment)
         self._spend(Money(-payment.amount, payment.paid_date, payment.payment_id), first=named)
         for money, debt in displaced:
             self._spend(money, first=[debt])
@@ -101,7 +157,7 @@ class Position:
         A payment that is on time whenever it came goes ahead only on the bill that it names.
         """
         if payment.paid_date is None:
-            debts = self.debts_of(payment.bill_number) if payment.bill_number else []
+            debts = self._named_by(payment)
         elif payment.paid_date < self._last_paid:
             debts = self.debts
         else:
@@ -156,6 +212,11 @@ class Position:
     def _reopen_debts(self) -> None:
         """After money was taken off debts that had been paid."""
         self.unpaid = sorted((debt for debt in self.debts if debt.owed), key=_order_of_payment)
+
+    def _named_by(self, payment: Entry) -> list[Debt]:
+        if not payment.bill_number:
+            return []
+        return [debt for debt in self.debts if debt.answers_to(payment.bill_number)]
 
     def _unpaid_of(self, bill_number: str) -> list[Debt]:
         return [debt for debt in self.unpaid if debt.bill_number == bill_number]

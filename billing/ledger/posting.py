@@ -26,11 +26,17 @@ class Posting(Struct, gc=False):
     paid_date: date | None = None
     payment_id: int | None = None
     note: str = ""
+    debit_date: date | None = None
+    handover: str = ""
+    bill_due_date: date | None = None
+    entry_date: date | None = None  # by default, the day of posting
 
 
 def post(postings: Sequence[Posting], *, today: date) -> None:
     """Their order matters, since `Position` replays them in it."""
-    insert_records(LedgerEntry, postings, entry_date=today)
+    for each in postings:
+        each.entry_date = each.entry_date or today
+    insert_records(LedgerEntry, postings)
 
 
 def statement(
@@ -41,10 +47,13 @@ def statement(
     bill_number: str,
     revision: int,
     due_date: date | None,
+    debit_date: date | None,
     reason: str,
 ) -> Posting:
     """A charge, a correction or a cancellation. `difference` is from the revision before."""
-    return Posting(contract_id, kind, difference, bill_number, revision, due_date, note=reason)
+    return Posting(
+        contract_id, kind, difference, bill_number, revision, due_date, note=reason, debit_date=debit_date
+    )
 
 
 def opening_balance(contract_id: int, *, difference: int) -> Posting:
@@ -53,11 +62,23 @@ def opening_balance(contract_id: int, *, difference: int) -> Posting:
 
 
 def payment(
-    contract_id: int, *, payment_id: int, amount: int, bill_number: str, paid_date: date | None
+    contract_id: int,
+    *,
+    payment_id: int,
+    amount: int,
+    bill_number: str,
+    paid_date: date | None,
+    entry_date: date | None,
 ) -> Posting:
-    """Without a `paid_date` it is on time, whenever it came."""
+    """Without a `paid_date` it is on time, whenever it came. `entry_date` picks the month that reports it."""
     return Posting(
-        contract_id, Kind.PAYMENT, -amount, bill_number, paid_date=paid_date, payment_id=payment_id
+        contract_id,
+        Kind.PAYMENT,
+        -amount,
+        bill_number,
+        paid_date=paid_date,
+        payment_id=payment_id,
+        entry_date=entry_date,
     )
 
 

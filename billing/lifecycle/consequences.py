@@ -12,6 +12,7 @@ from billing.contracts import terms
 from billing.contracts.models import Contract, ContractPlan
 from billing.lifecycle import deadlines, two_year
 from billing.lifecycle.models import Request
+from billing.payments.collecting import in_flight
 from core import formats
 from core.dates import DAY, add_months
 from tariffs.models import Fuel, Plan
@@ -92,6 +93,8 @@ class Outlook:
             else:
                 remedy = "処理の後に再計算してください。"
             found.append("この日にかかる期間を、すでに請求しています。" + remedy)
+            sent = in_flight.warnings_by_bill([self.contract.pk])
+            found += [sent[bill.number] for bill in self.contract.bills.filter(altered, pk__in=sent)]
         if self.kind == Kind.COOLING_OFF and deadlines.too_late_to_cool_off(self.request):
             found.append("記録の上では、クーリング・オフの期間を過ぎています。")
         if self.kind == Kind.OBJECT and self.request.asked_date > deadlines.objection_deadline(self.request):

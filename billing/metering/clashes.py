@@ -5,7 +5,7 @@ addresses they are only warned of, since numbers repeat between makers and netwo
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from datetime import date
 from typing import NamedTuple
 
@@ -31,6 +31,15 @@ def meter_clashes(contract: Contract, meters: Collection[Meter]) -> Clashes:
 def number_key(number: str) -> str:
     """At one address, 00123 and 123 are one meter, as are AB-1 and ab1."""
     return fold(number).lstrip("0")
+
+
+def stored_clashes(first: int, last: int) -> Iterator[tuple[str, str]]:
+    """The number and the refusal of each contract in that range of ids that already shares a meter."""
+    uses = _stored(Q(contract__id__range=(first, last)))
+    register = MeterRegister((), {use.address_key for use in uses})
+    for use in uses:
+        if other := _first_rival(use, register.at_place_of(use)):
+            yield use.contract, _refusal(use, other)
 
 
 class _Use(NamedTuple):
@@ -84,6 +93,9 @@ class MeterRegister:
             self._numbered[use.fuel, use.number].remove(use)
         for use in _uses(contract, address_key, meters):
             self._add(use)
+
+    def at_place_of(self, use: _Use) -> list[_Use]:
+        return self._at_place[use.place]
 
     def _add(self, use: _Use) -> None:
         self._of_contract[use.contract].append(use)

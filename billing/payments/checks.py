@@ -10,6 +10,7 @@ from billing.contracts.models import Contract
 from billing.ledger.models import LedgerEntry
 from billing.ledger.position import positions
 from billing.payments.accounting import movements
+from billing.payments.fairness import check_fairness
 from billing.payments.models import Payment
 from billing.payments.overdue import late_charges
 from billing.statements.checks import Finding
@@ -58,3 +59,5 @@ def check_payments(first: int, last: int) -> Iterator[Finding]:
             each.bill_number,
             problem % {"wanted": each.wanted.amount, "stored": sum(item.amount for item in each.items)},
         )
+
+    yield from check_fairness(first, last, found)

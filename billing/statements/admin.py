@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404, redirect
 from billing.contracts.admin_fields import OfContractAdmin
 from billing.statements.display.presentation import Presented
 from billing.statements.display.printing import statement_pdf
-from billing.statements.models import Bill, Statement
+from billing.statements.models import Bill, Statement, Waiver
 from core import clock, formats, pdf
 from core.admin.base import ReadOnlyAdmin, column, link, starts_with, yen_column
 from core.admin.pages import page, show
@@ -87,3 +87,12 @@ def statement_page(request: HttpRequest, number: str) -> HttpResponse:
     return show(
         request, "statement", shown.title, statement=statement, shown=shown, revisions=revisions, tools=tools
     )
+
+
+@admin.register(Waiver)
+class WaiverAdmin(ReadOnlyAdmin):
+    list_display = ("date", "waived_on", "yen", "reason", "author")
+    list_display_links = None
+
+    waived_on = column("明細", lambda row: link("statement_page", row.statement_id, row.statement_id))
+    yen = yen_column("免除した額", lambda row: row.amount)

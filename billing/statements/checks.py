@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from billing.contracts.models import Contract
 from billing.ledger.models import LedgerEntry, PendingItem
 from billing.statements import document
+from billing.statements.corrections.waivers import load_waivers
 from billing.statements.models import Basis, Bill, Statement
 from core.dates import DAY, Period
 from tariffs.rating import Kind
@@ -38,45 +39,48 @@ def check_statements(first: int, last: int) -> Iterator[Finding]:
         revisions[statement.bill_id].append(statement)
     entries = LedgerEntry.objects.filter(contract__id__range=(first, last), revision__isnull=False)
     rows = entries.values_list("contract_id", "bill_number", "revision", "amount")
-    booked = {(pk, number, revision): amount for pk, number, revision, amount in rows}
+    posted = {(pk, number, revision): amount for pk, number, revision, amount in rows}
     claimed = defaultdict(list)
     items = PendingItem.objects.filter(contract__id__range=(first, last)).order_by("pk")
     for number, yen in items.values_list("bill_number", "amount"):
         claimed[number].append(yen)
+
+    waived = load_waivers({bill.contract_id for bill in bills}).earlier
 
     by_contract = defaultdict(list)
     for bill in bills:
         by_contract[bill.contract_id].append(bill)
         before = None
         for statement in revisions[bill.number]:
-            amount = booked.pop((bill.contract_id, bill.number, statement.revision), None)
+            amount = posted.pop((bill.contract_id, bill.number, statement.revision), None)
             problems = [*_ledger_problems(statement, before, amount)]
             try:
                 content = document.read(bases[statement.basis_id], statement.inputs, statement.result)
                 problems += _sum_problems(statement, content)
                 if statement.number == bill.statement_id and bill.in_force:
                     problems += _current_problems(bill, statement, content, claimed[bill.number])
+                    problems += _rating_problems(statement, content, waived.get(statement.number, 0))
             except (msgspec.MsgspecError, ArithmeticError, LookupError, ValueError, TypeError) as error:
                 problems.append(_("保存された内容を読めません（%(error)s）。") % {"error": error})
             yield from (Finding(statement.number, problem) for problem in problems)
             before = statement
         if before is None or (before.number, before.cancels) != (bill.statement_id, not bill.in_force):
             yield Finding(bill.number, _("請求が最新の明細を指していません。"))
-    for _contract, number, revision in booked:
+    for _contract, number, revision in posted:
         yield Finding(f"{number}-{revision}", _("元帳に記帳がありますが、明細がありません。"))
     contracts = Contract.objects.filter(pk__range=(first, last))
     for contract in contracts.only("number", "fuel", "start_date", "opening_date").order_by("pk"):
         yield from _gaps(contract, by_contract[contract.pk])
 
 
-def _ledger_problems(statement: Any, before: Any, booked: int | None) -> Iterator[str]:
+def _ledger_problems(statement: Any, before: Any, posted: int | None) -> Iterator[str]:
     expected = (before.number, before.revision + 1) if before else (None, 1)
     if (statement.previous_id, statement.revision) != expected:
         yield _("前の版とのつながりが切れています。")
     difference = statement.total - (before.total if before else 0)
-    if booked != difference:
+    if posted != difference:
         problem = _("元帳の記帳（%(booked)s）が、明細による増減 %(difference)s 円と一致しません。")
-        yield problem % {"booked": _("なし") if booked is None else booked, "difference": difference}
+        yield problem % {"booked": _("なし") if posted is None else posted, "difference": difference}
 
 
 def _sum_problems(statement: Any, content: document.Document) -> Iterator[str]:
@@ -89,15 +93,19 @@ def _sum_problems(statement: Any, content: document.Document) -> Iterator[str]:
         yield problem % {"lines": lines, "tax": rating.tax, "total": statement.total, "stated": statement.tax}
 
 
-def _current_problems(
-    bill: Bill, statement: Any, content: document.Document, items: list[int]
-) -> Iterator[str]:
+def _rating_problems(statement: Any, content: document.Document, waived: int) -> Iterator[str]:
     again = content.rederive()
-    if document.amounts(again) != document.amounts(content.rating):
+    is_waived = 0 < again.total - statement.total <= waived
+    if document.amounts(again) != document.amounts(content.rating) and not is_waived:
         problem = _(
             "保存された条件で計算し直すと内訳が変わります（%(stored)s 円 → %(again)s 円）。再計算が必要です。"
         )
         yield problem % {"stored": statement.total, "again": again.total}
+
+
+def _current_problems(
+    bill: Bill, statement: Any, content: document.Document, items: list[int]
+) -> Iterator[str]:
     facts = content.inputs.facts
     if (bill.period, bill.month, bill.usage) != (content.period, statement.month, facts and facts.usage):
         yield _("請求の期間・請求月・使用量が、明細と一致しません。")

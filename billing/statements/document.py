@@ -105,6 +105,12 @@ class Document(NamedTuple):
             raise ValueError("this statement has no period")
         return self.inputs.facts
 
+    @property
+    def went_as_slip(self) -> bool:
+        """A slip that is in the post stays the way to pay its bill, through every revision."""
+        facts = self.inputs.facts
+        return self.inputs.addressee.payment_method == "slip" or (facts is not None and "slip" in facts.paper)
+
     def rederive(self) -> Rating:
         if self.inputs.facts is None:
             return rate_items(self.items, self.tariff.tax_percent)

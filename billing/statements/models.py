@@ -102,6 +102,14 @@ class Bill(models.Model):
 class Statement(models.Model):
     """One revision of a bill, exactly as issued."""
 
+    class Dating(models.TextChoices):
+        """How it came by its due date. It is empty on the statements of version 0.1.0."""
+
+        TERMS = "terms", "約款どおり"
+        EXTENDED = "extended", "発行が遅れたため、発行日から数えた"
+        KEPT = "kept", "担当者の指定で、約款どおりのまま"
+        INHERITED = "inherited", "訂正前の請求から引き継いだ"
+
     number = CodeField("明細番号", max_length=BILL_NUMBER_LENGTH + 6, primary_key=True)
     bill = models.ForeignKey(
         Bill, models.PROTECT, related_name="revisions", verbose_name="請求", db_index=False
@@ -117,6 +125,7 @@ class Statement(models.Model):
     late_charge = models.BigIntegerField("うち延滞利息・遅収加算額（円）", default=0)
     due_date = models.DateField("支払期日", null=True)
     increase_due_date = models.DateField("増えた額の支払期日", null=True)
+    dating = models.CharField("支払期日の決め方", max_length=9, choices=Dating, blank=True)
     issued_date = models.DateField("発行日")
     author = models.CharField("発行者", max_length=300)
     reason = models.TextField("訂正・取消の理由", blank=True)
@@ -140,6 +149,13 @@ class Statement(models.Model):
     def __str__(self) -> str:
         return self.number
 
+    @property
+    def replaced_bills(self) -> list[str]:
+        """For a new bill, the numbers of those whose days it took."""
+        if self.revision > 1 or not self.reason:
+            return []
+        return list(self.replacements.order_by("original").values_list("original", flat=True))
+
     @cached_property
     def document(self) -> document.Document:
         return document.read(self.basis.content, self.inputs, self.result)
@@ -159,6 +175,25 @@ class Replacement(models.Model):
 
     def __str__(self) -> str:
         return f"{self.original_id} → {self.statement_id}"
+
+
+class Waiver(models.Model):
+    """That a recalculation found a statement too low, and the retailer chose not to charge the rest."""
+
+    statement = models.ForeignKey(Statement, models.PROTECT, related_name="waivers", verbose_name="明細")
+    amount = models.BigIntegerField("免除した額（円）")
+    date = models.DateField("免除した日")
+    reason = models.TextField("理由")
+    author = models.CharField("操作者", max_length=300)
+
+    guards = (append_only("a waiver"),)
+
+    class Meta:
+        verbose_name = verbose_name_plural = "免除した増額"
+        default_permissions = ("view",)
+
+    def __str__(self) -> str:
+        return f"{self.statement_id} の増額の免除"
 
 
 class Hold(models.Model):
@@ -208,6 +243,9 @@ class Difference(models.Model):
     old_total = models.BigIntegerField(null=True)  # None for a period that had no bill
     new_total = models.BigIntegerField(null=True)  # None for a bill that is cancelled
     problem = models.TextField(blank=True)
+    waived = models.BigIntegerField(default=0)  # what the bill would have risen by, beyond `new_total`
+    left_as_is = models.BooleanField(default=False)  # all of its increase is waived, so nothing is issued
+    already_sent = models.TextField(blank=True)  # a warning, if a bank or a provider has a request for it
 
     class Meta:
         default_permissions = ()

@@ -14,8 +14,10 @@ from billing.statements.corrections.flags import flag_changes
 from billing.statements.issuing.holds import record_holds
 from billing.statements.issuing.issues import charges
 from billing.statements.issuing.unbilled import draft_unbilled
+from billing.statements.models import Statement
 from billing.statements.periods.loading import load_contracts, still_open
 from billing.workflows.issuing import issue
+from core import audit, clock
 from core.audit import Actor
 from core.dates import add_months
 from core.errors import RefusalError
@@ -32,9 +34,9 @@ NOTES_A_CHUNK = 100
 def start_run(
     *,
     month: date,
-    today: date,
     actor: Actor,
     dry_run: bool = False,
+    keep_due_dates: bool = False,
     reading_day: int | None = None,
     plan: str = "",
     contracts: Sequence[str] = (),
@@ -46,7 +48,7 @@ def start_run(
     flag_changes()  # or the bills of this run would be flagged for changes that they already include
     params = {
         "month": month.isoformat(),
-        "today": today.isoformat(),
+        "keep_due_dates": keep_due_dates,
         "dry_run": dry_run,
         "reading_day": reading_day,
         "plan": plan,
@@ -54,12 +56,17 @@ def start_run(
     }
     title = f"{month.year}年{month.month}月分の請求" + ("（試算）" if dry_run else "")
     chunks = list(selection.chunks(selection.select(params)))
-    return control.start(kind=KIND, title=title, params=params, chunks=chunks, actor=actor)
+    with transaction.atomic():
+        job = control.start(kind=KIND, title=title, params=params, chunks=chunks, actor=actor)
+        if keep_due_dates and not dry_run:
+            audit.record(actor, "支払期日を延ばさない請求", job, {"--keep-due-dates": ("", "はい")})
+    return job
 
 
 @in_japanese()  # holds are for staff, whoever started the run
 def bill_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
-    month, today = date.fromisoformat(job.params["month"]), date.fromisoformat(job.params["today"])
+    month = date.fromisoformat(job.params["month"])
+    today = clock.today()  # a run that was stopped and resumed issues on the day of resuming
     since = add_months(month, -1)
     rates = selection.published_rates(job)
     in_chunk = selection.in_chunk(job, chunk)
@@ -76,8 +83,9 @@ def bill_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
             transaction.set_rollback(job.params["dry_run"])
 
     drafts, holds = draft_unbilled(contracts.values(), rates, month=month, today=today)
+    issues = charges(drafts, today=today, keep_due_dates=job.params.get("keep_due_dates", False))
     if not job.params["dry_run"]:
-        issue(charges(drafts, today=today), today=today, author=job.actor)
+        issue(issues, today=today, author=job.actor)
         record_holds(ids, holds, month)
 
     outcome = Outcome()
@@ -87,6 +95,7 @@ def bill_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
         issued=len(drafts),
         amount=sum([draft.document.rating.total for draft in drafts]),
         held=len(holds),
+        extended=len([each for each in issues if each.dating is Statement.Dating.EXTENDED]),
         skipped=in_chunk.count() - len(billed_or_held),
     )
     for pk, held in list(holds.items())[:NOTES_A_CHUNK]:

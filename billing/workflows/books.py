@@ -6,6 +6,7 @@ from django.db import connection
 from django.utils.translation import gettext as _
 
 from billing.contracts.models import Contract
+from billing.metering.clashes import stored_clashes
 from billing.payments.checks import check_payments
 from billing.statements.checks import Finding, check_bases, check_statements
 from core.db import guards
@@ -24,4 +25,7 @@ def check_books() -> Iterator[Finding]:
         with snapshot():
             prefer_indexes()
             findings = [*check_statements(first, last), *check_payments(first, last)]
+            findings += [
+                Finding(number, cause, is_fault=False) for number, cause in stored_clashes(first, last)
+            ]
         yield from findings

@@ -12,7 +12,7 @@ from billing.contracts.models import Contract
 from billing.lifecycle import announcements, gas_set_ending, renewals
 from billing.lifecycle.deliveries import Courier, contract_details, never_given
 from billing.lifecycle.models import Delivery
-from billing.payments.overdue.reminders import remind
+from billing.payments import follow_up
 from billing.statements import selection
 from core import clock
 from core.audit import Actor
@@ -56,7 +56,7 @@ def start_when_due() -> None:
 
 @in_japanese()
 def daily_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
-    today = date.fromisoformat(job.params["today"])
+    today = clock.today()
     since = date.fromisoformat(job.params["since"])
     courier = Courier(selection.published_rates(job))
     contracts = selection.in_chunk(job, chunk)
@@ -68,7 +68,7 @@ def daily_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
     for contract in running:
         renewals.renew(contract, courier, since=since, today=today)
         announcements.announce(contract, news, courier, today)
-    return Outcome(Counter(notices=courier.send(), reminders=remind(ids, today)))
+    return Outcome(Counter(notices=courier.send(), reminders=follow_up.as_days_pass(ids, today)))
 
 
 def start_first_documents(*, today: date, actor: Actor) -> Job:
@@ -81,7 +81,7 @@ def start_first_documents(*, today: date, actor: Actor) -> Job:
 
 @in_japanese()
 def first_documents_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
-    today = date.fromisoformat(job.params["today"])
+    today = clock.today()
     courier = Courier(selection.published_rates(job))
     contracts = never_given(today).filter(pk__range=(chunk["first"], chunk["last"]))
     lock_contracts(contracts)

@@ -10,15 +10,18 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.utils.translation import gettext as _
 
 from billing.contracts.locks import lock_contracts
+from billing.payments.collecting import in_flight
 from billing.statements import selection
 from billing.statements.corrections.flags import flag_changes
 from billing.statements.corrections.proposals import Proposals, propose
-from billing.statements.corrections.revisions import as_issues
-from billing.statements.models import Bill, Difference
+from billing.statements.corrections.reissuing import as_issues
+from billing.statements.corrections.revisions import Revision
+from billing.statements.models import Bill, Difference, Waiver
 from billing.workflows.issuing import issue
+from core import clock
 from core.audit import Actor
 from core.dates import months_between
-from core.db.bulk import among, insert_rows
+from core.db.bulk import among, insert_new
 from core.errors import RefusalError
 from core.jobs import control
 from core.jobs.work import Outcome
@@ -36,10 +39,10 @@ def start_recalculation(
     *,
     first: date,
     last: date,
-    today: date,
     actor: Actor,
     contracts: Sequence[str] = (),
     flagged_only: bool = False,
+    decreases_only: bool = False,
     apply: bool = False,
     reason: str = "",
     preview: int | None = None,
@@ -57,7 +60,7 @@ def start_recalculation(
     params = {
         "first": first.isoformat(),
         "last": last.isoformat(),
-        "today": today.isoformat(),
+        "decreases_only": decreases_only,
         "contracts": list(contracts),
         "flagged_only": flagged_only,
         "apply": apply,
@@ -69,17 +72,17 @@ def start_recalculation(
     return control.start(kind=KIND, title=title, params=params, chunks=chunks, actor=actor, reason=reason)
 
 
-def apply_preview(preview: Job, *, today: date, actor: Actor, reason: str) -> Job:
+def apply_preview(preview: Job, *, actor: Actor, reason: str) -> Job:
     if preview.kind != KIND or preview.params["apply"] or preview.state != Job.State.DONE:
         raise RefusalError(_("完了した再計算の確認だけを適用できます。"))
     first, last = _months(preview.params)
     return start_recalculation(
         first=first,
         last=last,
-        today=today,
         actor=actor,
         contracts=preview.params["contracts"],
         flagged_only=preview.params["flagged_only"],
+        decreases_only=preview.params.get("decreases_only", False),
         apply=True,
         reason=reason,
         preview=preview.pk,
@@ -88,13 +91,17 @@ def apply_preview(preview: Job, *, today: date, actor: Actor, reason: str) -> Jo
 
 def difference_rows(job: Job) -> Iterator[tuple[object, ...]]:
     """The rows of `COLUMNS`."""
-    rows = Difference.objects.filter(job=job, problem="").order_by("contract__number", "period_end")
+    rows = Difference.objects.filter(job=job, problem="", left_as_is=False).order_by(
+        "contract__number", "period_end"
+    )
     return rows.values_list("contract__number", "period_end", "old_total", "new_total").iterator(5000)
 
 
 def proposals_of(job: Job, contract_ids: Sequence[int], rates: PublishedRates) -> Proposals:
     first, last = _months(job.params)
-    return propose(contract_ids, rates, first=first, last=last)
+    return propose(
+        contract_ids, rates, first=first, last=last, decreases_only=job.params.get("decreases_only", False)
+    )
 
 
 @in_japanese()
@@ -105,12 +112,14 @@ def recalculate_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
     proposals = proposals_of(job, ids, rates)
     if params["preview"]:
         _refuse_what_was_not_shown(proposals, params["preview"])
+    already_sent = _already_sent(proposals)
     if params["apply"]:
-        today = date.fromisoformat(params["today"])
+        today = clock.today()
+        _record_waivers(job, proposals, today)
         issues = as_issues(list(proposals.possible.values()), today=today, reason=params["reason"])
         issue(issues, today=today, author=job.actor)
         Bill.objects.filter(pk__in=proposals.examined).exclude(review="").update(review="")
-    _store_differences(job, proposals)
+    _store_differences(job, proposals, already_sent)
 
     outcome = Outcome()
     outcome.counts.update(
@@ -119,29 +128,81 @@ def recalculate_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
         amount=sum(revision.change for _pk, revision in proposals.revisions),
         held=len(proposals.problems),
     )
+    waived = [each.change for _pk, each in proposals.left_as_is]
+    waived += [each.waived for _pk, each in proposals.revisions if each.waived]
+    if waived:
+        outcome.counts.update(waivers=len(waived), waived=sum(waived))
+    if already_sent:
+        outcome.counts.update(already_sent=len(already_sent))
     return outcome
 
 
 def _refuse_what_was_not_shown(proposals: Proposals, preview_id: int) -> None:
+    """That includes a request that has gone to the bank since."""
     shown = defaultdict(set)
     rows = Difference.objects.filter(among("contract_id", proposals.possible), job=preview_id, problem="")
-    for pk, number, old_total, new_total in rows.values_list(
-        "contract", "bill_number", "old_total", "new_total"
-    ):
-        shown[pk].add((number, old_total, new_total))
-    for pk, proposal in list(proposals.possible.items()):
-        found = {(each.number, each.old_total, each.new_total) for each in proposal.revisions}
-        if found and found != shown[pk]:
+    for row in rows:
+        shown[row.contract_id].add(_as_shown(row))
+    found = defaultdict(set)
+    for row in _differences(proposals, _already_sent(proposals)):
+        found[row.contract_id].add(_as_shown(row))
+    for pk in found:
+        if found[pk] != shown[pk]:
             proposals.refuse(pk, _("確認した後に内容が変わりました。もう一度確認してください。"))
 
 
-def _store_differences(job: Job, proposals: Proposals) -> None:
-    columns = ("contract", "bill_number", "period_end", "old_total", "new_total")
+def _as_shown(row: Difference) -> tuple[object, ...]:
+    return row.bill_number, row.old_total, row.new_total, row.waived, row.already_sent
+
+
+def _already_sent(proposals: Proposals) -> dict[str, str]:
+    """A warning for each changing bill that a bank or a provider has been asked to collect."""
+    warnings = in_flight.warnings_by_bill({pk for pk, _revision in proposals.revisions})
+    return {
+        each.number: warnings[each.number] for _pk, each in proposals.revisions if each.number in warnings
+    }
+
+
+def _record_waivers(job: Job, proposals: Proposals, today: date) -> None:
+    why = {"date": today, "reason": job.params["reason"], "author": job.actor}
+    Waiver.objects.bulk_create(
+        Waiver(statement_id=each.old.statement.number, amount=each.change, **why)
+        for _pk, each in proposals.left_as_is
+        if each.old
+    )
+
+
+def _differences(proposals: Proposals, already_sent: Mapping[str, str]) -> list[Difference]:
+    def difference(contract_id: int, revision: Revision, **values: Any) -> Difference:
+        return Difference(
+            contract_id=contract_id,
+            bill_number=revision.number,
+            period_end=revision.last_day,
+            old_total=revision.old_total,
+            **values,
+        )
+
     rows = [
-        (pk, each.number, each.last_day, each.old_total, each.new_total) for pk, each in proposals.revisions
+        difference(
+            pk,
+            each,
+            new_total=each.new_total,
+            waived=each.waived,
+            already_sent=already_sent.get(each.number, ""),
+        )
+        for pk, each in proposals.revisions
     ]
-    insert_rows(Difference, columns, rows, job=job.pk)
-    insert_rows(Difference, ("contract", "problem"), proposals.problems.items(), job=job.pk)
+    for pk, each in proposals.left_as_is:
+        rows.append(difference(pk, each, new_total=each.old_total, waived=each.change, left_as_is=True))
+    return rows
+
+
+def _store_differences(job: Job, proposals: Proposals, already_sent: Mapping[str, str]) -> None:
+    rows = _differences(proposals, already_sent)
+    rows += [Difference(contract_id=pk, problem=problem) for pk, problem in proposals.problems.items()]
+    for row in rows:
+        row.job = job
+    insert_new(Difference, rows)
 
 
 def _chunk_size(first: date, last: date) -> int:

@@ -1,7 +1,7 @@
 """What every admin class builds on: lists that stay fast when huge, and edits that are audited."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property, reduce
 from operator import or_
 from typing import Any, ClassVar
@@ -14,7 +14,7 @@ from django.db import models, transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
-from django.utils.html import format_html
+from django.utils.html import format_html, format_html_join
 from django.utils.safestring import mark_safe
 
 from core import audit, formats
@@ -36,6 +36,11 @@ def starts_with(field: str, prefix: str) -> models.Q:
 
 def link(route: str, text: object, *args: object, **query: object) -> str:
     return format_html('<a href="{}">{}</a>', reverse(f"admin:{route}", args=args, query=query), text)
+
+
+def remedy_links(links: Iterable[str]) -> str:
+    """Side by side in one cell."""
+    return format_html_join("", '<span class="remedy">{}</span>', ([each] for each in links))
 
 
 def column(label: str, value: Callable[[Any], object]) -> Any:

@@ -12,6 +12,7 @@ class OutboxMessage(models.Model):
         SENT = "sent", "送信済み"
         NO_ADDRESS = "no_address", "宛先なし"
         REJECTED = "rejected", "宛先エラー"
+        UNNEEDED = "unneeded", "送信不要"
 
     key = CodeField("キー", max_length=100, primary_key=True)  # names the event, so it is queued once
     template = models.CharField("種類", max_length=50)

@@ -94,6 +94,7 @@ def _contracts() -> serializers.ListField:
 class RunInputSerializer(serializers.Serializer):
     month = MonthField()
     dry_run = serializers.BooleanField(default=False)
+    keep_due_dates = serializers.BooleanField(default=False)
     reading_day = serializers.IntegerField(min_value=1, max_value=31, required=False)
     plan = serializers.CharField(max_length=40, default="", allow_blank=True)
     contracts = _contracts()
@@ -104,6 +105,7 @@ class RecalculationInputSerializer(serializers.Serializer):
     last = MonthField()
     contracts = _contracts()
     apply = serializers.BooleanField(default=False)
+    decreases_only = serializers.BooleanField(default=False)
     reason = serializers.CharField(max_length=300, default="", allow_blank=True)
 
 
@@ -113,6 +115,8 @@ class DifferenceSerializer(serializers.Serializer):
     old_total = serializers.IntegerField(allow_null=True)
     new_total = serializers.IntegerField(allow_null=True)
     problem = serializers.CharField()
+    waived = serializers.IntegerField()
+    already_sent = serializers.CharField()
 
 
 class JobViewSet(mixins.ListModelMixin, viewsets.GenericViewSet):
@@ -138,9 +142,7 @@ class RunViewSet(JobViewSet):
     @extend_schema(request=RunInputSerializer, responses={202: ProgressSerializer})
     def create(self, request: Any) -> Response:
         given = validated(RunInputSerializer, request.data)
-        return self.with_progress(
-            bill_run.start_run(today=clock.today(), actor=audit.Actor.of(request.user), **given), 202
-        )
+        return self.with_progress(bill_run.start_run(actor=audit.Actor.of(request.user), **given), 202)
 
 
 class RecalculationViewSet(JobViewSet):
@@ -152,9 +154,7 @@ class RecalculationViewSet(JobViewSet):
     @extend_schema(request=RecalculationInputSerializer, responses={202: ProgressSerializer})
     def create(self, request: Any) -> Response:
         given, actor = validated(RecalculationInputSerializer, request.data), audit.Actor.of(request.user)
-        return self.with_progress(
-            recalculation.start_recalculation(today=clock.today(), actor=actor, **given), 202
-        )
+        return self.with_progress(recalculation.start_recalculation(actor=actor, **given), 202)
 
     @extend_schema(responses=DifferenceSerializer(many=True))
     @action(detail=True)

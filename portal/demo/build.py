@@ -18,7 +18,7 @@ from billing.workflows import daily
 from billing.workflows.bill_run import start_run
 from billing.workflows.imports.contracts import ContractImporter
 from billing.workflows.imports.readings import ReadingImporter
-from core import approval, paper
+from core import approval, clock, paper
 from core.audit import Actor
 from core.dates import add_months, day_in_month, month_of
 from core.errors import RefusalError
@@ -64,7 +64,8 @@ def build(*, today: date, password: str) -> None:
     paying.set_terms()
     for month in files.months(today):
         paying.pay_until(day := min(today, day_in_month(month, 20)))
-        control.finish(start_run(month=month, today=day, actor=ACTOR))
+        with clock.pretending(day):
+            control.finish(start_run(month=month, actor=ACTOR))
         if month < month_of(today):
             paper.take_batch("slip", today=day, actor=ACTOR)
     paying.pay_until(today)

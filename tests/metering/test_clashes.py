@@ -79,3 +79,11 @@ def test_accepting_an_application_keeps_the_rule(world):
     assert TWICE in clerk.admit("G1", meter_number="００７１", reason="急ぎ")
     assert ELSEWHERE in clerk.admit("G1", meter_number="MX3")
     assert not clerk.admit("G1", meter_number="MX3", reason="別のメーカー")
+
+
+def test_check_books_lists_contracts_that_already_share_a_meter(world):
+    world.contract("G1")
+    world.contract("G2")
+    assert "二重の請求" not in world.run("check_books").err
+    Meter.objects.update(number="M9")
+    assert world.run("check_books").err.count("二重の請求") == 2

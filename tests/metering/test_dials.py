@@ -29,7 +29,7 @@ def estimate(world, contract, usage=None):
 
 
 def estimate_all(world, month):
-    return control.finish(estimates.start_estimates(month=day(month), today=world.today, actor=ACTOR)).counts
+    return control.finish(estimates.start_estimates(month=day(month), actor=ACTOR)).counts
 
 
 def statement_page(world, client):

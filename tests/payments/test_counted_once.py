@@ -4,16 +4,11 @@ import pytest
 
 from billing.contracts.models import Contract
 from billing.payments.models import Batch, Payment
-from billing.payments.receiving import adjustments, intake, operator_lists, reversals
-from portal import roles
+from billing.payments.receiving import intake, operator_lists, reversals
 from tests.payments.till import GAS, result_of
 from tests.world import ACTOR, day
 
-
-@pytest.fixture(autouse=True)
-def _books_balance(world):
-    yield
-    world.check_books()
+pytestmark = pytest.mark.usefixtures("books_balance")
 
 
 def enter(till, number, when, amount, **details):
@@ -22,14 +17,6 @@ def enter(till, number, when, amount, **details):
     return intake.enter_payment(
         contract=contract, date=day(when), amount=amount, today=till.world.today, actor=ACTOR, **details
     )
-
-
-@pytest.fixture
-def debit(till):
-    """Due on 9 August, and debited on the 23rd."""
-    till.payees()
-    till.july("G1", payment_method="debit")
-    till.mandate("G1")
 
 
 @pytest.mark.parametrize("one_file", [True, False])
@@ -94,11 +81,14 @@ def test_a_debit_that_was_entered_before_its_result_is_counted_once(debit, till,
     assert (world.balance("G1"), till.waiting()) == (0, [])
 
 
-def test_a_card_payment_that_was_typed_before_its_settlement_is_counted_once_and_on_time(till, world):
+@pytest.mark.parametrize("method", ["card", "transfer"], ids=["typed", "as a file stores it"])
+def test_a_card_payment_that_was_entered_before_its_settlement_is_counted_once_and_on_time(
+    till, world, method
+):
     till.july("G1", payment_method="card")
     (batch,) = world.run("collect", "card", "--month", "2024-07").rows
     (row,) = world.run("export_batch", batch["batch"]).rows
-    enter(till, "G1", "2024-10-08", GAS, method="card")
+    enter(till, "G1", "2024-10-08", GAS, method=method)
     world.load(
         "settlement", [{"reference": row["reference"], "date": "2024-10-08", "amount": GAS, "result": "ok"}]
     )
@@ -131,14 +121,3 @@ def test_reversing_an_operators_payment_also_undoes_the_list_that_its_remainder_
     operator_lists.pay_list(august, Payment.objects.get(state="unmatched"), **by)
     reversals.reverse(payment, reason="組戻し", **by)
     assert (till.owed("M1"), len(operator_lists.waiting(august))) == ([GAS, GAS], 1)
-
-
-def test_staff_are_warned_not_to_refund_money_that_paid_a_written_off_bill(till, world, client):
-    contract = till.july("G1")
-    adjustments.write_off(
-        contract, bill_number="G1-20240710", amount=GAS, today=world.today, actor=ACTOR, reason="-"
-    )
-    client.force_login(world.staff("operator", roles.OPERATOR))
-    assert "返金せずに" not in client.get("/admin/balance/G1/").text
-    till.pay("G1-20240710", "2024-08-01", GAS)
-    assert "返金せずに" in client.get("/admin/balance/G1/").text

@@ -74,8 +74,7 @@ def test_a_debit_on_schedule_brings_no_interest_late_charge_or_reminder(
 ):
     ReminderStep.objects.create(days=1)
     till.payees()
-    contract = till.july(number, payment_method="debit")
-    type(contract).objects.update(debit_day=debit_day)
+    till.july(number, payment_method="debit", debit_day=debit_day)
     if by_file:
         till.mandate(number)
         request = till.request(when)

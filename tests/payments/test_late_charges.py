@@ -9,11 +9,7 @@ from tests.payments.till import GAS, POWER, TOSU
 from tests.pdfs import text_of
 from tests.world import ACTOR, day
 
-
-@pytest.fixture(autouse=True)
-def _books_balance(world):
-    yield
-    world.check_books()
+pytestmark = pytest.mark.usefixtures("books_balance")
 
 
 @pytest.mark.parametrize(("paid", "interest"), [("2024-08-19", 0), ("2024-08-20", 13), ("2024-08-23", 17)])
@@ -73,7 +69,7 @@ def test_deadlines_move_over_golden_week_and_new_year(till, world, plan, opening
     for number in ("A", "B"):
         world.contract(number, start_date="2024-01-01", opening_date=opening, reading_day=read[-2:], **plan)
         world.readings(number, {read: 120})
-    world.bill(read[:7])
+    world.bill(read[:7], "--keep-due-dates")
     assert [row["due_date"] for row in world.statements()] == [due, due]
     till.pay("A", free, world.totals()[0])
     till.pay("B", charged, world.totals()[1])

@@ -1,6 +1,5 @@
 import pypdfium2
 import pytest
-import zxingcpp
 
 from billing.ledger.models import LedgerEntry, PendingItem
 from billing.payments.collecting import barcode, slips
@@ -12,15 +11,8 @@ from core.errors import RefusalError
 from portal import roles
 from tariffs.models import Retailer
 from tests.payments.till import GAS, POWER
-from tests.pdfs import picture, text_of
+from tests.pdfs import scan, text_of
 from tests.world import ACTOR
-
-
-def scan(content, page=0):
-    return [
-        (found.symbology_identifier, found.bytes.decode())
-        for found in zxingcpp.read_barcodes(picture(content, page))
-    ]
 
 
 def test_the_check_digit_matches_the_published_example():
@@ -37,7 +29,7 @@ def test_the_barcode_is_read_back_from_the_printed_batch_and_pays_its_bill(till,
 
     ((symbology, digits),) = scan(content)
     entry = LedgerEntry.objects.get(bill_number="E1-20240710").pk
-    assert (symbology, digits[:-1]) == ("]C1", f"91912345{entry:021}02408090005988")
+    assert (symbology, digits[:-1]) == ("]C1", f"91912345{entry:021}02408190005988")
     assert sum(int(digit) * (3 if place % 2 else 1) for place, digit in enumerate(reversed(digits))) % 10 == 0
     till.on("2024-07-20")
     world.load("payments", [{"収納日": "20240720", "収納金額": 5988, "バーコード": digits}])
@@ -50,7 +42,7 @@ def test_a_large_slip_needs_a_stamp_and_one_above_300000_has_no_barcode(till, wo
     PendingItem.objects.create(
         contract=till.contract("G1"), kind="construction", amount=total - GAS, reason="-"
     )
-    world.bill("2024-07")
+    world.bill("2024-07", "--keep-due-dates")
     content = slips.slip_pdf("G1-20240710", world.today)
     # It is printed long after its due date, so it is a reissue that lasts 30 days.
     assert [digits[29:43] for _, digits in scan(content)] == ([f"1261231{stamp}{total:06}"] if stamp else [])

@@ -3,10 +3,14 @@
 from billing.contracts.models import Contract
 from billing.ledger.models import PendingItem
 from billing.ledger.position import position_of
+from billing.metering.models import Reading
 from billing.payments.models import Payee
+from billing.statements.models import Bill
+from billing.workflows import readings
+from billing.workflows.cancellation import cancel_bill
 from core import outbox
 from tariffs.models import Retailer
-from tests.world import day
+from tests.world import ACTOR, day
 
 # Read on 10 July 2024, and so due on Friday 9 August; Tosu's deadline is 30 July.
 GAS = 5475  # 1,133 + 20 × 232.10 − 300, with 497 of tax
@@ -31,12 +35,13 @@ class Till:
     def __init__(self, world):
         self.world = world
 
-    def contract(self, number, **columns):
+    def contract(self, number, debit_day=None, **columns):
         """The number's first letter picks the plan."""
         usage, plan = PLANS[number[0]]
         made = self.world.contract(
             number, **{**plan, "customer_number": number, "email": "a@example.com", **columns}
         )
+        Contract.objects.filter(number=number).update(debit_day=debit_day)
         self.world.readings(number, {"2024-07-10": 100 + usage})
         return made
 
@@ -65,6 +70,22 @@ class Till:
         self.world.readings(number, {"2024-07-10": value}, "--correct")
         self.world.recalculate("2024-07", "2024-07", "--contract", number, apply=True)
 
+    def move_reading(self, number, old, new, value=None):
+        """Corrects a reading's date, and recalculates."""
+        reading = Reading.objects.current().get(contract__number=number, date=old)
+        readings.correct_reading(reading, date=day(new), value=value or reading.value, month=None, **self.why)
+        self.world.recalculate("2024-07", "2024-12", "--contract", number, apply=True)
+
+    def cancel(self, bill):
+        cancel_bill(Bill.objects.get(pk=bill), **self.why)
+
+    @property
+    def why(self):
+        return {"today": self.world.today, "actor": ACTOR, "reason": "誤りのため"}
+
+    def due_dates(self, number):
+        return [row["due_date"] for row in self.world.statements(number)]
+
     def owed(self, number):
         return [debt.owed for debt in position_of(Contract.objects.get(number=number).pk).unpaid]
 
@@ -92,8 +113,14 @@ class Till:
 
     def request(self, when):
         """The Zengin request for that day, as records."""
-        (batch,) = self.world.run("collect", "debit", "--date", when).rows
-        self.world.run("export_batch", batch["batch"], "--output", path := self.world.folder / "request")
+        (batch,) = self.collect(when)
+        return self.export(batch["batch"])
+
+    def collect(self, when):
+        return self.world.run("collect", "debit", "--date", when).rows
+
+    def export(self, batch):
+        self.world.run("export_batch", batch, "--output", path := self.world.folder / "request")
         return path.read_bytes().split(b"\r\n")[:-1]
 
     def answer(self, records, when, *flags, fails=False):
@@ -117,3 +144,7 @@ def result_of(request, codes):
     )
     sums = f"{len(paid):06}{sum(paid):012}{len(failed):06}{sum(failed):012}".encode()
     return [header, *data, trailer[:19] + sums + trailer[55:], end]
+
+
+def amounts(request):
+    return [int(record[80:90]) for record in request[1:-2]]

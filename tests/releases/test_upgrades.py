@@ -282,3 +282,17 @@ def test_the_payment_that_matched_nobody_is_given_to_a_contract(site):
     assert site.column(f"SELECT state FROM payments_payment WHERE id = {payment}") == ["applied"]
     assert site.column(f"SELECT sum(amount) FROM ledger_ledgerentry WHERE payment_id = {payment}") == [-5000]
     assert_books_add_up(site)
+
+
+@every_release
+def test_the_months_before_an_upgrade_are_closed_to_payments_that_are_entered_after_it(site):
+    before = site.table("export_accounts", "--month", "2025-05")
+    assert before
+
+    site.load("import_payments", [{"contract_number": "0000001301", "date": "2025-05-30", "amount": 100}])
+
+    assert site.table("export_accounts", "--month", "2025-05") == before
+    assert (
+        site.count("ledger_ledgerentry WHERE revision IS NOT NULL AND amount > 0 AND debit_date IS NULL") == 0
+    )
+    assert_books_add_up(site)

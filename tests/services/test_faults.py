@@ -81,7 +81,7 @@ def test_a_real_worker_bills_the_example_portfolio_and_a_second_time_changes_not
     def import_and_bill():
         for what in ("prices", "contracts", "readings"):
             site.run(f"import_{what}", EXAMPLES / "portfolio" / f"{what}.csv")
-        count = issued(site.outcome(start_on_workers(site, "bill", "--month", "2024-08")))
+        count = issued(site.outcome(start_on_workers(site, "bill", "--month", "2024-08", "--keep-due-dates")))
         tables = ("statements_bill", "statements_statement", "statements_hold", "ledger_ledgerentry")
         return count, [site.sql(f"SELECT * FROM {t} ORDER BY 1") for t in (*tables, "core_outboxmessage")]
 

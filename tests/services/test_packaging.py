@@ -55,7 +55,7 @@ def test_the_installed_program_bills_the_example_portfolio_and_serves_the_site(i
     installed.run("setup")
     for what in ("prices", "contracts", "readings"):
         installed.run(f"import_{what}", EXAMPLES / "portfolio" / f"{what}.csv")
-    installed.run("bill", "--month", "2024-08")
+    installed.run("bill", "--month", "2024-08", "--keep-due-dates")
     assert_portfolio(installed.statements())
     installed.run("check_books")
 

@@ -32,7 +32,7 @@ def assert_portfolio(rows):
 def test_the_example_portfolio_is_billed_to_the_yen(world, settings, months, chunk_size):
     settings.CHUNK_SIZE = chunk_size
     world.portfolio()
-    assert sum(world.bill(month)["issued"] for month in months) == 63
+    assert sum(world.bill(month, "--keep-due-dates")["issued"] for month in months) == 63
     assert_portfolio(world.statements())
     world.check_books()
 

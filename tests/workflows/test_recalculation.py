@@ -169,10 +169,10 @@ def test_a_contract_that_cannot_be_rated_is_reported_and_left_as_it_is(gas):
 
 def test_what_is_applied_is_what_was_previewed(gas):
     gas.readings("G1", {"2024-09-10": 162}, "--correct")
-    preview = start_recalculation(first=day("2024-09"), last=day("2024-09"), today=gas.today, actor=ACTOR)
+    preview = start_recalculation(first=day("2024-09"), last=day("2024-09"), actor=ACTOR)
     control.finish(preview)
     gas.readings("G1", {"2024-09-10": 190}, "--correct")
-    counts = control.finish(apply_preview(preview, today=gas.today, actor=ACTOR, reason="訂正")).counts
+    counts = control.finish(apply_preview(preview, actor=ACTOR, reason="訂正")).counts
     assert (counts["changed"], counts["held"], gas.totals()[-1]) == (0, 1, 5125)
 
 

@@ -1,4 +1,7 @@
-"""What changed customers' balances. A movement belongs to the month in which it was entered.
+"""What changed customers' balances.
+
+A payment belongs to the month of its date unless that was closed,
+and anything else to the month in which it was entered.
 
 Balances come from the ledger and movements from the statements and payments themselves, so that
 opening + movements = closing is a real check.
@@ -96,7 +99,7 @@ def _contents(result: str | None, late_charge: int) -> dict[str, int]:
 def unmatched_before(day: date) -> int:
     """Money that had come by then and was on nobody's ledger (仮受金)."""
     waiting = (
-        Payment.objects.filter(recorded_date__lt=day)
+        Payment.objects.filter(accounting_date__lt=day)
         .exclude(applied_date__lt=day)
         .exclude(reversed_date__lt=day)
     )

@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from billing.payments.accounting.movements import SIGNS, unmatched_before
+from billing.payments.models import ClosedMonth
 from core.dates import DAY, add_months
 from core.jobs import control
 from core.models import Job
@@ -52,12 +53,34 @@ class Line(NamedTuple):
 
 
 def lines(job: Job) -> list[Line]:
+    sums = _sums_by_plan(job)
+    _open_where_the_last_month_closed(sums, date.fromisoformat(job.params["month"]))
+    plans = Plan.objects.select_related("retailer").order_by("retailer_id", "pk")
+    return [Line(plan, sums[plan.pk]) for plan in plans if any(sums[plan.pk].values())]
+
+
+def _sums_by_plan(job: Job) -> dict[int, Counter[str]]:
     sums: dict[int, Counter[str]] = defaultdict(Counter)
     for key, amount in control.progress(job).counts.items():
         plan, column = key.split(":")
         sums[int(plan)][column] = amount
-    plans = Plan.objects.select_related("retailer").order_by("retailer_id", "pk")
-    return [Line(plan, sums[plan.pk]) for plan in plans if any(sums[plan.pk].values())]
+    return sums
+
+
+def _open_where_the_last_month_closed(sums: dict[int, Counter[str]], month: date) -> None:
+    """A change of plan that is backdated into a closed month moves the balance in this one.
+
+    July closed with 5,000 on plan A, and the contract then moves to B from 20 July. August opens with the
+    5,000 on A, and transfers it.
+    """
+    before = ClosedMonth.objects.filter(month=add_months(month, -1), job__state=Job.State.DONE).first()
+    if before is None or before.job is None:
+        return
+    closed = _sums_by_plan(before.job)
+    for plan in closed.keys() | sums.keys():
+        moved = sums[plan]["opening"] - closed[plan]["closing"]
+        sums[plan]["opening"] -= moved
+        sums[plan]["transferred"] += moved
 
 
 def total(found: list[Line]) -> Line:

@@ -1,3 +1,3 @@
 """Importing a module registers its pages."""
 
-from billing.payments.admin import accounting, arrears, balance, batches, mandates, payments  # noqa: F401
+from billing.payments.admin import accounting, arrears, balance, batches, mandates, payments, worklists  # noqa: F401

@@ -1,21 +1,25 @@
 """The monthly report and the journal."""
 
 from datetime import date
+from typing import Any
 
 from django import forms
+from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
-from billing.payments.accounting import movements, report_job, reports
-from core import clock
+from billing.payments.accounting import closing, movements, report_job, reports
+from billing.payments.models import ClosedMonth
+from core import clock, formats
+from core.admin.base import ReadOnlyAdmin, column, link
 from core.admin.pages import act, job_url, page, show
 from core.audit import Actor
-from core.dates import add_months
+from core.dates import add_months, month_of
 from core.db.fields import MonthFormField
 from core.models import Job
 from core.tables.download import table_download
 
-SEE = "payments.view_payment"
+SEE, CLOSE = "payments.view_payment", "payments.add_closedmonth"
 
 
 class MonthForm(forms.Form):
@@ -25,9 +29,9 @@ class MonthForm(forms.Form):
 @page("accounts/", SEE)
 def new_accounts(request: HttpRequest) -> HttpResponse:
     def start(actor: Actor, month: date) -> str:
-        return job_url(report_job.start_monthly_report(month=month, actor=actor))
+        return job_url(closing.report_of(month, actor=actor))
 
-    intro = "その月に発行した請求と登録した入金を、事業者とプランごとに集計します。請求月（○月分）ではなく、計上した日で分けます。"
+    intro = "その月に発行した請求と、その月に支払われた入金を、事業者とプランごとに集計します。締めた月は、締めたときの報告を表示します。"
     return act(
         request,
         MonthForm,
@@ -57,8 +61,55 @@ def accounts_report(request: HttpRequest, pk: int) -> HttpResponse:
         "accounts",
         job.title,
         job=job,
+        month=month,
+        is_closed=closing.is_closed(month),
+        may_close=request.user.has_perm(CLOSE) and month < month_of(clock.today()),
         head=reports.FIGURES.values(),
         lines=[*lines, reports.total(lines)],
         balances=all(line.balances for line in lines),
         unmatched=movements.unmatched_before(add_months(month, 1)),
+    )
+
+
+@admin.register(ClosedMonth)
+class ClosedMonthAdmin(ReadOnlyAdmin):
+    list_display = ("closed", "closed_at", "actor", "report")
+    list_display_links = None
+    ordering = ("-month",)
+
+    closed = column("月", lambda row: formats.month(row.month))
+    report = column("会計報告", lambda row: link("new_accounts", "報告を見る", month=f"{row.month:%Y-%m}"))
+
+    def tools(self, request: HttpRequest, row: Any) -> list[str]:
+        return [link("close_month", "先月を締める")] if request.user.has_perm(CLOSE) else []
+
+
+class ClosingForm(forms.Form):
+    month = MonthFormField(widget=forms.HiddenInput)
+
+
+@page("accounts/close/", CLOSE)
+def close_month(request: HttpRequest) -> HttpResponse:
+    today = clock.today()
+    asked = ClosingForm(request.POST or request.GET)
+    month = asked.cleaned_data["month"] if asked.is_valid() else add_months(month_of(today), -1)
+
+    def close(actor: Actor, month: date) -> str:
+        closing.close_month(month, today=today, actor=actor)
+        return job_url(closing.report_of(month, actor=actor))
+
+    intro = (
+        f"{formats.month(month)}までの会計報告を確定します。元には戻せません。"
+        "締めた後に登録した入金は、支払日がこの月でも、翌月の会計に載ります。"
+    )
+    return act(
+        request,
+        ClosingForm,
+        close,
+        title=f"{formats.month(month)}を締める",
+        button="締める",
+        done="締めました。",
+        intro=intro,
+        initial={"month": f"{month:%Y-%m}"},
+        warning="\n".join(closing.awaited(month)),
     )

@@ -13,10 +13,11 @@ from billing.ledger.position import position_of
 from billing.payments.collecting import methods, slips
 from billing.payments.collecting.dues import load_dues
 from billing.payments.models import LARGEST_AMOUNT, Mandate
+from billing.payments.overdue import spared
 from billing.payments.receiving import adjustments, deposits
 from billing.statements.models import Bill
-from core import clock, pdf
-from core.admin.pages import act, page, reason_field, show
+from core import clock, formats, pdf
+from core.admin.pages import ReasonOnlyForm, act, page, reason_field, show
 from core.audit import Actor
 
 ROWS_SHOWN = 36
@@ -48,6 +49,7 @@ def balance_page(request: HttpRequest, number: str) -> HttpResponse:
         deposits=contract.deposits.order_by("-pk")[:ROWS_SHOWN],
         reminders=contract.reminders.order_by("-date").values_list("date", flat=True).distinct()[:ROWS_SHOWN],
         mandates=contract.mandates.exclude(state=Mandate.State.ENDED),
+        spared=spared.spared_charges([contract.pk]),
         today=clock.today(),
     )
 
@@ -130,6 +132,26 @@ def adjust_balance(request: HttpRequest, number: str, what: str) -> HttpResponse
         button="記帳する",
         done="記帳しました。",
         intro=intro,
+    )
+
+
+@page("balance/<code:number>/return-late-charges/", "payments.adjust_balances")
+def return_late_charges(request: HttpRequest, number: str) -> HttpResponse:
+    contract = get_object_or_404(Contract, number=number)
+
+    def do(actor: Actor, reason: str) -> str:
+        spared.return_spared(contract, actor=actor, reason=reason)
+        return balance_url(contract)
+
+    total = sum(each.amount for each in spared.spared_charges([contract.pk]))
+    return act(
+        request,
+        ReasonOnlyForm,
+        do,
+        title=f"契約 {number}：延滞利息などを返す",
+        button="お返しする",
+        done="次の請求から差し引きます。",
+        intro=f"いまの規則ではかからない延滞利息・遅収加算額 {formats.yen(total)} を、次の請求から差し引きます。",
     )
 
 

@@ -14,6 +14,7 @@ from django.urls import reverse
 from billing.payments.admin.balance import amount_field
 from billing.payments.collecting import batch_files, batches
 from billing.payments.models import Batch, Collection, Payment
+from billing.payments.overdue import worklists
 from billing.payments.receiving import operator_lists
 from core import audit, clock
 from core.admin.base import ReadOnlyAdmin, column, link, yen_column
@@ -26,15 +27,25 @@ ADD = "payments.add_batch"
 ROWS_SHOWN = 100
 
 
+class ResultFilter(admin.SimpleListFilter):
+    title, parameter_name = "結果", "result"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [("missing", "予定日を過ぎても未取込")]
+
+    def queryset(self, request: HttpRequest, queryset: Any) -> Any:
+        return queryset & worklists.batches_missing_results(clock.today()) if self.value() else queryset
+
+
 @admin.register(Batch)
 class BatchAdmin(ReadOnlyAdmin):
     list_display = ("name", "yen", "count", "state", "retailer", "operator")
-    list_filter = ("method",)
-    list_select_related = ("retailer", "operator")
+    list_filter = (ResultFilter, "method")
+    list_select_related = ("retailer", "operator", "job")
     own_page = "batch_page"
     name = column("請求データ", str)
     yen = yen_column("合計", lambda row: row.total)
-    state = column("状態", lambda row: "取下げ" if row.withdrawn else "")
+    state = column("状態", lambda row: row.state.label)
 
     def tools(self, request: HttpRequest, row: Any) -> list[str]:
         if not request.user.has_perm(ADD):
@@ -85,12 +96,7 @@ def batch_page(request: HttpRequest, pk: int) -> HttpResponse:
     batch = get_object_or_404(Batch, pk=pk)
     if form := request.GET.get("format"):
         require(request, ADD)  # a request holds whole account numbers
-        if batch.method == PaymentMethod.DEBIT:
-            response = bytes_download(f"{batch.number}.txt", batch_files.debit_request(batch))
-        else:
-            response = table_download(form, batch.number, batch_files.COLUMNS, batch_files.amounts_due(batch))
-        audit.record(audit.Actor.of(request.user), "請求データの出力", batch)
-        return response
+        return _download(batch, form, audit.Actor.of(request.user))
     sums = batch.collections.values_list("state").annotate(Count("pk"), Sum("amount")).order_by("-state")
     states = {state: (Collection.State(state).label, count, total) for state, count, total in sums}
     rows = batch.collections.select_related("contract__premises__customer").order_by("pk")
@@ -98,8 +104,24 @@ def batch_page(request: HttpRequest, pk: int) -> HttpResponse:
         rows.filter(state=Collection.State.FAILED) if "failed" in request.GET else rows, ROWS_SHOWN
     )
     return show(
-        request, "batch", str(batch), batch=batch, states=states, page=shown.get_page(request.GET.get("page"))
+        request,
+        "batch",
+        str(batch),
+        batch=batch,
+        may_withdraw=Batch.WITHDRAW.is_open_to(batch),
+        states=states,
+        page=shown.get_page(request.GET.get("page")),
     )
+
+
+def _download(batch: Batch, form: str, actor: audit.Actor) -> HttpResponse:
+    if batch.method == PaymentMethod.DEBIT:
+        records = batch_files.debit_request(batch)
+        batch_files.mark_sent(batch, actor=actor)
+        return bytes_download(f"{batch.number}.txt", records)
+    rows = batch_files.amounts_due(batch)
+    batch_files.mark_sent(batch, actor=actor)
+    return table_download(form, batch.number, batch_files.COLUMNS, rows)
 
 
 @page("batches/<int:pk>/withdraw/", ADD)

@@ -2,11 +2,15 @@
 
 from collections.abc import Iterator
 
+from django.db import transaction
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from billing.contracts.locks import lock_all_contracts
 from billing.payments import banks
 from billing.payments.collecting import zengin
-from billing.payments.models import Batch, Payee
+from billing.payments.models import Batch, Collection, Payee
+from core import audit
 from core.errors import RefusalError
 
 COLUMNS = (
@@ -24,15 +28,32 @@ COLUMNS = (
 def _require_whole(batch: Batch) -> None:
     if batch.state == Batch.State.WITHDRAWN:
         raise RefusalError(_("この請求データは、取り下げられています。"))
+    if not batch.count:
+        raise RefusalError(_("この請求データの請求は、訂正やお支払いにより、すべてなくなりました。"))
     if batch.state in (Batch.State.MAKING, Batch.State.INTERRUPTED):
         raise RefusalError(
             _("この請求データは、作成が終わっていません。実行の履歴から再開するか、取り下げてください。")
         )
 
 
+def _rows(batch: Batch) -> QuerySet[Collection]:
+    return batch.collections.exclude(state=Collection.State.WITHDRAWN)
+
+
+@transaction.atomic
+def mark_sent(batch: Batch, *, actor: audit.Actor) -> None:
+    """Call it once the file can be written, and before any row is read. Its amounts are then fixed."""
+    lock_all_contracts()  # a correction under way may be changing them
+    batch.refresh_from_db()
+    _require_whole(batch)
+    if Batch.SEND.is_open_to(batch):
+        Batch.objects.filter(pk=batch.pk).update(sent=True)
+    audit.record(actor, "請求データの出力", batch)
+
+
 def debit_request(batch: Batch) -> Iterator[bytes]:
     _require_whole(batch)
-    if batch.state == Batch.State.ANSWERED:
+    if batch.state in (Batch.State.PARTLY_ANSWERED, Batch.State.ANSWERED):
         raise RefusalError(
             _("この請求データは、結果を取込済みです。もう一度送ると、二重の引落しになります。")
         )
@@ -66,7 +87,7 @@ def debit_request(batch: Batch) -> Iterator[bytes]:
         "account": "mandate__account_number",
         "holder": "mandate__holder",
     }
-    rows = batch.collections.order_by("pk").values_list(*fields.values()).iterator(5000)
+    rows = _rows(batch).order_by("pk").values_list(*fields.values()).iterator(5000)
     return zengin.request(header, (dict(zip(fields, row, strict=True)) for row in rows))
 
 
@@ -74,7 +95,11 @@ def amounts_due(batch: Batch) -> Iterator[tuple[object, ...]]:
     """The rows of `COLUMNS`."""
     _require_whole(batch)
     people = ("number", "premises__customer__number", "premises__customer__name", "premises__address")
-    rows = batch.collections.order_by("contract__number", "pk").values_list(
-        "pk", "bill_number", "revision", *(f"contract__{name}" for name in people), "amount", "due_date"
+    rows = (
+        _rows(batch)
+        .order_by("contract__number", "pk")
+        .values_list(
+            "pk", "bill_number", "revision", *(f"contract__{name}" for name in people), "amount", "due_date"
+        )
     )
     return ((f"K{pk}", f"{number}-{revision}", *rest) for pk, number, revision, *rest in rows.iterator(5000))

@@ -1,7 +1,7 @@
 """Gathering unpaid bills into batches for a bank, a payment provider or the buildings' operators."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -11,11 +11,12 @@ from django.utils.translation import gettext as _
 
 from billing.contracts.locks import lock_all_contracts, lock_contracts
 from billing.contracts.models import Contract
-from billing.ledger.position import Position, positions
-from billing.payments.collecting.dues import Due, load_dues
+from billing.ledger import due_dates
+from billing.ledger.position import positions
+from billing.payments.collecting.dues import DRAWN, REQUESTED_IN_BATCHES, Due, load_dues
 from billing.payments.models import Batch, Collection
 from billing.statements import selection
-from core import audit, formats
+from core import audit, clock, formats
 from core.business_days import business_day_from, is_business_day
 from core.db.bulk import among, insert_new
 from core.errors import RefusalError
@@ -25,7 +26,7 @@ from core.models import Job
 from tariffs.models import PaymentMethod, Plan
 
 KIND = "collect"
-METHODS = (PaymentMethod.DEBIT, PaymentMethod.CARD, PaymentMethod.SMS, PaymentMethod.BULK)
+METHODS = REQUESTED_IN_BATCHES
 _NOTES_A_CHUNK = 100
 
 
@@ -65,26 +66,25 @@ def collect_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
     }
     retailers = dict(Plan.objects.values_list("code", "retailer"))
     new_codes = _NewCodes(ids)
-    found = positions(ids)
-    covered = _asked_too_much(found)
+    today = clock.today()
 
     outcome = Outcome()
     requests: dict[_Destination, list[Collection]] = defaultdict(list)
-    for pk, dues in load_dues(found).items():
+    for pk, dues in load_dues(positions(ids)).items():
         number, operator = details[pk]
         wanted = [due for due in dues if _is_wanted(due, method, day)]
-        if wanted and (lacking := _lacking(method, wanted[0], operator)):
+        if wanted and (lacking := _obstacle(wanted[0], operator, day, today)):
             _leave_out(outcome, number, lacking)
             continue
         for due in wanted:
-            if due.debt.bill_number in covered:
+            if due.covered:
                 why = _("訂正前の額を請求中です。その結果を取り込むと、残りの額が次の請求データに載ります。")
                 _leave_out(outcome, number, why)
                 continue
             destination = _Destination(retailers[due.document.tariff.plan_code])
             if method == PaymentMethod.BULK:
                 destination = destination._replace(operator=operator)
-            requests[destination].append(_request(pk, due, day, new_codes))
+            requests[destination].append(_request(pk, due, day, today, new_codes))
     # In order, so that two chunks cannot deadlock over the batches that they share.
     for destination in sorted(requests):
         _add_to_batch(job, destination, requests[destination])
@@ -109,20 +109,33 @@ def _leave_out(outcome: Outcome, contract_number: str, why: str) -> None:
         outcome.notes.append([contract_number, "", why])
 
 
-def _request(contract_id: int, due: Due, day: date, new_codes: "_NewCodes") -> Collection:
-    # It is the first request, so if it comes late, that was the retailer's choice.
-    is_drawn = due.method in (PaymentMethod.DEBIT, PaymentMethod.CARD)
+def _request(contract_id: int, due: Due, day: date, today: date, new_codes: "_NewCodes") -> Collection:
+    """It is the debt's first request, so if it comes late, that is the retailer's doing."""
+    debt = due.debt
     request = Collection(
         contract_id=contract_id,
-        bill_number=due.debt.bill_number,
-        revision=due.debt.revision,
-        amount=due.debt.owed,
-        due_date=due.debt.due_date,
-        on_time=due.debit_date == day or (is_drawn and due.as_billed),
+        bill_number=debt.bill_number,
+        revision=debt.revision,
+        entry_id=debt.entry_id,
+        amount=debt.owed,
+        due_date=debt.due_date,
+        expected_date=max(due.collection_date, today + due_dates.RESULT_WITHIN),
+        on_time=due.method in DRAWN and (due.debit_date == day or _was_left_to_us(due)),
     )
     if due.debit_date and due.mandate:
         request.mandate, request.new_code = due.mandate, new_codes.take(contract_id, due.mandate.pk)
+        request.expected_date = day
+    elif debt.due_date and due.method not in DRAWN and _was_left_to_us(due):
+        request.due_date = due_dates.with_time_to_pay(debt.due_date, due.document.tariff, told=today)
+        request.expected_date = request.due_date
     return request
+
+
+def _was_left_to_us(due: Due) -> bool:
+    """Whether the customer had arranged in time to be asked, rather than switching once they were late."""
+    if due.billed_method in REQUESTED_IN_BATCHES:
+        return True
+    return due.mandate is not None and due.mandate.recorded_date <= due_dates.overdue_after(due.debt)
 
 
 def _add_to_batch(job: Job, destination: _Destination, requests: list[Collection]) -> None:
@@ -143,28 +156,12 @@ def _add_to_batch(job: Job, destination: _Destination, requests: list[Collection
     Batch.objects.filter(pk=batch.pk).update(count=F("count") + len(requests), total=F("total") + total)
 
 
-def _asked_too_much(found: Mapping[int, Position]) -> set[str]:
-    """Bills that were lowered while a request was out, whose surplus will pay what was added since.
-
-    5,475 is requested; the bill falls to 4,546 and then rises to 7,796. Asking for the increase of 3,250
-    now would take 929 too much.
-    """
-    owed = {(d.bill_number, d.revision): d.owed for position in found.values() for d in position.unpaid}
-    out = Collection.objects.filter(
-        bill_number__in={number for number, revision in owed if revision > 1},
-        state=Collection.State.REQUESTED,
-    )
-    return {
-        number
-        for number, revision, amount in out.values_list("bill_number", "revision", "amount")
-        if amount > owed.get((number, revision), 0)
-    }
-
-
-def _lacking(method: str, due: Due, operator: int | None) -> str:
-    if method == PaymentMethod.DEBIT and not due.mandate:
+def _obstacle(due: Due, operator: int | None, day: date, today: date) -> str:
+    if due.method == PaymentMethod.DEBIT and day < today:  # the job was stopped, and resumed too late
+        return _("振替日が過ぎています。今日以降の日にしてください。")
+    if due.method == PaymentMethod.DEBIT and not due.mandate:
         return _("振替口座が登録されていません。口座を登録するか、振込用紙を送ってください。")
-    if method == PaymentMethod.BULK and not operator:
+    if due.method == PaymentMethod.BULK and not operator:
         return _("一括受電事業者が登録されていません。")
     return ""
 
@@ -173,9 +170,7 @@ class _NewCodes:
     """新規コード: 1 for a contract's first debit, 2 for the first from a changed account, and 0 after."""
 
     def __init__(self, ids: Sequence[int]) -> None:
-        earlier = Collection.objects.filter(among("contract_id", ids), mandate__isnull=False).exclude(
-            state=Collection.State.WITHDRAWN
-        )
+        earlier = Collection.objects.filter(among("contract_id", ids), mandate__isnull=False).standing()
         self._last = dict(earlier.order_by("pk").values_list("contract_id", "mandate_id"))
 
     def take(self, contract_id: int, mandate_id: int) -> str:
@@ -195,5 +190,6 @@ def withdraw(batch: Batch, *, actor: audit.Actor, reason: str) -> None:
     if not Batch.WITHDRAW.is_open_to(batch):
         raise RefusalError("結果を取り込んだ請求データや、取下げ済みの請求データは、取り下げられません。")
     Collection.WITHDRAW.apply(batch.collections.all())
-    Batch.objects.filter(pk=batch.pk).update(withdrawn=True)
+    # Giving up its key makes its job, if that is resumed, put the other bills in a new batch.
+    Batch.objects.filter(pk=batch.pk).update(withdrawn=True, key=f"withdrawn:{batch.pk}")
     audit.record(actor, "請求データの取下げ", batch, reason=reason)

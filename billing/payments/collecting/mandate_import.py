@@ -8,8 +8,9 @@ from django.utils.translation import gettext as _
 from billing.contracts.locks import lock_all_contracts
 from billing.contracts.lookup import KEY_COLUMNS, ContractFinder
 from billing.contracts.models import Contract
+from billing.ledger.position import positions
 from billing.payments import banks
-from billing.payments.collecting import mandates, methods
+from billing.payments.collecting import in_flight, mandates, methods
 from billing.payments.collecting.forms import AccountForm
 from billing.payments.models import Mandate
 from core import audit
@@ -103,6 +104,8 @@ class MandateImporter(Importer):
             new.append((contract, mandate))
         Mandate.END.apply(Mandate.objects.filter(pk__in=replaced))
         insert_new(Mandate, [mandate for _contract, mandate in new])
+        if replaced:
+            in_flight.update_unsent(positions([contract.pk for contract, _mandate in new]))
         for contract, _mandate in new:
             if contract.payment_method != PaymentMethod.DEBIT:
                 methods.choose(

@@ -5,8 +5,9 @@ from datetime import date
 from django.db import transaction
 
 from billing.contracts.locks import lock_contract
+from billing.ledger.position import positions
 from billing.payments import banks
-from billing.payments.collecting import methods
+from billing.payments.collecting import in_flight, methods
 from billing.payments.models import Mandate
 from core import audit
 from core.errors import RefusalError
@@ -76,3 +77,4 @@ def end(mandate: Mandate, *, actor: audit.Actor, reason: str) -> None:
     lock_contract(mandate.contract_id)
     if Mandate.END.apply(Mandate.objects.filter(pk=mandate.pk)):
         audit.record(actor, "振替口座の終了", mandate.contract, {"口座": (str(mandate), "")}, reason)
+        in_flight.update_unsent(positions([mandate.contract_id]))

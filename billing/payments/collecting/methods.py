@@ -10,9 +10,10 @@ from billing.contracts import amendments
 from billing.contracts.locks import lock_contract
 from billing.contracts.models import Contract
 from billing.ledger.position import positions
+from billing.payments.collecting import in_flight, slips
 from billing.payments.collecting.dues import load_dues
 from billing.payments.models import Mandate
-from core import audit, paper
+from core import audit
 from core.errors import RefusalError
 from core.language import in_japanese
 from tariffs.models import PaymentMethod
@@ -54,6 +55,10 @@ def choose(
             payment_method=method,
             **options,
         )
+    found = positions([contract.pk])
+    in_flight.update_unsent(found)
     if changed and method == PaymentMethod.SLIP:  # nothing else will now collect what is already billed
-        dues = load_dues(positions([contract.pk]))[contract.pk]
-        paper.queue("slip", {due.debt.bill_number for due in dues if not (due.collection or due.as_billed)})
+        dues = load_dues(found)[contract.pk]
+        slips.queue(
+            {due.debt.bill_number for due in dues if not (due.collection or due.document.went_as_slip)}
+        )

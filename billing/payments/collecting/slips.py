@@ -1,6 +1,7 @@
 """Payment slips (振込用紙). One is drawn for what its bill has unpaid on the day that it is printed."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Collection, Sequence
 from datetime import date
 from typing import NamedTuple
 from unicodedata import normalize
@@ -20,9 +21,10 @@ from billing.payments.models import Payee
 from billing.statements.display.presentation import Presented
 from billing.statements.display.printing import contract_letterhead
 from billing.statements.models import Bill
-from core import audit, blocks, formats, pdf
+from core import audit, blocks, formats, paper, pdf
 from core.blocks import Block
 from core.errors import RefusalError
+from core.models import Letter
 
 _STAMP_FROM = 50_000  # before tax, a receipt of this much needs a revenue stamp
 
@@ -32,6 +34,10 @@ class Slip(NamedTuple):
     dues: list[Due]  # of one bill, earliest first
 
     @property
+    def title(self) -> str:
+        return Presented(self.dues[0].document, self.dues[0].month).title
+
+    @property
     def amount(self) -> int:
         return sum(due.debt.owed for due in self.dues)
 
@@ -39,10 +45,32 @@ class Slip(NamedTuple):
     def fee(self) -> int:
         """For a slip that is asked for. The statement may have it already, and a failure makes it free."""
         content = self.dues[0].document
-        paid_for = content.inputs.facts and "slip" in content.inputs.facts.paper
-        if paid_for or any(due.has_failed for due in self.dues):
+        if content.went_as_slip or any(due.has_failed for due in self.dues):
             return 0
         return content.tariff.slip_fee
+
+
+def queue(bill_numbers: Collection[str]) -> None:
+    """A slip that still waits to be printed will have the amount of that day, so it needs no second."""
+    waiting = Letter.objects.filter(kind="slip", batch=None, subject__in=bill_numbers)
+    paper.queue("slip", sorted(set(bill_numbers) - set(waiting.values_list("subject", flat=True))))
+
+
+def of_dues(contract: Contract, dues: Sequence[Due]) -> list[Slip]:
+    """One for each bill, less what is requested by other means, or the customer would pay twice."""
+    by_bill = defaultdict(list)
+    for due in dues:
+        if not due.request_out:
+            by_bill[due.debt.bill_number].append(due)
+    return [Slip(contract, of_bill) for of_bill in by_bill.values()]
+
+
+def ways_to_pay(slips: Sequence[Slip], payee: Payee, day: date) -> list[Block]:
+    """For a letter that is to serve as these slips."""
+    content = _at_a_bank(payee)
+    for slip in slips:
+        content += _at_a_shop(slip, payee, day, note=f"{slip.title} {formats.yen(slip.amount)}")
+    return content
 
 
 def slip_documents(bill_numbers: Sequence[str], day: date) -> list[list[Block]]:
@@ -68,22 +96,23 @@ def issue_slip(bill: Bill, *, today: date, actor: audit.Actor, free: bool = Fals
 
 
 def _slips_of(bill_numbers: Sequence[str]) -> list[Slip]:
-    """Leaves out what has been requested by other means, or the customer would pay twice."""
+    """A bill that has been replaced gets the slip of its replacement."""
     owners = dict(Bill.objects.filter(pk__in=bill_numbers).order_by("pk").values_list("pk", "contract_id"))
     contracts = Contract.objects.in_detail().in_bulk(set(owners.values()))
     dues = load_dues(positions(contracts))
-    slips = []
+    slips: dict[str, Slip] = {}
     for number, pk in owners.items():
-        unpaid = [due for due in dues[pk] if due.debt.bill_number == number and not due.is_requested]
-        if unpaid:
-            slips.append(Slip(contracts[pk], unpaid))
-    return slips
+        for slip in of_dues(contracts[pk], dues[pk]):
+            if any(due.debt.answers_to(number) for due in slip.dues):
+                slips[slip.dues[0].debt.bill_number] = slip
+    return list(slips.values())
 
 
 def _slip_of(bill_number: str) -> Slip:
     if not (slips := _slips_of([bill_number])):
         raise RefusalError(_("このご請求は、お支払い済みか、引落しや決済の結果を待っています。"))
-    return slips[0]
+    own = [slip for slip in slips if slip.dues[0].debt.bill_number == bill_number]
+    return (own or slips)[0]
 
 
 def _render(slip: Slip, day: date) -> bytes:
@@ -109,7 +138,7 @@ def _summary(slip: Slip, day: date) -> list[Block]:
     has_early_price = first.document.rating.late_total is not None
     due_date = first.debt.due_date
     facts = [
-        (_("ご請求"), Presented(first.document, first.month).title),
+        (_("ご請求"), slip.title),
         (_("早収期限") if has_early_price else _("お支払期日"), due_date and formats.day(due_date)),
         (_("契約番号"), slip.contract.number),
         (_("明細番号"), first.statement_number),
@@ -136,15 +165,15 @@ def _at_a_bank(payee: Payee) -> list[Block]:
     ]
 
 
-def _at_a_shop(slip: Slip, payee: Payee, day: date) -> list[Block]:
+def _at_a_shop(slip: Slip, payee: Payee, day: date, note: str = "") -> list[Block]:
     if not payee.barcode_company:
         return []
     if slip.amount > barcode.LARGEST_AMOUNT:
         return [blocks.paragraph(_("30 万円を超えるため、コンビニエンスストアではお支払いになれません。"))]
     first = slip.dues[0]
-    usable_until = due_dates.of_slip(first.debt.due_date, printed=day)
+    usable_until = due_dates.of_slip(first.debt.due_date, first.document.tariff, printed=day)
     reissue = int(first.statement_number.rpartition("-")[2]) - 1
-    if usable_until != first.debt.due_date:
+    if day > (first.debt.due_date or date.min):
         reissue += 1
     rating = first.document.rating
     tax = rating.tax * slip.amount // rating.total
@@ -157,7 +186,7 @@ def _at_a_shop(slip: Slip, payee: Payee, day: date) -> list[Block]:
         amount=slip.amount,
     )
     return [
-        blocks.heading(_("コンビニエンスストアでのお支払い"), 2),
+        blocks.heading(f"{_('コンビニエンスストアでのお支払い')} {note}".strip(), 2),
         blocks.paragraph(_("このバーコードは、%(day)sまで使えます。") % {"day": formats.day(usable_until)}),
         barcode.block(digits),
     ]

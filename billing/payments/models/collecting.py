@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -118,13 +119,15 @@ class Batch(models.Model):
     class State(models.TextChoices):
         MAKING = "making", "作成中"
         INTERRUPTED = "interrupted", "作成を中断"
-        OPEN = "open", "結果待ち"
+        UNSENT = "unsent", "未出力"
+        SENT = "sent", "結果待ち"
         PARTLY_ANSWERED = "partly_answered", "一部の結果を取込済み"
         ANSWERED = "answered", "結果を取込済み"
         WITHDRAWN = "withdrawn", "取下げ"
 
     # The other moves come with those of its job and its collections.
-    WITHDRAW = Transition([State.INTERRUPTED, State.OPEN], State.WITHDRAWN)
+    SEND = Transition([State.UNSENT], State.SENT)
+    WITHDRAW = Transition([State.INTERRUPTED, State.UNSENT, State.SENT], State.WITHDRAWN)
 
     key = CodeField(max_length=70, unique=True, editable=False)  # lets a job's chunks share it
     job = models.ForeignKey("core.Job", models.PROTECT, related_name="batches", verbose_name="作成した処理")
@@ -137,6 +140,8 @@ class Batch(models.Model):
     count = models.PositiveIntegerField("件数", default=0)
     total = models.BigIntegerField("合計（円）", default=0)
     withdrawn = models.BooleanField("取下げ", default=False)
+    # Until its file is first written, its amounts follow what is owed. From then on they never change.
+    sent = models.BooleanField("出力済み", default=False)
 
     class Meta:
         verbose_name = verbose_name_plural = "請求データ"
@@ -159,11 +164,29 @@ class Batch(models.Model):
             return self.State.MAKING
         if self.job.state != Job.State.DONE:
             return self.State.INTERRUPTED
-        if not self.collections.exclude(state=Collection.State.REQUESTED).exists():
-            return self.State.OPEN
+        if not self.sent:
+            return self.State.UNSENT
+        answers = [Collection.State.COLLECTED, Collection.State.FAILED]
+        if not self.collections.filter(state__in=answers).exists():
+            return self.State.SENT
         if self.collections.filter(state=Collection.State.REQUESTED).exists():
             return self.State.PARTLY_ANSWERED
         return self.State.ANSWERED
+
+
+# A request that was withdrawn, or that the retailer stopped at the bank, may be made again.
+_STANDING = ~models.Q(state="withdrawn") & ~models.Q(failure="8")
+
+
+class CollectionQuerySet(models.QuerySet):
+    def standing(self) -> "CollectionQuerySet":
+        return self.filter(_STANDING)
+
+    def in_flight(self) -> "CollectionQuerySet":
+        return self.filter(state=Collection.State.REQUESTED)
+
+    def result_missing(self, today: date) -> "CollectionQuerySet":
+        return self.in_flight().filter(expected_date__lt=today)
 
 
 class Collection(models.Model):
@@ -195,8 +218,10 @@ class Collection(models.Model):
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="collections")
     bill_number = CodeField(max_length=BILL_NUMBER_LENGTH)
     revision = models.PositiveSmallIntegerField()  # of the statement that made the debt
+    entry_id = models.BigIntegerField()  # the debt's, which stays when another bill takes it over
     amount = models.BigIntegerField()
-    due_date = models.DateField(null=True)
+    due_date = models.DateField(null=True)  # money that comes by then is on time
+    expected_date = models.DateField()  # when the result should be known
     on_time = models.BooleanField()  # whether collecting it is on time, whatever the day
     mandate = models.ForeignKey(Mandate, models.PROTECT, null=True, related_name="+", db_index=False)
     new_code = models.CharField(max_length=1, blank=True)  # 新規コード
@@ -204,15 +229,20 @@ class Collection(models.Model):
     failure = models.CharField(max_length=1, choices=Failure, blank=True)
     payment = models.ForeignKey(Payment, models.PROTECT, null=True, related_name="+", db_index=False)
 
+    objects = CollectionQuerySet.as_manager()
+
     guards = (Guard("kept", "a request for payment can never be deleted", ("DELETE",)),)
 
     class Meta:
         default_permissions = ()
         constraints = [
             models.UniqueConstraint(
-                fields=["bill_number", "revision"],
-                condition=~models.Q(state="withdrawn"),
-                name="statement_requested_once",
+                fields=["entry_id", "bill_number"], condition=_STANDING, name="debt_requested_once"
+            )
+        ]
+        indexes = [
+            models.Index(
+                fields=["expected_date"], condition=models.Q(state="requested"), name="collection_in_flight"
             )
         ]
 

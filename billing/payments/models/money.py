@@ -49,7 +49,9 @@ class Payment(models.Model):
         "self", models.PROTECT, null=True, related_name="parts", verbose_name="元の入金", db_index=False
     )
     recorded_date = models.DateField("登録日")
-    applied_date = models.DateField("消込日", null=True)
+    # These two pick the months that report it: its own date, or else the first day that was still open.
+    accounting_date = models.DateField("計上日")
+    applied_date = models.DateField("消込の計上日", null=True)
     reversed_date = models.DateField("取消日", null=True)
     # Of the file and of the row that brought it, so that neither is counted twice.
     file_digest = CodeField(max_length=32, blank=True, editable=False)

@@ -3,19 +3,12 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 
-from django.conf import settings
-from django.db import transaction
 from django.db.models import Sum
 
-from billing.contracts.locks import lock_contracts
-from billing.contracts.models import Contract
 from billing.ledger.debts import Debt
 from billing.ledger.due_dates import overdue_after
-from billing.ledger.models import LedgerEntry
-from billing.ledger.position import Position, positions
-from billing.payments.collecting.dues import load_dues
 from billing.payments.models import Arrear
-from core.db.bulk import among, id_ranges
+from core.db.bulk import among
 
 COLUMNS = (
     "contract_number",
@@ -30,51 +23,10 @@ COLUMNS = (
 _DAYS_AN_AGE = 30
 
 
-def overdue(found: Mapping[int, Position], today: date) -> dict[int, list[Debt]]:
-    """By contract, for those that have any."""
-    past_due = {
-        pk: position
-        for pk, position in found.items()
-        if any(overdue_after(debt) < today for debt in position.unpaid)
-    }
-    debts = {}
-    for pk, dues in load_dues(past_due).items():
-        without_bill = [
-            debt for debt in past_due[pk].unpaid if not debt.bill_number and overdue_after(debt) < today
-        ]
-        debts[pk] = without_bill + [due.debt for due in dues if due.is_overdue(today)]
-    return {pk: each for pk, each in debts.items() if each}
-
-
-def refresh(contract_ids: Collection[int], today: date) -> dict[int, list[Debt]]:
-    """Bring the list of arrears up to date for these contracts, and return their overdue debts."""
-    entries = LedgerEntry.objects.filter(among("contract_id", contract_ids)).values_list("contract_id")
-    owing = {pk for pk, _balance in entries.annotate(balance=Sum("amount")).filter(balance__gt=0)}
-    debts = overdue(positions(owing.intersection(contract_ids)), today)
-    _store(contract_ids, debts, today)
-    return debts
-
-
-def refresh_all(today: date) -> None:
-    """A chunk at a time, so that no contract stays locked for long."""
-    for ids in list(id_ranges(Contract.objects.all(), settings.CHUNK_SIZE)):
-        with transaction.atomic():
-            refresh(lock_contracts(Contract.objects.filter(pk__range=ids)), today)
-
-
-def refresh_listed(found: Mapping[int, Position], today: date) -> None:
-    """So that someone who has just paid is not chased before the next daily job."""
-    if listed := _listed(found):
-        _store(listed, overdue({pk: found[pk] for pk in listed}, today), today)
-
-
-def _listed(contract_ids: Collection[int]) -> set[int]:
-    nearby = Arrear.objects.filter(among("pk", contract_ids)).values_list("pk", flat=True)
-    return set(nearby).intersection(contract_ids)
-
-
-def _store(examined: Collection[int], debts: Mapping[int, Sequence[Debt]], today: date) -> None:
-    Arrear.objects.filter(pk__in=_listed(examined) - debts.keys()).delete()
+def store(examined: Collection[int], debts: Mapping[int, Sequence[Debt]], today: date) -> None:
+    """Rows that stay keep the notes that staff have written on them."""
+    nearby = Arrear.objects.filter(among("pk", examined)).values_list("pk", flat=True)
+    Arrear.objects.filter(pk__in=set(nearby).intersection(examined) - debts.keys()).delete()
     Arrear.objects.bulk_create(
         [_arrear(pk, each, today) for pk, each in debts.items()],
         update_conflicts=True,

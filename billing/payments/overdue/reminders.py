@@ -1,22 +1,26 @@
 """Reminding customers of what is overdue, by mail or on paper."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
+from typing import Any
 
 from billing.contracts.models import Contract
 from billing.ledger.debts import Debt
 from billing.ledger.due_dates import overdue_after
 from billing.ledger.position import positions
-from billing.payments.models import Reminder, ReminderStep
-from billing.payments.overdue import arrears
+from billing.payments.collecting import slips
+from billing.payments.collecting.dues import Due, load_dues
+from billing.payments.models import Payee, Reminder, ReminderStep
 from billing.statements.display.printing import contract_letterhead
 from core import blocks, formats, outbox, paper
 from core.blocks import Block
+from core.models import OutboxMessage
 
 
-def remind(contract_ids: Collection[int], today: date) -> int:
+def remind(dues: Mapping[int, Sequence[Due]], today: date) -> int:
     """Send each debt's latest step that is due and unsent. The caller holds the contracts' locks."""
-    debts, steps = arrears.refresh(contract_ids, today), list(ReminderStep.objects.all())
+    debts = {pk: [due.debt for due in late] for pk, late in _late(dues, today).items()}
+    steps = list(ReminderStep.objects.all())
     if not (debts and steps):
         return 0
     earlier = list(Reminder.objects.filter(contract__in=debts).order_by("days"))
@@ -26,20 +30,25 @@ def remind(contract_ids: Collection[int], today: date) -> int:
 
     records, notices, letters = [], [], []
     for contract in contracts:
-        billed = [debt for debt in debts[contract.pk] if debt.due_date]
-        reached = _steps_reached(billed, steps, last_step_sent, today)
+        reached = _steps_reached(debts[contract.pk], steps, last_step_sent, today)
         if not reached:
             continue
         for entry_id, step in reached.items():
             records.append(Reminder(contract=contract, entry_id=entry_id, days=step.days, date=today))
         latest = max(reached.values(), key=lambda step: step.days)
-        notices.append(_mail(contract, billed, latest, today))
+        notices.append(_mail(contract, debts[contract.pk], latest, today))
         if not contract.customer.email:
             letters.append(f"{contract.pk}:{latest.days}")
     Reminder.objects.bulk_create(records)
     outbox.queue("reminder", notices)
     paper.queue("reminder", letters)
     return len(notices)
+
+
+def _late(dues: Mapping[int, Sequence[Due]], today: date) -> dict[int, list[Due]]:
+    """Only what the customer is late with, and not what waits on the retailer."""
+    late = {pk: [due for due in own if due.is_overdue(today)] for pk, own in dues.items()}
+    return {pk: own for pk, own in late.items() if own}
 
 
 def _steps_reached(
@@ -60,10 +69,21 @@ def _mail(contract: Contract, debts: Sequence[Debt], step: ReminderStep, today: 
     context = {
         "name": customer.name,
         "contract": contract.number,
-        "debts": [[debt.due_date, debt.owed] for debt in debts],
+        "debts": _as_listed(debts),
         "message": step.message,
     }
     return outbox.Notice(f"reminder:{contract.pk}:{today}", customer.email, customer.language, context)
+
+
+def _as_listed(debts: Sequence[Debt]) -> list[list[object]]:
+    return [[str(debt.due_date), debt.owed] for debt in debts]
+
+
+def refresh_mail(message: OutboxMessage, today: date) -> dict[str, Any] | None:
+    """A reminder that has waited in the outbox tells of what is late now, or is not sent."""
+    pk = Contract.objects.get(number=message.context["contract"]).pk
+    late = _late(load_dues(positions([pk])), today)
+    return {**message.context, "debts": _as_listed([due.debt for due in late[pk]])} if late else None
 
 
 def reminder_letters(subjects: Sequence[str], day: date) -> list[list[Block]]:
@@ -71,10 +91,22 @@ def reminder_letters(subjects: Sequence[str], day: date) -> list[list[Block]]:
     steps = {int(pk): int(days) for pk, days in (subject.split(":") for subject in subjects)}
     messages = dict(ReminderStep.objects.values_list("days", "message"))
     contracts = Contract.objects.in_detail().in_bulk(steps)
-    return [
-        _letter(contracts[pk], debts, messages.get(steps[pk], ""), day)
-        for pk, debts in arrears.overdue(positions(steps), day).items()
-    ]
+    payees = {payee.retailer_id: payee for payee in Payee.objects.all()}
+    letters = []
+    found = positions(steps)
+    for pk, late in _late(load_dues(found), day).items():
+        contract = contracts[pk]
+        without_bill = [debt for debt in found[pk].unpaid if not debt.bill_number]
+        letter = _letter(
+            contract, without_bill + [due.debt for due in late], messages.get(steps[pk], ""), day
+        )
+        if payee := payees.get(contract.plan_on(day).plan.retailer_id):
+            letter.append(blocks.paragraph("この書面で、次のとおりお支払いいただけます。"))
+            letter += slips.ways_to_pay(slips.of_dues(contract, late), payee, day)
+        else:
+            letter.append(blocks.paragraph("お支払いの方法は、お問い合わせください。"))
+        letters.append(letter)
+    return letters
 
 
 def _letter(contract: Contract, debts: Sequence[Debt], message: str, day: date) -> list[Block]:
@@ -90,6 +122,5 @@ def _letter(contract: Contract, debts: Sequence[Debt], message: str, day: date) 
         blocks.amount("未払いの額", formats.yen(sum(debt.owed for debt in debts))),
         blocks.facts([("契約番号", contract.number), ("作成日", formats.day(day))]),
         blocks.table(["請求番号", "お支払期日", "未払いの額"], rows, text_columns=2),
-        blocks.paragraph("お手元の振込用紙でお支払いください。お手元にないときは、お問い合わせください。"),
         blocks.paragraph(message),
     ]

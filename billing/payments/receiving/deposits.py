@@ -7,6 +7,7 @@ from django.db.models import Sum
 
 from billing.contracts.locks import lock_contract
 from billing.contracts.models import Contract
+from billing.payments import follow_up
 from billing.payments.models import Deposit, Payment
 from billing.payments.receiving.adjustments import require_within
 from billing.payments.receiving.intake import receive
@@ -63,4 +64,5 @@ def release_deposit(
     Deposit.objects.create(contract=contract, date=today, amount=-amount, reason=reason)
     if apply:
         receive([Payment(contract=contract, date=today, amount=amount, method=Payment.Method.DEPOSIT)], today)
+    follow_up.follow([contract.pk], today)
     audit.record(actor, "保証金の充当" if apply else "保証金の返還", contract, {"金額": ("", amount)}, reason)

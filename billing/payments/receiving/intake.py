@@ -8,32 +8,34 @@ from django.db import transaction
 from billing.contracts.locks import lock_contract
 from billing.contracts.models import Contract
 from billing.ledger import posting
-from billing.ledger.entries import Entry
-from billing.ledger.models import LedgerEntry
-from billing.ledger.position import positions
 from billing.payments import follow_up
-from billing.payments.collecting.dues import Due, load_dues
-from billing.payments.models import Payment
+from billing.payments.models import ClosedMonth, Payment
+from billing.payments.receiving.allocation import allocate
 from billing.statements.models import Bill
 from core import audit
 from core.db.bulk import insert_new
 from core.errors import RefusalError
-from tariffs.models import PaymentMethod
 
 State = Payment.State
-_MAY_BE_DEBITS = (Payment.Method.TRANSFER, Payment.Method.DEBIT)
 
 
 def receive(payments: Sequence[Payment], today: date) -> None:
     """Store new payments, and apply those that have a contract. The caller holds the contracts' locks."""
-    matched = [payment for payment in payments if payment.contract_id]
-    _recognise_debits(matched)
+    first_open_day = ClosedMonth.first_open_day()
     for payment in payments:
         payment.recorded_date = today
+        payment.accounting_date = max(payment.accounting_date or payment.date, first_open_day)
+    matched = [payment for payment in payments if payment.contract_id]
+    write_backs = allocate(matched)
     for payment in matched:
-        payment.state, payment.applied_date = State.APPLIED, today
+        payment.state, payment.applied_date = State.APPLIED, payment.accounting_date
     insert_new(Payment, payments)
-    _post(matched, today)
+    _post(matched, write_backs, today)
+
+
+def applied_on(payment: Payment) -> date:
+    """For a payment that has waited: the day on which its month's report, or the first open one, takes it."""
+    return max(payment.accounting_date, ClosedMonth.first_open_day())
 
 
 @transaction.atomic
@@ -72,9 +74,10 @@ def match(
     lock_contract(contract.pk)
     lock_payment(payment, Payment.MATCH.sources)
     payment.contract, payment.bill_number = contract, _bill_named(contract, bill_number)
-    payment.state, payment.applied_date = Payment.MATCH.target, today
+    payment.state, payment.applied_date = Payment.MATCH.target, applied_on(payment)
+    write_backs = allocate([payment])
     payment.save()
-    _post([payment], today)
+    _post([payment], write_backs, today)
     audit.record(actor, "入金の照合", payment, {"契約": ("", contract.number)}, reason)
 
 
@@ -106,7 +109,7 @@ def lock_payment(payment: Payment, states: Collection[str]) -> None:
         raise RefusalError(f"この入金は「{payment.get_state_display()}」のため、この操作はできません。")
 
 
-def _post(payments: Sequence[Payment], today: date) -> None:
+def _post(payments: Sequence[Payment], write_backs: list[posting.Posting], today: date) -> None:
     postings = [
         posting.payment(
             payment.contract_id or 0,
@@ -114,39 +117,11 @@ def _post(payments: Sequence[Payment], today: date) -> None:
             amount=payment.amount,
             bill_number=payment.bill_number,
             paid_date=None if payment.on_time else payment.date,
+            entry_date=payment.applied_date,
         )
         for payment in sorted(payments, key=lambda payment: payment.date)
     ]
-    follow_up.post(postings, today=today)
-
-
-def _recognise_debits(payments: Sequence[Payment]) -> None:
-    """Money that comes on a bill's first debit date is that debit, even if no result file brought it."""
-    plain = [payment for payment in payments if payment.method in _MAY_BE_DEBITS and not payment.on_time]
-    debited = Contract.objects.filter(
-        pk__in={payment.contract_id for payment in plain}, payment_method=PaymentMethod.DEBIT
-    )
-    found = positions(list(debited.values_list("pk", flat=True)))
-    dues = load_dues(found)
-    for payment in sorted(plain, key=lambda payment: payment.date):
-        if payment.contract_id not in found:
-            continue
-        if due := _debited_by(payment, dues[payment.contract_id]):
-            payment.method, payment.on_time = Payment.Method.DEBIT, True
-            payment.bill_number = due.debt.bill_number
-        # So that the contract's next payment meets only what is still unpaid.
-        entry = Entry(LedgerEntry.Kind.PAYMENT, -payment.amount, payment.date, payment.bill_number)
-        found[payment.contract_id].enter(entry)
-
-
-def _debited_by(payment: Payment, dues: Sequence[Due]) -> Due | None:
-    unpaid = [due for due in dues if due.debt.owed and payment.bill_number in ("", due.debt.bill_number)]
-    # What staff call a debit was drawn for its own bill, however many older ones are unpaid.
-    candidates = unpaid if payment.method == Payment.Method.DEBIT else unpaid[:1]
-    for due in candidates:
-        if due.debit_date == payment.date and payment.amount <= due.debt.owed and not due.has_failed:
-            return due
-    return None
+    follow_up.post(write_backs + postings, today=today)
 
 
 def _bill_named(contract: Contract, number: str) -> str:

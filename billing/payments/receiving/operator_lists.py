@@ -33,9 +33,15 @@ def split(payment: Payment, batch: Batch, today: date) -> None:
         parts.append(
             Payment(date=payment.date, amount=left, payer=payment.payer, reference=reference, parent=payment)
         )
+    applied_date = intake.applied_on(payment)
+    for part in parts:
+        part.accounting_date = applied_date
+    results.mark_answered({batch.pk})
     intake.receive(parts, today)
     results.mark_collected(paid)
-    Payment.SPLIT.apply(Payment.objects.filter(pk=payment.pk), method=Payment.Method.BULK, applied_date=today)
+    Payment.SPLIT.apply(
+        Payment.objects.filter(pk=payment.pk), method=Payment.Method.BULK, applied_date=applied_date
+    )
 
 
 @transaction.atomic

@@ -3,12 +3,16 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from billing.payments.models import Collection, Payee, Payment
+from billing.ledger.position import position_of
+from billing.payments import follow_up
+from billing.payments.collecting import in_flight, slips
+from billing.payments.models import Batch, Collection, Payee, Payment
 from billing.payments.receiving import intake
 from core import outbox, paper
 from core.db.bulk import update_rows
+from core.models import OutboxMessage
 from tariffs.models import PaymentMethod
 
 
@@ -17,18 +21,32 @@ class Result(NamedTuple):
     date: date
     failure: str = ""  # empty if it was collected
 
+    @property
+    def was_stopped(self) -> bool:
+        """The retailer stopped it, so the customer has failed in nothing, and the next batch asks again."""
+        return self.failure == Collection.Failure.STOPPED_BY_US
+
 
 def record(results: Sequence[Result], today: date) -> list[Payment]:
     """Returns the payments that were there before their results, and so were not counted again."""
+    mark_answered({result.collection.batch_id for result in results})
     known = _record_collected([result for result in results if not result.failure], today)
-    _record_failed([result for result in results if result.failure])
-    debits = [result.collection for result in results if result.collection.mandate_id]
+    _record_failed([result for result in results if result.failure], today)
+    debits = [
+        result.collection for result in results if result.collection.mandate_id and not result.was_stopped
+    ]
     paper.queue("debit_notice", [debit.pk for debit in debits if debit.contract.paper_debit_notice])
     return known
 
 
+def mark_answered(batch_ids: set[int]) -> None:
+    """A batch that is answered has been sent, even if not through Kenshin's own file."""
+    Batch.objects.filter(pk__in=batch_ids, sent=False).update(sent=True)
+
+
 def payment_of(collection: Collection, day: date, parent: Payment | None = None) -> Payment:
     """Unsaved."""
+    within_time_given = collection.due_date is not None and day <= collection.due_date
     return Payment(
         contract_id=collection.contract_id,
         date=day,
@@ -36,7 +54,7 @@ def payment_of(collection: Collection, day: date, parent: Payment | None = None)
         method=collection.batch.method,
         bill_number=collection.bill_number,
         reference=collection.batch.number,
-        on_time=collection.on_time,
+        on_time=collection.on_time or within_time_given,
         parent=parent,
     )
 
@@ -61,11 +79,14 @@ def _record_collected(results: Sequence[Result], today: date) -> list[Payment]:
 
 
 def _entered_already(results: Sequence[Result]) -> dict[int, Payment]:
-    """By collection, the same debit or card payment that was typed or imported ahead of its result."""
+    """By collection, the same debit or card payment that was typed or imported ahead of its result.
+
+    A file of payments does not say how they were made, so what it brought is stored as a transfer.
+    """
     candidates = Payment.objects.filter(
         contract__in={result.collection.contract_id for result in results},
         date__in={result.date for result in results},
-        method__in={result.collection.batch.method for result in results},
+        method__in={Payment.Method.TRANSFER, *(result.collection.batch.method for result in results)},
         state=Payment.State.APPLIED,
     ).order_by("pk")
     if not candidates:
@@ -75,29 +96,36 @@ def _entered_already(results: Sequence[Result]) -> dict[int, Payment]:
     unlinked = defaultdict(list)
     for payment in candidates:
         if payment.pk not in linked:
-            key = payment.contract_id, payment.date, payment.amount, payment.method, payment.bill_number
-            unlinked[key].append(payment)
+            unlinked[payment.contract_id, payment.date, payment.amount].append(payment)
     found = {}
-    for collection, day, _failure in results:
-        same_money = collection.contract_id, day, collection.amount, collection.batch.method
-        # One that names this bill is a better match than one that names none.
-        if twins := unlinked[(*same_money, collection.bill_number)] or unlinked[(*same_money, "")]:
-            found[collection.pk] = twins.pop()
+    # Those that name the same bill are paired first. The others name none, or the bill that replaced it.
+    for must_name_the_bill in (True, False):
+        for collection, day, _failure in results:
+            twins = unlinked[collection.contract_id, day, collection.amount]
+            fitting = [
+                each for each in twins if each.bill_number == collection.bill_number or not must_name_the_bill
+            ]
+            if fitting and collection.pk not in found:
+                found[collection.pk] = fitting[-1]
+                twins.remove(fitting[-1])
     return found
 
 
-def _record_failed(results: Sequence[Result]) -> None:
+def _record_failed(results: Sequence[Result], today: date) -> None:
     rows = [(result.collection.pk, Collection.FAIL.target, result.failure) for result in results]
     update_rows(Collection, ("id", "state", "failure"), rows)
     sending_no_slips = set(Payee.objects.filter(slip_after_failure=False).values_list("retailer", flat=True))
-    notices, slips = [], []
+    notices, bills_for_slips = [], []
     for result in results:
+        if result.was_stopped:
+            continue
         by_slip = result.collection.batch.retailer_id not in sending_no_slips
         notices.append(_failure_mail(result, by_slip=by_slip))
         if by_slip:
-            slips.append(result.collection.bill_number)
+            bills_for_slips.append(result.collection.bill_number)
     outbox.queue("uncollected", notices)
-    paper.queue("slip", slips)
+    slips.queue(bills_for_slips)
+    follow_up.follow({result.collection.contract_id for result in results}, today)
 
 
 def _failure_mail(result: Result, *, by_slip: bool) -> outbox.Notice:
@@ -112,3 +140,10 @@ def _failure_mail(result: Result, *, by_slip: bool) -> outbox.Notice:
         "by_slip": by_slip,
     }
     return outbox.Notice(f"uncollected:{collection.pk}", customer.email, customer.language, context)
+
+
+def refresh_failure_mail(message: OutboxMessage, today: date) -> dict[str, Any] | None:
+    """The bill may have been corrected or paid since it was requested. The mail tells of what is owed now."""
+    collection = Collection.objects.get(pk=message.key.removeprefix("uncollected:"))
+    owed = in_flight.owed_now(collection, position_of(collection.contract_id))
+    return {**message.context, "amount": owed} if owed else None

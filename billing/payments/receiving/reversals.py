@@ -36,7 +36,7 @@ def reverse(payment: Payment, *, today: date, actor: audit.Actor, reason: str, r
     if payment.method == Payment.Method.DEPOSIT and payment.contract:
         Deposit.objects.create(contract=payment.contract, date=today, amount=payment.amount, reason=reason)
     elif requeue or _is_share_of_a_list(payment):
-        intake.receive([_unmatched_copy(payment)], today)
+        intake.receive([_unmatched_copy(payment, today)], today)
     audit.record(actor, "入金の取消", payment, reason=reason)
 
 
@@ -74,6 +74,7 @@ def _reversal(payment: Payment, reason: str) -> posting.Posting:
     )
 
 
-def _unmatched_copy(payment: Payment) -> Payment:
+def _unmatched_copy(payment: Payment, today: date) -> Payment:
+    """It is reported in the month of the reversal, so that no month has the money twice."""
     kept = ("date", "amount", "method", "named", "reference", "payer")
-    return Payment(parent=payment, **{name: getattr(payment, name) for name in kept})
+    return Payment(parent=payment, accounting_date=today, **{name: getattr(payment, name) for name in kept})

@@ -16,7 +16,9 @@ from django.utils.translation import gettext_noop
 
 from billing.metering.dials import Dial, Read, is_rollover
 from billing.metering.models import Reading
-from billing.statements.corrections.revisions import as_issues, revise
+from billing.statements.corrections.reissuing import as_issues
+from billing.statements.corrections.revisions import revise
+from billing.statements.corrections.waivers import load_waivers
 from billing.statements.issuing.issues import Issue
 from billing.statements.periods.loading import LoadedContract, load_contracts
 from core import audit
@@ -56,7 +58,9 @@ def lower_estimates(contract_id: int, rates: PublishedRates, *, today: date, aut
         return []
     first = min(lowered.values())
     try:
-        proposal = revise(contract, rates, lambda bill: bill.reading_date >= first, {})
+        proposal = revise(
+            contract, rates, lambda bill: bill.reading_date >= first, {}, load_waivers([contract_id])
+        )
     except UnbillableError:
         return []
     for read in lowered:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from billing.statements.corrections.revisions import Proposal, Revision, revisable_bills, revise
+from billing.statements.corrections.waivers import load_waivers
 from billing.statements.issuing.doubts import first_doubts
 from billing.statements.issuing.drafts import Draft
 from billing.statements.periods.loading import Billed, load_contracts
@@ -25,6 +26,10 @@ class Proposals:
         return [(pk, revision) for pk, proposal in self.possible.items() for revision in proposal.revisions]
 
     @property
+    def left_as_is(self) -> list[tuple[int, Revision]]:
+        return [(pk, revision) for pk, proposal in self.possible.items() for revision in proposal.left_as_is]
+
+    @property
     def examined(self) -> list[str]:
         return [number for proposal in self.possible.values() for number in proposal.examined]
 
@@ -33,7 +38,14 @@ class Proposals:
         self.problems[contract_id] = problem
 
 
-def propose(contract_ids: Sequence[int], rates: PublishedRates, *, first: date, last: date) -> Proposals:
+def propose(
+    contract_ids: Sequence[int],
+    rates: PublishedRates,
+    *,
+    first: date,
+    last: date,
+    decreases_only: bool = False,
+) -> Proposals:
     def wanted(bill: Billed) -> bool:
         return first <= bill.month <= last
 
@@ -43,10 +55,11 @@ def propose(contract_ids: Sequence[int], rates: PublishedRates, *, first: date, 
     )
     bills = [bill for contract in contracts for bill in revisable_bills(contract) if wanted(bill)]
     stored = load_stored([bill.statement_id for bill in bills])
+    waivers = load_waivers(contract_ids, every_increase=decreases_only)
     proposals = Proposals()
     for contract in contracts:
         try:
-            proposals.possible[contract.id] = revise(contract, rates, wanted, stored)
+            proposals.possible[contract.id] = revise(contract, rates, wanted, stored, waivers)
         except UnbillableError as error:
             proposals.refuse(contract.id, str(error))
     for contract_id, (_draft, doubt) in first_doubts(_with_new_usage(proposals)).items():
@@ -56,7 +69,7 @@ def propose(contract_ids: Sequence[int], rates: PublishedRates, *, first: date, 
 
 def _with_new_usage(proposals: Proposals) -> list[Draft]:
     drafts = []
-    for _contract_id, revision in proposals.revisions:
+    for _contract_id, revision in proposals.revisions + proposals.left_as_is:
         billed_usage = revision.old.bill.usage if revision.old else None
         if revision.new and revision.new.document.facts.usage != billed_usage:
             drafts.append(revision.new)

@@ -5,10 +5,9 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
+from billing.statements.corrections.waivers import Waivers, with_waiver
 from billing.statements.document import Document
-from billing.statements.issuing import issues
 from billing.statements.issuing.drafts import Draft, compose
-from billing.statements.issuing.issues import Issue
 from billing.statements.periods.loading import Billed, LoadedContract
 from billing.statements.periods.spans import Span, spans
 from billing.statements.stored import Stored, load_stored
@@ -30,6 +29,7 @@ class Revision(NamedTuple):
     old: Original | None
     new: Draft | None
     replaces: Sequence[Original] = ()  # the other bills whose days it takes
+    waived: int = 0  # what `new` would be higher by without a waiver
 
     @property
     def old_total(self) -> int | None:
@@ -38,6 +38,10 @@ class Revision(NamedTuple):
     @property
     def new_total(self) -> int | None:
         return self.new.document.rating.total if self.new else None
+
+    @property
+    def keeps_its_days(self) -> bool:
+        return self.old is not None and self.new is not None and self.old.bill.period == self.new.period
 
     @property
     def change(self) -> int:
@@ -49,8 +53,13 @@ class Proposal:
     """What recalculating one contract would do."""
 
     contract: LoadedContract
-    revisions: list[Revision] = field(default_factory=list)
+    together: list[list[Revision]] = field(default_factory=list)  # those of each stretch of days
+    left_as_is: list[Revision] = field(default_factory=list)  # increases that are newly waived whole
     examined: list[str] = field(default_factory=list)  # the numbers of the bills that were rated again
+
+    @property
+    def revisions(self) -> list[Revision]:
+        return [revision for revisions in self.together for revision in revisions]
 
 
 @dataclass(slots=True)
@@ -77,6 +86,7 @@ def revise(
     rates: PublishedRates,
     wanted: Callable[[Billed], bool],
     stored: Mapping[str, Stored],
+    waivers: Waivers,
 ) -> Proposal:
     """Rate the wanted bills again. `stored` has those of their statements that are already loaded.
 
@@ -88,32 +98,44 @@ def revise(
     carried_has_changed = False
     for stretch in _stretches(contract):
         carried_as_billed = stretch.bills[-1].carried_discount
+        drafts: list[Draft] | None = None
         if carried_has_changed or any(map(wanted, stretch.bills)):
+            proposal.examined += [bill.number for bill in stretch.bills]
             originals = _originals(stretch.bills, stored)
             drafts = _redraft(contract, rates, stretch.spans, originals, carried)
-            proposal.revisions += _revisions(originals, drafts)
-            proposal.examined += [bill.number for bill in stretch.bills]
-            if drafts:
-                carried = drafts[-1].document.rating.carried_discount
-        else:
+            if not _propose(proposal, _revisions(originals, drafts), waivers):
+                drafts = None
+        if drafts is None:
             carried = carried_as_billed
+        elif drafts:
+            carried = drafts[-1].document.rating.carried_discount
         carried_has_changed = carried != carried_as_billed
     return proposal
 
 
-def as_issues(proposals: Sequence[Proposal], *, today: date, reason: str) -> list[Issue]:
-    revisions = [(proposal.contract, revision) for proposal in proposals for revision in proposal.revisions]
-    unbilled = [revision.new for _contract, revision in revisions if revision.new and not revision.old]
-    made = issues.charges(unbilled, today=today, reason=reason)
-    for contract, revision in revisions:
-        if revision.old and revision.new:
-            made.append(issues.correction(revision.new, revision.old.statement, today=today, reason=reason))
-        elif revision.old:
-            made.append(issues.cancellation(contract, *revision.old, reason=reason))
-    replaced = {revision.number: revision.replaces for _contract, revision in revisions}
-    for issue in made:
-        issue.replaces = [original.bill.number for original in replaced[issue.draft.number]]
-    return made
+def _propose(proposal: Proposal, revisions: list[Revision], waivers: Waivers) -> bool:
+    """Add one stretch's revisions, less what is waived. Returns whether its bills are to change.
+
+    A bill whose whole increase is waived stays as it is. If its dates change, or only a part is waived, it
+    must be revised all the same, and the waiver is then a line on it.
+    """
+    statements = [revision.old.statement.number for revision in revisions if revision.old]
+    increase = sum(revision.change for revision in revisions)
+    waived = waivers.of(statements, increase)
+    if waived and waived == increase and len(revisions) == 1 and revisions[0].keeps_its_days:
+        if waived > waivers.earlier_of(statements):
+            proposal.left_as_is.append(revisions[0])
+        return False
+    if waived:
+        largest = max(revisions, key=lambda revision: revision.change)
+        revisions = [_waiving(each, waived) if each is largest else each for each in revisions]
+    if revisions:
+        proposal.together.append(revisions)
+    return bool(revisions)
+
+
+def _waiving(revision: Revision, amount: int) -> Revision:
+    return revision._replace(new=revision.new and with_waiver(revision.new, amount), waived=amount)
 
 
 def _stretches(contract: LoadedContract) -> list[_Stretch]:

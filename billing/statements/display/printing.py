@@ -95,6 +95,13 @@ def statement_blocks(statement: Statement) -> list[Block]:
             ]
         )
     )
+    if statement.dating == Statement.Dating.EXTENDED:
+        content.append(blocks.paragraph(_("発行が遅くなったため、お支払期日は発行日から数えています。")))
+    for original in statement.replaced_bills:
+        takes_over = _(
+            "請求 %(number)s の期間を引き継いでいます。そのご請求へのお支払いも、このご請求に充てます。"
+        )
+        content.append(blocks.paragraph(takes_over % {"number": original}))
     if shown.usage_note:
         content.append(blocks.paragraph(shown.usage_note))
     if shown.lines:

@@ -29,7 +29,7 @@ class Draft(NamedTuple):
     number: str  # of the bill
     month: date
     reading_date: date
-    due_date: date | None
+    due_date: date | None  # by the terms
     document: Document
     items: Sequence[PendingItem] = ()
 
@@ -77,7 +77,7 @@ def compose(
             for part in terms.parts
         ]
         terms = terms._replace(parts=parts, stored_parts=store_parts(parts))
-    inputs = Inputs(_addressee(contract), facts, terms.stored_parts, tuple(meters), usage_basis)
+    inputs = Inputs(_addressee(contract, facts.paper), facts, terms.stored_parts, tuple(meters), usage_basis)
     document = Document(terms.basis, inputs, rate_alike(terms.parts, facts, terms.basis.prices))
     number = bill_number(contract.number, span.to_date)
     return Draft(contract, number, span.month, span.to_date, terms.due_date, document, items)
@@ -178,7 +178,7 @@ def _paper(contract: LoadedContract) -> tuple[str, ...]:
     return chosen
 
 
-def _addressee(contract: LoadedContract) -> Addressee:
+def _addressee(contract: LoadedContract, paper: tuple[str, ...] = ()) -> Addressee:
     return Addressee(
         contract.name,
         contract.customer_number,
@@ -186,7 +186,7 @@ def _addressee(contract: LoadedContract) -> Addressee:
         contract.address,
         contract.postal_code,
         contract.supply_point,
-        contract.payment_method,
+        "slip" if "slip" in paper else contract.payment_method,
     )
 
 

@@ -1,6 +1,6 @@
-"""A statement that is about to be issued: a draft, with its place among its bill's revisions."""
+"""A statement that is about to be issued: a draft, with its dates and its place among the revisions."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -9,11 +9,13 @@ from django.utils.translation import gettext_noop
 from billing.ledger import due_dates
 from billing.ledger.models import LedgerEntry
 from billing.statements.issuing.drafts import Draft
+from billing.statements.models import Statement
 from billing.statements.periods.loading import Billed, LoadedContract
 from billing.statements.stored import Stored, load_stored
 from tariffs.rating import Rating
 
 Kind = LedgerEntry.Kind
+Dating = Statement.Dating
 REISSUED = gettext_noop("取消後の再発行")
 
 
@@ -22,10 +24,14 @@ class Issue:
     draft: Draft
     kind: Kind  # a charge, a correction or a cancellation
     due_date: date | None
+    dating: Dating
     previous: Stored | None = None  # the revision that it follows
     reason: str = ""
+    # The dates of the money that it adds. A first statement's is due on `due_date`.
     increase_due_date: date | None = None
+    debit_date: date | None = None
     replaces: Sequence[str] = ()  # the other bills whose days it takes
+    handover: str = ""  # shared by the statements that trade days in one correction
 
     @property
     def revision(self) -> int:
@@ -40,35 +46,35 @@ class Issue:
         return self.kind is Kind.CANCELLATION
 
     @property
+    def is_follow_up(self) -> bool:
+        """Whether its days were billed before."""
+        return bool(self.previous or self.replaces)
+
+    @property
     def difference(self) -> int:
         total = self.draft.document.rating.total
         return total - self.previous.total if self.previous else total
 
 
-def charges(drafts: Sequence[Draft], *, today: date, reason: str = REISSUED) -> list[Issue]:
-    """For periods with no bill in force. One whose bill was cancelled goes on from its last revision."""
-    cancelled = load_stored(
-        [
-            bill.statement_id
-            for draft in drafts
-            for bill in draft.contract.bills
-            if bill.number == draft.number
-        ]
-    )
+def charges(drafts: Sequence[Draft], *, today: date, keep_due_dates: bool = False) -> list[Issue]:
+    """For periods with no bill in force. `keep_due_dates` leaves them no more time for being late."""
+    cancelled = _load_cancelled(drafts)
     issues = []
     for draft in drafts:
-        issue = Issue(draft, Kind.CHARGE, draft.due_date)
-        if draft.number in cancelled:
-            issue.previous, issue.reason = cancelled[draft.number], reason
-            _date_increase(issue, today)
+        issue = _charge(draft, today, keep_due_dates)
+        if cancelled:
+            _follow_cancelled(issue, cancelled, today)
         issues.append(issue)
     return issues
 
 
-def correction(draft: Draft, previous: Stored, *, today: date, reason: str) -> Issue:
-    issue = Issue(draft, Kind.CORRECTION, previous.due_date, previous, reason)
-    _date_increase(issue, today)
-    return issue
+def correction(draft: Draft, previous: Stored, *, reason: str) -> Issue:
+    return Issue(draft, Kind.CORRECTION, previous.due_date, Dating.INHERITED, previous, reason)
+
+
+def replacement(draft: Draft, due_date: date | None, previous: Stored | None, *, reason: str) -> Issue:
+    """A new bill for days that were billed under other dates. `previous` is for a number used before."""
+    return Issue(draft, Kind.CHARGE, due_date, Dating.INHERITED, previous, reason)
 
 
 def cancellation(contract: LoadedContract, bill: Billed, previous: Stored, *, reason: str) -> Issue:
@@ -77,9 +83,68 @@ def cancellation(contract: LoadedContract, bill: Billed, previous: Stored, *, re
     draft = Draft(
         contract, bill.number, bill.month, bill.reading_date, None, emptied, contract.items_of([bill])
     )
-    return Issue(draft, Kind.CANCELLATION, previous.due_date, previous, reason)
+    return Issue(draft, Kind.CANCELLATION, previous.due_date, Dating.INHERITED, previous, reason)
+
+
+def date_increases(together: Sequence[Issue], *, today: date) -> None:
+    """Give time to pay what these revisions add. Between them, debts that one sheds pass to the next.
+
+    A bill of 5,475 is cancelled, and one of 5,600 takes its days. Only 125 is new, and due in 30 days.
+    """
+    shed = -sum(issue.difference for issue in together if issue.difference < 0)
+    for issue in together:
+        taken_over = min(shed, max(issue.difference, 0))
+        shed -= taken_over
+        if issue.difference > taken_over:
+            _date_increase(issue, today)
+
+
+def _charge(draft: Draft, today: date, keep_due_dates: bool) -> Issue:
+    due, dating, told = draft.due_date, Dating.TERMS, today
+    if keep_due_dates:
+        dating, told = Dating.KEPT, date.min  # the customer has long known
+    elif due and not due_dates.leaves_time_to_pay(due, told=today):
+        due, dating = due_dates.with_time_to_pay(due, draft.document.tariff, told=today), Dating.EXTENDED
+    debit_date = due_dates.of_debit(draft.reading_date, due, _debit_day(draft), told)
+    return Issue(draft, Kind.CHARGE, due, dating, debit_date=debit_date)
+
+
+def _load_cancelled(drafts: Sequence[Draft]) -> dict[str, Stored]:
+    return load_stored(
+        [bill.statement_id for draft in drafts for bill in draft.contract.bills if not bill.in_force]
+    )
+
+
+def _follow_cancelled(issue: Issue, cancelled: Mapping[str, Stored], today: date) -> None:
+    """Days that were billed before are due no sooner than the customer was then told."""
+    draft = issue.draft
+    earlier = [
+        bill.number for bill in draft.contract.bills if not bill.in_force and _was_much_the_same(bill, draft)
+    ]
+    for number in earlier:
+        shown = cancelled[number].due_date
+        if issue.due_date and shown and shown > issue.due_date:
+            issue.due_date, issue.dating = shown, Dating.INHERITED
+    issue.replaces = [number for number in earlier if number != draft.number]
+    if issue.replaces:
+        issue.reason = REISSUED
+    if draft.number in cancelled:
+        issue.previous, issue.reason = cancelled[draft.number], REISSUED
+        date_increases([issue], today=today)
+
+
+def _was_much_the_same(bill: Billed, draft: Draft) -> bool:
+    """Whether they share most of the shorter's days. The next month's period may share a day or two."""
+    if not (bill.start_date and draft.document.period):
+        return False
+    return 2 * bill.period.shared_days(draft.period) > min(bill.period.days, draft.period.days)
 
 
 def _date_increase(issue: Issue, today: date) -> None:
-    if issue.due_date and issue.difference > 0:
+    if issue.due_date:
         issue.increase_due_date = due_dates.of_increase(issue.due_date, today=today)
+    issue.debit_date = due_dates.of_debit(today, issue.increase_due_date, _debit_day(issue.draft), today)
+
+
+def _debit_day(draft: Draft) -> int | None:
+    return draft.document.tariff.debit_day or draft.contract.debit_day

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from billing.statements.issuing.issues import Issue
+from billing.statements.issuing.issues import Dating, Issue, Kind
 from core import outbox, paper
 
 
@@ -25,6 +25,12 @@ def _mail(issue: Issue) -> outbox.Notice:
     }
     if issue.previous:
         context |= {"previous_total": issue.previous.total, "reason": issue.reason}
+    if issue.increase_due_date and issue.increase_due_date != issue.due_date:
+        context["increase_due_date"] = issue.increase_due_date
+    if issue.dating is Dating.EXTENDED:
+        context["extended"] = True
+    if issue.handover and issue.kind is not Kind.CORRECTION:
+        context["handover"] = True
     return outbox.Notice(f"statement:{number}", contract.email, contract.language, context)
 
 
@@ -34,4 +40,5 @@ def _wants_paper(issue: Issue) -> bool:
 
 
 def _needs_slip(issue: Issue) -> bool:
-    return issue.draft.contract.payment_method == "slip" and issue.difference > 0
+    """A correction's slip is for `payments.follow_up` to send, since it depends on what has been paid."""
+    return not issue.is_follow_up and issue.draft.document.went_as_slip and issue.difference > 0

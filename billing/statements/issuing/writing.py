@@ -41,6 +41,7 @@ class StatementRow(Struct, gc=False):
     late_charge: int
     due_date: date | None
     increase_due_date: date | None
+    dating: str
     reason: str
     basis: str
     inputs: str
@@ -107,6 +108,7 @@ def _statement_row(issue: Issue) -> StatementRow:
         late_charge=0 if issue.cancels else sum(late_charges),
         due_date=issue.due_date,
         increase_due_date=issue.increase_due_date,
+        dating=issue.dating,
         reason=issue.reason,
         basis=digest,
         inputs=document.encode(content.inputs),
@@ -123,15 +125,19 @@ def _write_replacements(issues: Sequence[Issue]) -> None:
 
 
 def _posting(issue: Issue) -> posting.Posting:
-    return posting.statement(
+    entry = posting.statement(
         issue.draft.contract.id,
         issue.kind,
         difference=issue.difference,
         bill_number=issue.draft.number,
         revision=issue.revision,
         due_date=issue.increase_due_date or issue.due_date,
+        debit_date=issue.debit_date,
         reason=issue.reason,
     )
+    if issue.handover:
+        entry.handover, entry.bill_due_date = issue.handover, issue.due_date
+    return entry
 
 
 def _claim_items(issues: Sequence[Issue]) -> None:
@@ -139,6 +145,8 @@ def _claim_items(issues: Sequence[Issue]) -> None:
     owners: dict[int, str] = {}
     for issue in issues:
         for item in issue.draft.items:
+            if item.pk is None:  # a waiver, which came with its revision
+                item.save()
             if issue.cancels:
                 owners.setdefault(item.pk, "")
             else:

@@ -16,7 +16,7 @@ from billing.statements import selection
 from billing.statements.models import Hold
 from billing.statements.periods.loading import LoadedContract, load_contracts
 from billing.statements.periods.spans import Span, awaited_date, spans
-from core import audit, formats
+from core import audit, clock, formats
 from core.db.bulk import insert_rows
 from core.errors import RefusalError
 from core.jobs import control
@@ -58,9 +58,9 @@ def _unread() -> QuerySet[Contract]:
     return Contract.objects.filter(pk__in=held.values("contract"))
 
 
-def start_estimates(*, month: date, today: date, actor: audit.Actor, reason: str = "") -> Job:
+def start_estimates(*, month: date, actor: audit.Actor, reason: str = "") -> Job:
     """For every contract that is held for a missing reading, up to that billing month."""
-    params = {"month": month.isoformat(), "today": today.isoformat(), "permission": "metering.add_reading"}
+    params = {"month": month.isoformat(), "permission": "metering.add_reading"}
     title = f"{formats.billing_month(month)}までの検針値の一括推定"
     return control.start(
         kind=KIND,
@@ -75,7 +75,7 @@ def start_estimates(*, month: date, today: date, actor: audit.Actor, reason: str
 @in_japanese()
 def estimate_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
     month = date.fromisoformat(job.params["month"])
-    today = date.fromisoformat(job.params["today"])
+    today = clock.today()
     ids = lock_contracts(_unread().filter(pk__range=(chunk["first"], chunk["last"])))
     outcome = Outcome()
     rows = []

@@ -63,6 +63,7 @@ class LoadedContract:
     reading_day: int
     smart_meter: bool
     payment_method: str
+    debit_day: int | None
     bulk_end_date: date | None
     two_year_since: date | None
     two_year_until: date | None
@@ -115,6 +116,7 @@ _COLUMNS = (
     "reading_day",
     "smart_meter",
     "payment_method",
+    "debit_day",
     "bulk_end_date",
     "two_year_since",
     "two_year_until",

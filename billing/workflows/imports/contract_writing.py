@@ -8,9 +8,11 @@ from django.db.models import Model
 
 from billing.contracts import changes, pairing
 from billing.contracts.amendments import Amendment
+from billing.contracts.locks import lock_all_contracts
 from billing.contracts.models import BulkOperator, Contract, ContractPlan, Customer, Premises
 from billing.ledger import posting
 from billing.metering.models import Meter
+from billing.payments import follow_up
 from billing.statements.issuing.holds import close_moot_holds
 from billing.workflows.imports import contract_values
 from billing.workflows.imports.contract_checks import Proposal
@@ -93,7 +95,11 @@ class ContractWriter:
         contracts = self._waiting[Contract]
         self._insert(*_PARENTS_FIRST)
         openings = [posting.opening_balance(each.pk, difference=amount) for each, amount in self._balances]
+        corrected = {each.contract for each in openings if not self._seen[Contract].is_new(each.contract)}
+        if corrected:
+            lock_all_contracts()
         posting.post(openings, today=today)
+        follow_up.follow(corrected, today)
         self._balances = []
         self._flag_paired_gas(contracts)
         pairing.refresh({contract.premises.customer_id for contract in contracts})

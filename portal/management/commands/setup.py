@@ -3,6 +3,7 @@ from typing import Any
 from django.core.management import call_command
 from django.utils.translation import gettext as _
 
+from billing.payments.collecting import in_flight
 from core.audit import Actor
 from core.commands import KenshinCommand
 from portal.roles import create_roles
@@ -21,6 +22,7 @@ class Command(KenshinCommand):
 
     def handle(self, **options: Any) -> None:
         call_command("migrate", verbosity=0, interactive=False)
+        in_flight.update_every_unsent()
         added = load_defaults(self.actor)
         self.say(
             _("データベースを準備しました。サンプルの料金データを %(count)s 件追加しました。")

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from billing.payments.accounting import report_job, reports
+from billing.payments.accounting import closing, reports
 from core import formats
 from core.commands import KenshinCommand, month_argument
 from core.tables.writer import write_csv
@@ -17,7 +17,7 @@ class Command(KenshinCommand):
         parser.add_argument("--journal", action="store_true", help="write journal entries instead")
 
     def handle(self, *, month: date, journal: bool, **options: Any) -> None:
-        job = report_job.start_monthly_report(month=month, actor=self.actor)
+        job = closing.report_of(month, actor=self.actor)
         self.follow(job, formats.month(month))
         if journal:
             write_csv(self.stdout, reports.JOURNAL_COLUMNS, reports.journal_rows(job))

@@ -1,6 +1,6 @@
 from typing import Any
 
-from billing.payments.overdue import arrears
+from billing.payments.overdue import arrears, worklists
 from core import clock
 from core.commands import KenshinCommand
 from core.tables.writer import write_csv
@@ -10,5 +10,5 @@ class Command(KenshinCommand):
     help = "Write what each contract has overdue today, by age, as CSV."
 
     def handle(self, **options: Any) -> None:
-        arrears.refresh_all(clock.today())
+        worklists.update_all(clock.today())
         write_csv(self.stdout, arrears.COLUMNS, arrears.arrear_rows())

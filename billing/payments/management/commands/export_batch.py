@@ -8,7 +8,6 @@ from django.utils.translation import gettext as _
 
 from billing.payments.collecting import batch_files
 from billing.payments.models import Batch
-from core import audit
 from core.commands import KenshinCommand
 from core.errors import RefusalError
 from core.tables.writer import write_csv
@@ -30,12 +29,12 @@ class Command(KenshinCommand):
         if batch.method == PaymentMethod.DEBIT:
             records = batch_files.debit_request(batch)
             with _opened(output, "wb") as file:
-                audit.record(self.actor, "請求データの出力", batch)
+                batch_files.mark_sent(batch, actor=self.actor)
                 (file or sys.stdout.buffer).writelines(records)
         else:
             rows = batch_files.amounts_due(batch)
             with _opened(output, "w", encoding="utf-8") as file:
-                audit.record(self.actor, "請求データの出力", batch)
+                batch_files.mark_sent(batch, actor=self.actor)
                 write_csv(file or self.stdout, batch_files.COLUMNS, rows)
 
 

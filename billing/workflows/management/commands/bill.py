@@ -6,7 +6,7 @@ from django.core.management.base import CommandParser
 from django.utils.translation import gettext as _
 
 from billing.workflows.bill_run import start_run
-from core import clock, formats
+from core import formats
 from core.commands import KenshinCommand, month_argument
 from core.jobs import control
 from tariffs.models import Retailer
@@ -20,6 +20,11 @@ class Command(KenshinCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--month", required=True, type=month_argument, metavar="YYYY-MM")
         parser.add_argument("--dry-run", action="store_true", help="count, and issue nothing")
+        parser.add_argument(
+            "--keep-due-dates",
+            action="store_true",
+            help="keep the terms' due dates however late the issue, for months billed by other means",
+        )
 
     def handle(self, *, month: date, dry_run: bool, **options: Any) -> None:
         for retailer in Retailer.objects.filter(invoice_number=""):
@@ -27,7 +32,9 @@ class Command(KenshinCommand):
                 "注意: 「%(name)s」は登録番号が未設定のため、明細が適格請求書になりません。管理画面で設定できます。"
             )
             self.say(warning % {"name": retailer.name})
-        job = start_run(month=month, today=clock.today(), actor=self.actor, dry_run=dry_run)
+        job = start_run(
+            month=month, actor=self.actor, dry_run=dry_run, keep_due_dates=options["keep_due_dates"]
+        )
         counts = self.follow(job, formats.billing_month(month)).counts
 
         shown = list(islice(control.notes(job), _HOLDS_SHOWN))
@@ -38,6 +45,9 @@ class Command(KenshinCommand):
             self.say(
                 _("保留の内訳: %(reasons)s。一覧は管理画面の「保留」にあります。") % {"reasons": reasons}
             )
+        if counts["extended"]:
+            later = _("%(extended)s 件は、約款の支払期日まで 10 日もないため、支払期日を発行日から数えます。")
+            self.say(later % counts)
         summary = (
             _("試算の合計は %(amount)s です。何も発行していません。")
             if dry_run

@@ -5,7 +5,7 @@ from django.core.management.base import CommandParser
 from django.utils.translation import gettext as _
 
 from billing.workflows.recalculation import COLUMNS, difference_rows, start_recalculation
-from core import clock, formats
+from core import formats
 from core.commands import KenshinCommand, month_argument
 from core.errors import RefusalError
 from core.tables.writer import write_csv
@@ -18,6 +18,11 @@ class Command(KenshinCommand):
         parser.add_argument("--from", dest="first", required=True, type=month_argument, metavar="YYYY-MM")
         parser.add_argument("--to", dest="last", required=True, type=month_argument, metavar="YYYY-MM")
         parser.add_argument("--contract", action="append", default=[], metavar="N", help="may be repeated")
+        parser.add_argument(
+            "--decreases-only",
+            action="store_true",
+            help="apply what favours the customer, and waive the rest",
+        )
         parser.add_argument("--apply", action="store_true", help="issue the corrections")
         parser.add_argument("--reason", default="", metavar="TEXT", help="shown to the customers")
 
@@ -27,9 +32,9 @@ class Command(KenshinCommand):
         job = start_recalculation(
             first=first,
             last=last,
-            today=clock.today(),
             actor=self.actor,
             contracts=contract,
+            decreases_only=options["decreases_only"],
             apply=apply,
             reason=options["reason"],
         )
@@ -37,6 +42,15 @@ class Command(KenshinCommand):
         write_csv(self.stdout, COLUMNS, difference_rows(job))
         for number, problem in job.differences.exclude(problem="").values_list("contract__number", "problem"):
             self.say(f"{number}: {problem}")
+        for number, warning in job.differences.exclude(already_sent="").values_list(
+            "bill_number", "already_sent"
+        ):
+            self.say(f"{number}: {warning}")
+        for number, waived in job.differences.exclude(waived=0).values_list("bill_number", "waived"):
+            self.say(
+                _("%(bill)s: 増額 %(amount)s は免除します。")
+                % {"bill": number, "amount": formats.yen(waived)}
+            )
         summary = (
             _("%(examined)s 件を調べ、%(changed)s 件を訂正しました（増減 %(amount)s）。")
             if apply

@@ -1,0 +1,74 @@
+"""Telling a customer that a debit or card payment will take more than their corrected bill."""
+
+from collections.abc import Collection as Many
+from collections.abc import Sequence
+from datetime import date
+
+from django.utils.translation import gettext as _
+
+from billing.contracts.models import Contract
+from billing.payments.collecting import in_flight
+from billing.payments.collecting.dues import DRAWN
+from billing.payments.models import Collection
+from billing.statements.display.printing import contract_letterhead
+from core import blocks, formats, outbox, paper
+from core.blocks import Block
+from tariffs.models import PaymentMethod
+
+LETTER = "surplus"
+
+
+def tell(contract_ids: Many[int], corrected: Many[str], *, event: dict[int, str]) -> None:
+    """`corrected` are bill numbers. `event` names each contract's correction, so that it is told once."""
+    notices, letters = [], []
+    for sent in in_flight.sent_requests(contract_ids):
+        request = sent.request
+        if not (sent.surplus and request.batch.method in DRAWN and sent.is_for(corrected)):
+            continue
+        contract, customer = request.contract, request.contract.customer
+        context = {
+            "name": customer.name,
+            "contract": contract.number,
+            "date": request.batch.date if request.batch.method == PaymentMethod.DEBIT else None,
+            "amount": request.amount,
+            "surplus": sent.surplus,
+            "is_ending": contract.end_date is not None,
+        }
+        key = f"surplus:{request.pk}:{event[contract.pk]}"
+        notices.append(outbox.Notice(key, customer.email, customer.language, context))
+        if not customer.email:
+            letters.append(f"{request.pk}:{sent.surplus}")
+    outbox.queue("surplus", notices)
+    paper.queue(LETTER, letters)
+
+
+def surplus_letters(subjects: Sequence[str], day: date) -> list[list[Block]]:
+    """A subject is a request's id and its surplus. Of two for one request, the later stands."""
+    surpluses = {int(pk): int(surplus) for pk, surplus in (subject.split(":") for subject in subjects)}
+    requests = list(Collection.objects.filter(pk__in=surpluses).select_related("batch").order_by("pk"))
+    contracts = Contract.objects.in_detail().in_bulk({request.contract_id for request in requests})
+    return [_letter(contracts[each.contract_id], each, surpluses[each.pk], day) for each in requests]
+
+
+def _letter(contract: Contract, request: Collection, surplus: int, day: date) -> list[Block]:
+    if contract.end_date:
+        how = _("差額は、残りのご請求があればそれに充て、残った分をご返金します。")
+    else:
+        how = _("差額は、次のご請求に充てます。ご返金をご希望のときは、お問い合わせください。")
+    is_debit = request.batch.method == PaymentMethod.DEBIT
+    facts = [
+        (_("振替日"), formats.day(request.batch.date) if is_debit else ""),
+        (_("お支払いになる額"), formats.yen(request.amount)),
+        (_("契約番号"), contract.number),
+    ]
+    return [
+        contract_letterhead(_("訂正前の額でのお支払いについて"), contract, day),
+        blocks.paragraph(
+            _(
+                "ご請求を訂正しましたが、金融機関などへの依頼が済んでいたため、訂正前の額でのお支払いとなります。申し訳ございません。"
+            )
+        ),
+        blocks.amount(_("お返しする差額"), formats.yen(surplus)),
+        blocks.facts(facts),
+        blocks.paragraph(how),
+    ]
