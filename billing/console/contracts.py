@@ -19,7 +19,9 @@ from billing.lifecycle.models import Request
 from billing.metering.clashes import meter_clashes
 from billing.metering.exchange import rehome_readings
 from billing.metering.models import Meter
+from billing.payments.collecting import methods
 from billing.workflows.imports.contract_advice import plan_corrected
+from core import clock
 from core.admin.base import AuditedAdmin, ReasonForm, column, link, starts_with
 from core.audit import Actor
 from core.db.locks import lock
@@ -180,6 +182,7 @@ class ContractAdmin(AuditedAdmin):
     response_post_save_add = response_post_save_change
 
     def before_edit(self, request: HttpRequest, pk: Any) -> amendments.Amendment:
+        lock_contract(pk)
         return amendments.Amendment(pk)
 
     def record_edit(self, request: HttpRequest, row: Any, before: Any, reason: str) -> None:
@@ -188,6 +191,7 @@ class ContractAdmin(AuditedAdmin):
             amendments.record_new(row, actor=actor, reason=reason)
         else:
             before.record(actor=actor, action="契約内容の変更", reason=reason)
+            methods.follow_change(row.pk, before=before.original.payment_method, today=clock.today())
         rehome_readings(row.pk)
 
 

@@ -33,6 +33,10 @@ class Amendment:
     def __init__(self, contract_id: int) -> None:
         self._before = _facts(contract_id)
 
+    @property
+    def original(self) -> Contract:
+        return self._before.contract
+
     def record(self, *, actor: audit.Actor, action: str, reason: str = "") -> bool:
         """Returns whether anything changed."""
         before, after = self._before, _facts(self._before.contract.pk)

@@ -156,6 +156,8 @@ class Contract(models.Model):
     reading_day = models.PositiveSmallIntegerField("基準検針日", validators=_DAY_OF_MONTH)
     smart_meter = models.BooleanField("スマートメーター", default=False)
     payment_method = models.CharField("支払方法", max_length=5, choices=PaymentMethod, blank=True)
+    # When the customer stopped paying by their own means, if that was after the contract began.
+    collected_since = models.DateField(null=True, editable=False)
     debit_day = models.PositiveSmallIntegerField(
         "口座振替の指定日",
         null=True,

@@ -100,6 +100,7 @@ class Position:
             if earlier.entry_id == part.entry_id:  # it has come back to where the rest of it is
                 part.amount += earlier.amount
                 part.paid = earlier.paid + part.paid
+                part.former_bills = earlier.former_bills + part.former_bills
                 self.debts.remove(earlier)
         self.debts.append(part)
 

@@ -6,7 +6,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from billing.contracts.locks import lock_contract
-from billing.statements.issuing.issues import cancellation
+from billing.statements.issuing.issues import cancellation, date_increases
 from billing.statements.models import Bill
 from billing.statements.periods.loading import load_contracts
 from billing.statements.stored import load_stored
@@ -27,5 +27,7 @@ def cancel_bill(bill: Bill, *, today: date, actor: audit.Actor, reason: str) -> 
     if not billed.in_force:
         raise RefusalError(_("この請求は、すでに取り消されています。"))
     old = load_stored([billed.statement_id])[bill.number]
-    issue([cancellation(contract, billed, old, reason=reason)], today=today, author=actor.label)
+    issues = [cancellation(contract, billed, old, reason=reason)]
+    date_increases(issues, today=today)  # cancelling a bill of −500 adds 500
+    issue(issues, today=today, author=actor.label)
     audit.record(actor, "請求の取消", bill, {"請求額": (old.total, 0)}, reason)

@@ -132,7 +132,7 @@ def test_a_new_retailer_and_plan_need_no_code(world, visit, settings):
     world.prices("2024-07", "2024-07")
     world.contract("N1", plan="見本ホーム")
     world.readings("N1", {"2024-07-10": 130})
-    world.bill("2024-07")
+    world.bill("2024-07", "--keep-due-dates")
     (row,) = world.statements()
     # 5,000 × 0.08 ÷ 100 × 1.1 = 4.40; 1,200 + 30 × 184.40 − 150. 4 August is a Sunday.
     assert (row["total"], row["due_date"]) == ("6582", "2024-08-05")

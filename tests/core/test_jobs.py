@@ -21,7 +21,7 @@ def calls(db):
         outcome.counts["sum"] = params["n"]
         return outcome
 
-    work.register("test", handler)
+    work.register({"test": handler})
     return made
 
 

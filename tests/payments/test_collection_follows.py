@@ -5,6 +5,7 @@ import pytest
 from billing.contracts.models import Contract
 from billing.payments.collecting import methods
 from billing.payments.models import Arrear, Batch, ReminderStep
+from billing.payments.overdue.worklists import batches_missing_results
 from billing.workflows import recalculation
 from core import paper
 from core.jobs import control
@@ -179,3 +180,48 @@ def test_a_replacement_is_not_reminded_of_the_same_step_again(till, world):
     till.move_reading("G1", "2024-07-10", "2024-07-09")
     till.on("2024-08-15")
     assert world.run("daily").counts["reminders"] == 0
+
+
+@pytest.mark.usefixtures("debit")
+def test_a_debit_that_came_without_its_result_holds_nothing_up(till, world):
+    till.request("2024-08-23")
+    till.august("G1")
+    till.pay("G1", "2024-08-23", GAS)
+    till.on("2024-09-02")
+    assert amounts(till.request("2024-09-24")) == [GAS]
+    assert (world.run("check_books").err, batches_missing_results(world.today).count()) == ("", 0)
+
+
+@pytest.mark.usefixtures("debit")
+def test_an_unsent_request_gives_way_to_a_sent_one_that_will_now_pay_it(till):
+    request = till.request("2024-08-23")
+    till.august("G1")
+    till.collect("2024-09-24")
+    till.cancel("G1-20240710")
+    assert Batch.objects.get(sent=False).count == 0
+    till.answer(result_of(request, "0"), "2024-08-26")
+    assert till.owed("G1") == []
+
+
+@pytest.mark.usefixtures("debit")
+def test_a_change_of_method_in_a_contracts_file_takes_the_bill_out_of_its_batch(till, world):
+    till.collect("2024-08-23")
+    world.contract("G1", "--correct", customer_number="G1", payment_method="slip")
+    assert (Batch.objects.get().count, Letter.objects.filter(kind="slip").count()) == (0, 1)
+
+
+@pytest.mark.usefixtures("debit")
+def test_the_slip_after_a_failed_debit_leaves_out_an_increase_that_will_be_debited(till, world):
+    till.answer(result_of(till.request("2024-08-23"), "1"), "2024-08-26")
+    till.correct("G1", 130)
+    ((_symbology, digits),) = scan(printed(world, "slip"))
+    assert (int(digits[37:43]), amounts(till.request("2024-09-24"))) == (GAS, [7796 - GAS])
+
+
+def test_both_halves_of_a_slips_bill_stay_slips(till, world):
+    till.payees()
+    till.july("G1", payment_method="slip")
+    till.mandate("G1")
+    world.readings("G1", {"2024-06-25": 110}, "--correct")
+    world.recalculate("2024-06", "2024-07", apply=True)
+    assert (len(world.statements()), till.collect("2024-10-23")) == (2, [])

@@ -6,7 +6,7 @@ import pytest
 from django.db import connection
 
 from billing.ledger import due_dates
-from billing.ledger.models import LedgerEntry
+from billing.ledger.models import LedgerEntry, PendingItem
 from billing.ledger.position import positions
 from billing.payments.collecting import in_flight
 from billing.payments.collecting.in_flight import update_unsent
@@ -107,6 +107,8 @@ class TestLateChargesOfTheFirstRelease:
             clerk.post("/admin/balance/T1/return-late-charges/", {"reason": "発行が遅れたため"})
         assert till.waiting() == [40, 1228, 1228, -1228]
         assert "T1" not in world.run("check_books").err
+        till.cancel("T1-20240710")
+        assert sum(PendingItem.objects.filter(contract__number="T1").values_list("amount", flat=True)) == 0
 
     def test_so_is_one_that_came_of_a_replacements_earlier_deadline(self, till, world):
         contract = till.july("T1")

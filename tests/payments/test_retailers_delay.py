@@ -4,9 +4,11 @@ import pytest
 
 from billing.contracts import amendments
 from billing.contracts.models import Contract
+from billing.ledger.models import PendingItem
 from billing.metering.models import Reading
+from billing.payments.collecting import methods, slips
 from billing.payments.models import Payment, ReminderStep
-from billing.payments.receiving import intake
+from billing.payments.receiving import adjustments, intake
 from billing.statements.models import Statement
 from billing.workflows import bill_run, readings
 from core import paper
@@ -207,3 +209,38 @@ def test_a_paper_reminder_has_a_barcode_that_works(till, world):
     assert (digits[30:36], int(digits[37:43])) == ("240913", GAS)
     world.load("payments", [{"date": "2024-08-14", "amount": GAS, "statement_number": digits}])
     assert till.owed("G1") == []
+
+
+def test_an_sms_list_that_is_exported_late_leaves_time_from_its_export(till, world):
+    till.july("E1", payment_method="sms")
+    (batch,) = world.run("collect", "sms", "--month", "2024-07").rows
+    till.on("2024-09-02")
+    assert world.run("export_batch", batch["batch"]).rows[0]["due_date"] == "2024-10-02"
+
+
+@pytest.mark.parametrize(("chosen", "interest"), [("2024-08-09", []), ("2024-08-10", [81])])
+def test_a_late_card_request_is_on_time_for_whoever_chose_a_card_before_the_due_date(
+    till, world, chosen, interest
+):
+    contract = till.july("G1")
+    methods.choose(contract, "card", today=day(chosen), actor=ACTOR)
+    till.on("2024-10-08")
+    (batch,) = world.run("collect", "card", "--month", "2024-07").rows
+    (row,) = world.run("export_batch", batch["batch"]).rows
+    world.load(
+        "settlement", [{"reference": row["reference"], "date": "2024-10-08", "amount": GAS, "result": "paid"}]
+    )
+    assert till.waiting() == interest
+
+
+def test_cancelling_a_negative_bill_leaves_time_to_pay_it_back(till, world):
+    till.payees()
+    contract = till.contract("G1")
+    PendingItem.objects.create(contract=contract, kind="goodwill", amount=-GAS - 525, reason="-")
+    world.today = day("2024-07-11")
+    world.bill("2024-07")
+    adjustments.refund(contract, amount=525, **till.why)
+    till.on("2024-08-20")
+    till.cancel("G1-20240710")
+    ((_symbology, digits),) = scan(slips.slip_pdf("G1-20240710", world.today))
+    assert (digits[30:36], int(digits[37:43])) == ("240929", 525)  # due on 19 September, with ten days' grace

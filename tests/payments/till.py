@@ -52,10 +52,10 @@ class Till:
         return made[0]
 
     def august(self, number):
-        """Bills the same usage again, and returns the statement."""
+        """Bills the same usage again, due on 9 September however late it is, and returns the statement."""
         self.on("2024-08-11")
         self.world.readings(number, {"2024-08-10": 100 + 2 * PLANS[number[0]][0]})
-        self.world.bill("2024-08")
+        self.world.bill("2024-08", "--keep-due-dates")
         return self.world.statements(number)[-1]
 
     def on(self, when):

@@ -101,7 +101,7 @@ def furnish(world):
     Customer.objects.update(language="en")
     for number, usage in (("G1", 20), ("E1", 320)):
         world.readings(number, {add_months(date(2024, 7, 10), n): 100 + usage * (n + 1) for n in range(14)})
-    world.bill("2025-08")
+    world.bill("2025-08", "--keep-due-dates")
     world.today = day("2025-08-20")
     return world.customer("ann@example.com", "G1", "E1")
 

@@ -7,6 +7,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from billing.contracts.models import Customer
 from billing.statements.display import comparison
 from billing.statements.models import Statement
 from core.dates import add_months
@@ -25,7 +26,7 @@ def home(world, client):
     world.contract("E1", name="髙﨑 𠮷男㎥", plan="smart-family", size="40A")
     for number, usage in (("G1", 20), ("E1", 200)):
         world.readings(number, {add_months(date(2024, 7, 10), n): 100 + usage * (n + 1) for n in range(14)})
-    world.bill("2025-08")
+    world.bill("2025-08", "--keep-due-dates")
     world.today = day("2025-08-20")
     client.force_login(world.customer("hanako@example.com", "G1", "E1"))
     return world
@@ -78,7 +79,7 @@ def test_the_page_the_pdf_the_export_and_the_api_agree(home, client):
 
 def test_a_statement_keeps_the_names_that_it_was_issued_with(home, client):
     Retailer.objects.update(name="新しい社名")
-    home.contract("G1", "--correct", name="新しい 名前")
+    Customer.objects.update(name="新しい 名前")
     assert "新しい" not in client.get("/statements/G1-20240710-1/").text
 
 

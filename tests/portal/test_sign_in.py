@@ -80,7 +80,7 @@ def test_staff_need_a_second_factor_and_customers_do_not(world, client, settings
 
 def test_a_reset_mail_waits_in_the_outbox_while_the_server_is_down(world, client, settings):
     world.customer()
-    working, settings.EMAIL_BACKEND = settings.EMAIL_BACKEND, "tests.portal.test_accounts.DownBackend"
+    working, settings.EMAIL_BACKEND = settings.EMAIL_BACKEND, "tests.portal.test_sign_in.DownBackend"
     assert client.post("/accounts/password/reset/", {"email": "hanako@example.com"}).status_code == 302
     settings.EMAIL_BACKEND = working
     assert outbox.deliver() == 1

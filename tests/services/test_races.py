@@ -3,7 +3,7 @@
 import pytest
 
 from billing.ledger.models import LedgerEntry, PendingItem
-from billing.payments.overdue import arrears
+from billing.payments.overdue import worklists
 from billing.statements import selection
 from billing.statements.models import Statement
 from billing.workflows import bill_run, recalculation
@@ -153,7 +153,7 @@ class TestARecalculationBesideAPayment:
 
     def race(self, world, leader):
         world.readings("G1", {"2024-07-10": 120})
-        world.bill("2024-07")
+        world.bill("2024-07", "--keep-due-dates")
         world.readings("G1", {"2024-07-10": 116}, "--correct")
         world.flagged()
         payment = [{"date": "2024-10-08", "amount": 5475, "contract_number": "G1"}]
@@ -161,7 +161,7 @@ class TestARecalculationBesideAPayment:
             "payment": lambda: world.load("payments", payment),
             "recalculation": lambda: world.recalculate("2024-07", "2024-07", apply=True),
         }
-        pause = (arrears, "refresh_listed") if leader == "payment" else (recalculation, "insert_rows")
+        pause = (worklists, "update") if leader == "payment" else (recalculation, "insert_new")
         return race(work.pop(leader), *work.values(), pause_before=pause)
 
     def test_interest_follows_the_corrected_bill(self, gas, leader):

@@ -22,7 +22,7 @@ def gas(world):
     world.prices()
     world.contract("G1", email="hanako@example.com")
     world.readings("G1", {"2024-07-10": 120, "2024-08-10": 140, "2024-09-10": 160})
-    world.bill("2024-09")
+    world.bill("2024-09", "--keep-due-dates")
     assert world.totals() == [5475, 5475, 5125]
     yield world
     world.check_books()

@@ -32,7 +32,7 @@ def require_ended(month: date, today: date) -> None:
 def awaited(month: date) -> Iterator[str]:
     """What belongs to the month or before, and would be reported in a later one if it were closed now."""
     following = add_months(month, 1)
-    asked = Collection.objects.in_flight().filter(batch__date__lt=following, batch__sent=True)
+    asked = Collection.objects.still_to_come().filter(batch__date__lt=following, batch__sent=True)
     for text, rows in (
         (_("結果を取り込んでいない請求が %(count)s 件（%(amount)s）あります。"), asked),
         (

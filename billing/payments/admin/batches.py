@@ -117,10 +117,10 @@ def batch_page(request: HttpRequest, pk: int) -> HttpResponse:
 def _download(batch: Batch, form: str, actor: audit.Actor) -> HttpResponse:
     if batch.method == PaymentMethod.DEBIT:
         records = batch_files.debit_request(batch)
-        batch_files.mark_sent(batch, actor=actor)
+        batch_files.mark_sent(batch, today=clock.today(), actor=actor)
         return bytes_download(f"{batch.number}.txt", records)
     rows = batch_files.amounts_due(batch)
-    batch_files.mark_sent(batch, actor=actor)
+    batch_files.mark_sent(batch, today=clock.today(), actor=actor)
     return table_download(form, batch.number, batch_files.COLUMNS, rows)
 
 

@@ -1,16 +1,24 @@
 """A batch as the file that is sent out."""
 
 from collections.abc import Iterator
+from datetime import date
+from itertools import chain
 
+from django.conf import settings
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from billing.contracts.locks import lock_all_contracts
+from billing.contracts.models import Contract
+from billing.ledger import due_dates
+from billing.ledger.position import positions
 from billing.payments import banks
 from billing.payments.collecting import zengin
+from billing.payments.collecting.dues import DRAWN, load_dues
 from billing.payments.models import Batch, Collection, Payee
 from core import audit
+from core.db.bulk import id_ranges, update_rows
 from core.errors import RefusalError
 
 COLUMNS = (
@@ -41,14 +49,30 @@ def _rows(batch: Batch) -> QuerySet[Collection]:
 
 
 @transaction.atomic
-def mark_sent(batch: Batch, *, actor: audit.Actor) -> None:
+def mark_sent(batch: Batch, *, today: date, actor: audit.Actor) -> None:
     """Call it once the file can be written, and before any row is read. Its amounts are then fixed."""
     lock_all_contracts()  # a correction under way may be changing them
     batch.refresh_from_db()
     _require_whole(batch)
     if Batch.SEND.is_open_to(batch):
+        _leave_time_to_pay(batch, today)
         Batch.objects.filter(pk=batch.pk).update(sent=True)
     audit.record(actor, "請求データの出力", batch)
+
+
+def _leave_time_to_pay(batch: Batch, today: date) -> None:
+    """A list may have waited since it was made, and the customer is asked only now."""
+    if batch.method in DRAWN:
+        return
+    short = _rows(batch).filter(due_date__lt=today + due_dates.TIME_TO_PAY)
+    contracts = Contract.objects.filter(pk__in=short.values("contract"))
+    for ids in list(id_ranges(contracts, settings.CHUNK_SIZE)):
+        found = positions(list(contracts.filter(pk__range=ids).values_list("pk", flat=True)))
+        rows = []
+        for due in chain.from_iterable(load_dues(found).values()):
+            if due.collection and due.collection.batch_id == batch.pk and (day := due.due_if_asked_on(today)):
+                rows.append((due.collection.pk, day, max(day, due.collection.expected_date)))
+        update_rows(Collection, ("id", "due_date", "expected_date"), rows)
 
 
 def debit_request(batch: Batch) -> Iterator[bytes]:

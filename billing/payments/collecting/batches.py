@@ -13,6 +13,7 @@ from billing.contracts.locks import lock_all_contracts, lock_contracts
 from billing.contracts.models import Contract
 from billing.ledger import due_dates
 from billing.ledger.position import positions
+from billing.payments.collecting import slips
 from billing.payments.collecting.dues import DRAWN, REQUESTED_IN_BATCHES, Due, load_dues
 from billing.payments.models import Batch, Collection
 from billing.statements import selection
@@ -118,24 +119,16 @@ def _request(contract_id: int, due: Due, day: date, today: date, new_codes: "_Ne
         revision=debt.revision,
         entry_id=debt.entry_id,
         amount=debt.owed,
-        due_date=debt.due_date,
+        due_date=due.due_if_asked_on(today),
         expected_date=max(due.collection_date, today + due_dates.RESULT_WITHIN),
-        on_time=due.method in DRAWN and (due.debit_date == day or _was_left_to_us(due)),
+        on_time=due.method in DRAWN and (due.debit_date == day or due.was_left_to_us),
     )
     if due.debit_date and due.mandate:
         request.mandate, request.new_code = due.mandate, new_codes.take(contract_id, due.mandate.pk)
         request.expected_date = day
-    elif debt.due_date and due.method not in DRAWN and _was_left_to_us(due):
-        request.due_date = due_dates.with_time_to_pay(debt.due_date, due.document.tariff, told=today)
-        request.expected_date = request.due_date
+    elif request.due_date:
+        request.expected_date = max(request.expected_date, request.due_date)
     return request
-
-
-def _was_left_to_us(due: Due) -> bool:
-    """Whether the customer had arranged in time to be asked, rather than switching once they were late."""
-    if due.billed_method in REQUESTED_IN_BATCHES:
-        return True
-    return due.mandate is not None and due.mandate.recorded_date <= due_dates.overdue_after(due.debt)
 
 
 def _add_to_batch(job: Job, destination: _Destination, requests: list[Collection]) -> None:
@@ -190,6 +183,8 @@ def withdraw(batch: Batch, *, actor: audit.Actor, reason: str) -> None:
     if not Batch.WITHDRAW.is_open_to(batch):
         raise RefusalError("結果を取り込んだ請求データや、取下げ済みの請求データは、取り下げられません。")
     Collection.WITHDRAW.apply(batch.collections.all())
+    now_by_slip = batch.collections.filter(contract__payment_method=PaymentMethod.SLIP)
+    slips.queue(list(now_by_slip.values_list("bill_number", flat=True)))
     # Giving up its key makes its job, if that is resumed, put the other bills in a new batch.
     Batch.objects.filter(pk=batch.pk).update(withdrawn=True, key=f"withdrawn:{batch.pk}")
     audit.record(actor, "請求データの取下げ", batch, reason=reason)

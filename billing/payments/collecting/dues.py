@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
+from django.db.models import QuerySet
+
 from billing.contracts.models import Contract
 from billing.ledger import due_dates
 from billing.ledger.debts import Debt
@@ -28,6 +30,7 @@ class Due(NamedTuple):
     document: Document
     method: str  # empty if the customer pays by their own means
     mandate: Mandate | None
+    collected_since: date | None  # as on the contract
     collection: Collection | None  # its own request
     # Another request that is out for more than its own debt, and whose surplus will pay some or all of this.
     covered_by: Collection | None = None
@@ -44,8 +47,17 @@ class Due(NamedTuple):
         return self.debit_date or self.debt.due_date or self.debt.debit_date or self.debt.since
 
     @property
-    def billed_method(self) -> str:
-        return self.document.inputs.addressee.payment_method
+    def was_left_to_us(self) -> bool:
+        """Whether the customer had arranged in time to be asked, and did not switch once they were late."""
+        if self.document.inputs.addressee.payment_method in REQUESTED_IN_BATCHES:
+            return True
+        return (self.collected_since or date.min) <= due_dates.overdue_after(self.debt)
+
+    def due_if_asked_on(self, day: date) -> date | None:
+        """An SMS or an operator's list that goes out late leaves time to pay, as a late statement does."""
+        if self.debt.due_date is None or self.method in DRAWN or not self.was_left_to_us:
+            return self.debt.due_date
+        return due_dates.with_time_to_pay(self.debt.due_date, self.document.tariff, told=day)
 
     @property
     def has_failed(self) -> bool:
@@ -94,6 +106,7 @@ class _Payer(NamedTuple):
 
     method: str
     mandate: Mandate | None
+    collected_since: date | None
 
 
 def load_dues(positions: Mapping[int, Position]) -> dict[int, list[Due]]:
@@ -102,21 +115,32 @@ def load_dues(positions: Mapping[int, Position]) -> dict[int, list[Due]]:
     bills = _load_bills([debt.bill_number for position in owing.values() for debt in position.unpaid])
     payers = _load_payers(list(owing))
     requests = _load_requests(owing)
+    sent = _by_contract(
+        Collection.objects.still_to_come().filter(among("contract_id", owing), batch__sent=True)
+    )
     dues: dict[int, list[Due]] = {pk: [] for pk in positions}
     for pk, position in owing.items():
         for debt in position.unpaid:
             if debt.bill_number:
-                month, statement = bills[debt.bill_number]
-                method = PaymentMethod.SLIP.value if statement.document.went_as_slip else payers[pk].method
-                own = request_for(debt, requests[pk])
-                dues[pk].append(
-                    Due(debt, month, statement.number, statement.document, method, payers[pk].mandate, own)
-                )
-        _spread_surplus(dues[pk], requests[pk])
+                dues[pk].append(_due(debt, *bills[debt.bill_number], payers[pk], requests[pk]))
+        _spread_surplus(dues[pk], sent[pk])
     return dues
 
 
-def request_for(debt: Debt, requests: Sequence[Collection]) -> Collection | None:
+def _due(debt: Debt, month: date, statement: Stored, payer: _Payer, requests: Sequence[Collection]) -> Due:
+    return Due(
+        debt=debt,
+        month=month,
+        statement_number=statement.number,
+        document=statement.document,
+        method=PaymentMethod.SLIP.value if statement.document.went_as_slip else payer.method,
+        mandate=payer.mandate,
+        collected_since=payer.collected_since,
+        collection=_request_for(debt, requests),
+    )
+
+
+def _request_for(debt: Debt, requests: Sequence[Collection]) -> Collection | None:
     """One made under the bill's present number, or else under a former one."""
     own = [request for request in requests if request.entry_id == debt.entry_id]
     for number in (debt.bill_number, *reversed(debt.former_bills)):
@@ -126,18 +150,17 @@ def request_for(debt: Debt, requests: Sequence[Collection]) -> Collection | None
     return None
 
 
-def _spread_surplus(dues: list[Due], requests: Sequence[Collection]) -> None:
+def _spread_surplus(dues: list[Due], sent: Sequence[Collection]) -> None:
     """A request that has gone out draws its amount whatever has changed, and the surplus pays other debts.
 
     5,475 is requested, and the bill then falls to 4,546. The other 929 will go to the next debt.
     """
-    for request in requests:
-        if request.state != Collection.State.REQUESTED or not request.batch.sent:
-            continue
-        surplus = request.amount - sum(due.debt.owed for due in dues if due.collection is request)
+    for request in sent:
+        surplus = request.amount - sum(due.debt.owed for due in dues if due.collection == request)
         for index, due in enumerate(dues):
             share = min(surplus, due.debt.owed - due.covered)
-            if share > 0 and not due.request_out:
+            has_gone_too = due.request_out is not None and due.request_out.batch.sent
+            if share > 0 and not has_gone_too:
                 dues[index] = due._replace(covered_by=request, covered=due.covered + share)
                 surplus -= share
 
@@ -153,19 +176,23 @@ def _load_payers(contract_ids: list[int]) -> dict[int, _Payer]:
     mandates = {mandate.contract_id: mandate for mandate in active}
     contracts = Contract.objects.filter(among("pk", contract_ids))
     payers = {}
-    for pk, method, operator in contracts.values_list("pk", "payment_method", "bulk_operator"):
+    for pk, method, operator, since in contracts.values_list(
+        "pk", "payment_method", "bulk_operator", "collected_since"
+    ):
         if operator and not method:
             method = PaymentMethod.BULK.value
-        payers[pk] = _Payer(method, mandates.get(pk))
+        payers[pk] = _Payer(method, mandates.get(pk), since)
     return payers
 
 
 def _load_requests(owing: Mapping[int, Position]) -> dict[int, list[Collection]]:
-    """By contract, those for its unpaid debts and any other that awaits its result."""
+    """By contract, those for its unpaid debts."""
     unpaid = [debt.entry_id for position in owing.values() for debt in position.unpaid]
-    standing = Collection.objects.standing().select_related("batch")
-    found = {*standing.filter(entry_id__in=unpaid), *standing.in_flight().filter(among("contract_id", owing))}
+    return _by_contract(Collection.objects.standing().filter(entry_id__in=unpaid))
+
+
+def _by_contract(rows: QuerySet[Collection]) -> dict[int, list[Collection]]:
     requests = defaultdict(list)
-    for request in sorted(found, key=lambda request: request.pk):
+    for request in rows.select_related("batch").order_by("pk"):
         requests[request.contract_id].append(request)
     return requests

@@ -59,7 +59,7 @@ def owed_now(request: Collection, position: Position) -> int:
 
 
 def sent_requests(contract_ids: Many[int]) -> Iterator[Sent]:
-    out = Collection.objects.in_flight().filter(contract__in=contract_ids, batch__sent=True)
+    out = Collection.objects.still_to_come().filter(contract__in=contract_ids, batch__sent=True)
     requests = list(out.select_related("batch", "contract__premises__customer").order_by("pk"))
     found = positions({request.contract_id for request in requests})
     for request in requests:
@@ -114,8 +114,8 @@ def update_every_unsent() -> None:
 
 
 def _still_fits(due: Due, request: Collection) -> bool:
-    """The customer may have changed how they pay, or from which account."""
-    if due.method != request.batch.method:
+    """The customer may have changed their method or account, or a request that has gone may now pay it."""
+    if due.method != request.batch.method or due.covered:
         return False
     return due.method != PaymentMethod.DEBIT or (
         due.mandate is not None and due.mandate.pk == request.mandate_id

@@ -11,7 +11,7 @@ from billing.contracts.locks import lock_contract
 from billing.contracts.models import Contract
 from billing.ledger.position import positions
 from billing.payments.collecting import in_flight, slips
-from billing.payments.collecting.dues import load_dues
+from billing.payments.collecting.dues import REQUESTED_IN_BATCHES, load_dues
 from billing.payments.models import Mandate
 from core import audit
 from core.errors import RefusalError
@@ -38,8 +38,8 @@ def choose(
     """`options` are the contract's `debit_day` and paper notices. They apply from the next statement."""
     lock_contract(contract.pk)
     contract.refresh_from_db()
-    changed = method != contract.payment_method
-    if changed:
+    before = contract.payment_method
+    if method != before:
         require_allowed(contract, method, today)
         if (
             method == PaymentMethod.DEBIT
@@ -55,10 +55,19 @@ def choose(
             payment_method=method,
             **options,
         )
-    found = positions([contract.pk])
+    follow_change(contract.pk, before=before, today=today)
+
+
+def follow_change(contract_id: int, *, before: str, today: date) -> None:
+    """Let unpaid bills follow the contract's method or account. The caller holds the contract's lock."""
+    contract = Contract.objects.filter(pk=contract_id)
+    method = contract.values_list("payment_method", flat=True).get()
+    if method in REQUESTED_IN_BATCHES and before not in REQUESTED_IN_BATCHES:
+        contract.update(collected_since=today)
+    found = positions([contract_id])
     in_flight.update_unsent(found)
-    if changed and method == PaymentMethod.SLIP:  # nothing else will now collect what is already billed
-        dues = load_dues(found)[contract.pk]
+    if method == PaymentMethod.SLIP and before != method:  # nothing else will now collect what is billed
+        dues = load_dues(found)[contract_id]
         slips.queue(
             {due.debt.bill_number for due in dues if not (due.collection or due.document.went_as_slip)}
         )

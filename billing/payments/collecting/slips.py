@@ -62,7 +62,12 @@ def of_dues(contract: Contract, dues: Sequence[Due]) -> list[Slip]:
     for due in dues:
         if not due.request_out:
             by_bill[due.debt.bill_number].append(due)
-    return [Slip(contract, of_bill) for of_bill in by_bill.values()]
+    slips = []
+    for of_bill in by_bill.values():
+        # The debit of 5,475 failed, and an increase of 525 is yet to be debited. The slip is for 5,475.
+        left_to_the_customer = [due for due in of_bill if not due.is_being_collected]
+        slips.append(Slip(contract, left_to_the_customer or of_bill))
+    return slips
 
 
 def ways_to_pay(slips: Sequence[Slip], payee: Payee, day: date) -> list[Block]:
@@ -176,7 +181,7 @@ def _at_a_shop(slip: Slip, payee: Payee, day: date, note: str = "") -> list[Bloc
     if day > (first.debt.due_date or date.min):
         reissue += 1
     rating = first.document.rating
-    tax = rating.tax * slip.amount // rating.total
+    tax = rating.tax * slip.amount // rating.total if rating.total else 0
     digits = barcode.compose(
         company=payee.barcode_company,
         entry_id=first.debt.entry_id,

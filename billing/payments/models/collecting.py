@@ -4,6 +4,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
+from django.db.models import Exists, OuterRef
 from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.models import BulkOperator, Contract
@@ -185,8 +186,19 @@ class CollectionQuerySet(models.QuerySet):
     def in_flight(self) -> "CollectionQuerySet":
         return self.filter(state=Collection.State.REQUESTED)
 
+    def still_to_come(self) -> "CollectionQuerySet":
+        """Leaves out those whose money was typed in, or came in a file of payments, ahead of the result."""
+        same_money = Payment.objects.filter(
+            contract=OuterRef("contract"), amount=OuterRef("amount"), state=Payment.State.APPLIED
+        )
+        on_the_debit_date = Exists(same_money.filter(date=OuterRef("expected_date")))
+        by_the_same_means = Exists(
+            same_money.filter(method=OuterRef("batch__method"), bill_number=OuterRef("bill_number"))
+        )
+        return self.in_flight().filter(~by_the_same_means, models.Q(mandate=None) | ~on_the_debit_date)
+
     def result_missing(self, today: date) -> "CollectionQuerySet":
-        return self.in_flight().filter(expected_date__lt=today)
+        return self.still_to_come().filter(expected_date__lt=today)
 
 
 class Collection(models.Model):

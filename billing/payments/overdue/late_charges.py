@@ -5,7 +5,7 @@ the amount already billed waits as an item, so a reversal or a correction needs 
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -108,7 +108,23 @@ def late_charge(content: Document, debts: Sequence[Debt]) -> Charge:
     return Charge((rating.late_total - rating.total) * share // rating.total, workings)
 
 
+def returned_by_hand(contract_ids: Collection[int]) -> Counter[tuple[str, str]]:
+    """By bill and kind, the late charges that staff have given back as a discount."""
+    discounts = PendingItem.objects.filter(among("contract_id", contract_ids), kind=Kind.GOODWILL)
+    returned: Counter[tuple[str, str]] = Counter()
+    for item in discounts.exclude(about_bill=""):
+        returned[item.about_bill, Kind.LATE_CHARGE if item.taxable else Kind.INTEREST] -= item.amount
+    return returned
+
+
 def differences(found: Mapping[int, Position]) -> Iterator[Difference]:
+    """What has been given back by hand is not given back again when the charge itself falls."""
+    return differences_above(found, returned_by_hand(found))
+
+
+def differences_above(
+    found: Mapping[int, Position], floors: Counter[tuple[str, str]]
+) -> Iterator[Difference]:
     items = defaultdict(list)
     for item in PendingItem.objects.filter(
         among("contract_id", found), kind__in=PendingItem.LATE_KINDS
@@ -127,6 +143,7 @@ def differences(found: Mapping[int, Position]) -> Iterator[Difference]:
         debts = found[contract_id].debts_of(number)
         for kind, work_out in ((Kind.INTEREST, interest), (Kind.LATE_CHARGE, late_charge)):
             amount, workings = work_out(stored[number].document, debts)
+            amount = max(amount, floors[number, kind])
             if amount != sum(item.amount for item in items[number, kind]):
                 wanted = Charge(amount, {**workings, "month": str(month)})
                 yield Difference(contract_id, number, kind, wanted, items[number, kind])

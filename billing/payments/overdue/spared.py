@@ -43,15 +43,11 @@ def spared_charges(contract_ids: Many[int]) -> list[Spared]:
     charged = {statement.bill.contract_id for statement in statements.values()}
     fair = _FairLedger(statements, charged)
     found = {pk: Position(fair.entries(entries)) for pk, entries in load_entries(charged).items()}
-    returned: Counter[str] = Counter()
-    for item in PendingItem.objects.filter(contract__in=charged, kind=ItemKind.GOODWILL).exclude(
-        about_bill=""
-    ):
-        returned[item.about_bill] -= item.amount
+    returned = late_charges.returned_by_hand(charged)
     spared = []
-    for each in late_charges.differences(found):
-        amount = sum(item.amount for item in each.items) - each.wanted.amount - returned[each.bill_number]
-        if amount > 0 and (each.bill_number, 1) in statements:
+    for each in late_charges.differences_above(found, Counter()):
+        still_charged = sum(item.amount for item in each.items) - returned[each.bill_number, each.kind]
+        if (amount := still_charged - each.wanted.amount) > 0:
             spared.append(Spared(each.contract_id, each.bill_number, each.kind, amount))
     return spared
 

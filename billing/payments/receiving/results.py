@@ -118,6 +118,8 @@ def _record_failed(results: Sequence[Result], today: date) -> None:
     notices, bills_for_slips = [], []
     for result in results:
         if result.was_stopped:
+            if result.collection.contract.payment_method == PaymentMethod.SLIP:  # no batch will ask again
+                bills_for_slips.append(result.collection.bill_number)
             continue
         by_slip = result.collection.batch.retailer_id not in sending_no_slips
         notices.append(_failure_mail(result, by_slip=by_slip))

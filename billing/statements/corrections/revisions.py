@@ -182,7 +182,11 @@ def _redraft(
             sources, going = going, []
         items = contract.items_of([source.bill for source in sources])
         paper = sources[0].statement.document.facts.paper if sources else ()
-        drafts.append(compose(contract, span, rates, carried=carried, items=items, paper=paper))
+        sharing = sources or [each for each in originals.values() if each.bill.period.overlaps(span.period)]
+        by_slip = any(each.statement.document.went_as_slip for each in sharing)
+        drafts.append(
+            compose(contract, span, rates, carried=carried, items=items, paper=paper, by_slip=by_slip)
+        )
         carried = drafts[-1].document.rating.carried_discount
     return drafts
 

@@ -49,8 +49,12 @@ def compose(
     carried: int = 0,
     items: Sequence[PendingItem] = (),
     paper: tuple[str, ...] | None = None,
+    by_slip: bool = False,
 ) -> Draft:
-    """Raises `UnbillableError` if something is lacking. `paper` keeps an earlier revision's paper fees."""
+    """Raises `UnbillableError` if something is lacking.
+
+    `paper` keeps an earlier revision's paper fees, and `by_slip` its way of paying.
+    """
     ruling = contract.rulings.get(span.to_date)
     usage, meters, usage_basis = usage_of(contract, span, ruling.agreed_usage if ruling else None)
     facts = Facts(
@@ -77,7 +81,7 @@ def compose(
             for part in terms.parts
         ]
         terms = terms._replace(parts=parts, stored_parts=store_parts(parts))
-    inputs = Inputs(_addressee(contract, facts.paper), facts, terms.stored_parts, tuple(meters), usage_basis)
+    inputs = Inputs(_addressee(contract, by_slip), facts, terms.stored_parts, tuple(meters), usage_basis)
     document = Document(terms.basis, inputs, rate_alike(terms.parts, facts, terms.basis.prices))
     number = bill_number(contract.number, span.to_date)
     return Draft(contract, number, span.month, span.to_date, terms.due_date, document, items)
@@ -178,7 +182,7 @@ def _paper(contract: LoadedContract) -> tuple[str, ...]:
     return chosen
 
 
-def _addressee(contract: LoadedContract, paper: tuple[str, ...] = ()) -> Addressee:
+def _addressee(contract: LoadedContract, by_slip: bool = False) -> Addressee:
     return Addressee(
         contract.name,
         contract.customer_number,
@@ -186,7 +190,7 @@ def _addressee(contract: LoadedContract, paper: tuple[str, ...] = ()) -> Address
         contract.address,
         contract.postal_code,
         contract.supply_point,
-        "slip" if "slip" in paper else contract.payment_method,
+        "slip" if by_slip else contract.payment_method,
     )
 
 

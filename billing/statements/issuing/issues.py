@@ -126,10 +126,10 @@ def _follow_cancelled(issue: Issue, cancelled: Mapping[str, Stored], today: date
         if issue.due_date and shown and shown > issue.due_date:
             issue.due_date, issue.dating = shown, Dating.INHERITED
     issue.replaces = [number for number in earlier if number != draft.number]
-    if issue.replaces:
+    issue.previous = cancelled.get(draft.number)
+    if issue.is_follow_up:
+        # What was paid on the cancelled bill may have gone to a later one, so all of this is new money.
         issue.reason = REISSUED
-    if draft.number in cancelled:
-        issue.previous, issue.reason = cancelled[draft.number], REISSUED
         date_increases([issue], today=today)
 
 

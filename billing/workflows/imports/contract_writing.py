@@ -13,6 +13,7 @@ from billing.contracts.models import BulkOperator, Contract, ContractPlan, Custo
 from billing.ledger import posting
 from billing.metering.models import Meter
 from billing.payments import follow_up
+from billing.payments.collecting import methods
 from billing.statements.issuing.holds import close_moot_holds
 from billing.workflows.imports import contract_values
 from billing.workflows.imports.contract_checks import Proposal
@@ -30,8 +31,11 @@ _PARENTS_FIRST = (Customer, Premises, Contract, ContractPlan, Meter)
 class ContractWriter:
     """New rows wait here until `flush`."""
 
-    def __init__(self, seen: Mapping[type[Model], Seen], *, actor: audit.Actor, reason: str) -> None:
+    def __init__(
+        self, seen: Mapping[type[Model], Seen], *, today: date, actor: audit.Actor, reason: str
+    ) -> None:
         self._seen, self._actor, self._reason = seen, actor, reason
+        self._today = today
         self._operators = {operator.name: operator for operator in BulkOperator.objects.all()}
         self._waiting: dict[type[Model], list[Any]] = {model: [] for model in _PARENTS_FIRST}
         self._balances: list[tuple[Contract, int]] = []
@@ -91,15 +95,15 @@ class ContractWriter:
             self._amend(row, contract, premises, edits)
         return True
 
-    def flush(self, today: date) -> None:
+    def flush(self) -> None:
         contracts = self._waiting[Contract]
         self._insert(*_PARENTS_FIRST)
         openings = [posting.opening_balance(each.pk, difference=amount) for each, amount in self._balances]
         corrected = {each.contract for each in openings if not self._seen[Contract].is_new(each.contract)}
         if corrected:
             lock_all_contracts()
-        posting.post(openings, today=today)
-        follow_up.follow(corrected, today)
+        posting.post(openings, today=self._today)
+        follow_up.follow(corrected, self._today)
         self._balances = []
         self._flag_paired_gas(contracts)
         pairing.refresh({contract.premises.customer_id for contract in contracts})
@@ -123,6 +127,9 @@ class ContractWriter:
         amendment.record(actor=self._actor, action="契約の取込による変更", reason=self._reason)
         if "end_date" in values:
             close_moot_holds(contract.pk)
+        if "payment_method" in values:
+            lock_all_contracts()
+            methods.follow_change(contract.pk, before=amendment.original.payment_method, today=self._today)
 
     def _insert(self, *models: type[Model]) -> None:
         for model in models:

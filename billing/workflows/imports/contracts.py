@@ -28,7 +28,7 @@ class ContractImporter(Importer):
         self._seen: dict[type[Model], Seen] = {
             model: Seen(model) for model in (Customer, Premises, Contract, Meter)
         }
-        self._writer = ContractWriter(self._seen, actor=self.actor, reason=self.reason)
+        self._writer = ContractWriter(self._seen, today=self.today, actor=self.actor, reason=self.reason)
         with_discount = TariffVersion.objects.filter(two_year_discount__gt=0)
         self._two_year_plans = set(with_discount.values_list("plan_id", flat=True))
         self._padded_lengths = padded_number_lengths()
@@ -58,7 +58,7 @@ class ContractImporter(Importer):
                     self._claim_meters(row, known, proposal.contract, edits)
                 if not row.problems:
                     self._write(row, known, proposal, edits)
-            self._writer.flush(self.today)
+            self._writer.flush()
 
     def _claim_meters(self, row: Row, known: Known, contract: Contract, edits: Edits) -> None:
         key = known.address_key(row)
