@@ -25,7 +25,7 @@ def first_month(bench: Site, server: str, report: Report) -> tuple[float, float]
     count = bench.count
     contracts = report.timing("import_contracts", count, bench.import_contracts())
     readings = report.timing("import_readings", count, bench.import_readings(1))
-    bench.settle()
+    bench.vacuum()
     sample = min(count, _PLAIN_SAMPLE)
     with scratch_database(server, copy_of=bench.database_url) as copy:
         seconds = bench.evaluate(

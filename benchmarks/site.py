@@ -45,7 +45,7 @@ class Site:
         return Timing(seconds, usage.ru_maxrss / 1024, self.installation.log(process))
 
     def timed_on_workers(self, *arguments: object) -> Timing:
-        self.settle()
+        self.vacuum()
         worker = self.installation.worker(2)
         timing = self.timed(*arguments)
         worker.terminate()
@@ -58,7 +58,7 @@ class Site:
 
     def import_readings(self, index: int) -> Timing:
         path = portfolio.write_readings(self.installation.folder, self.count, index)
-        self.settle()
+        self.vacuum()
         return self.timed("import_readings", path)
 
     def bill(self, index: int, months: int = 1) -> Timing:
@@ -77,14 +77,14 @@ class Site:
     def fill(self) -> list[Timing]:
         """Import the contracts and a month's readings, bill them, and import a payment from each."""
         timings = [self.import_contracts(), self.import_readings(1), self.bill(1)]
-        self.settle()
+        self.vacuum()
         timings.append(
             self.timed("import_payments", portfolio.write_payments(self.installation.folder, self.count))
         )
-        self.settle()
+        self.vacuum()
         return timings
 
-    def settle(self) -> None:
+    def vacuum(self) -> None:
         """Do now what PostgreSQL would otherwise do in the middle of the next measurement."""
         with psycopg.connect(self.database_url, autocommit=True) as connection:
             connection.execute("VACUUM ANALYZE")

@@ -52,7 +52,7 @@
   block(width: 100%, inset: 10pt, radius: 3pt, fill: rgb("#e6f1ef"), b.label + h(1fr) + text(17pt, bold(b.text)))
 } else if b.type == "barcode" {
   // `bars` holds each dark bar's start and width, in modules.
-  let module = 0.19mm
+  let module = 1in / 150 // 0.169 mm: whole dots on printers of 300 and 600 dpi
   block(above: 8mm, inset: (left: 5mm), breakable: false, {
     box(width: 60mm, height: 12mm, for (start, width) in b.bars {
       place(dx: start * module, rect(width: width * module, height: 12mm, fill: black))

@@ -36,9 +36,9 @@ def queues(user: Any, today: date) -> Iterator[Queue]:
         ("住所が違うガスと電気", UnpairedGas.objects.filter(different=False), ""),
         ("照合待ちの入金", Payment.objects.filter(state=Payment.State.UNMATCHED), "state__exact=unmatched"),
         ("確認待ちの振替口座", Mandate.objects.filter(state=Mandate.State.WAITING), "state__exact=waiting"),
-        ("予定日を過ぎても請求データに載せていない請求", Unrequested.objects.still_waiting(), ""),
+        ("請求データに載せていない請求", Unrequested.objects.still_waiting(), ""),
         (
-            "予定日を過ぎても結果を取り込んでいない請求データ",
+            "結果を取り込んでいない請求データ",
             batches_missing_results(today),
             "result=missing",
         ),

@@ -85,7 +85,9 @@ class ClosedMonthAdmin(ReadOnlyAdmin):
 
 
 class ClosingForm(forms.Form):
-    month = MonthFormField(widget=forms.HiddenInput)
+    """The month is not chosen here, since the page warns of what that month still awaits."""
+
+    month = forms.DateField(input_formats=["%Y-%m"], widget=forms.HiddenInput)
 
 
 @page("accounts/close/", CLOSE)

@@ -74,7 +74,7 @@ def ways_to_pay(slips: Sequence[Slip], payee: Payee, day: date) -> list[Block]:
     """For a letter that is to serve as these slips."""
     content = _at_a_bank(payee)
     for slip in slips:
-        content += _at_a_shop(slip, payee, day, note=f"{slip.title} {formats.yen(slip.amount)}")
+        content += _at_a_shop(slip, payee, day, note=f"（{slip.title} {formats.yen(slip.amount)}）")
     return content
 
 
@@ -191,7 +191,7 @@ def _at_a_shop(slip: Slip, payee: Payee, day: date, note: str = "") -> list[Bloc
         amount=slip.amount,
     )
     return [
-        blocks.heading(f"{_('コンビニエンスストアでのお支払い')} {note}".strip(), 2),
+        blocks.heading(_("コンビニエンスストアでのお支払い") + note, 2),
         blocks.paragraph(_("このバーコードは、%(day)sまで使えます。") % {"day": formats.day(usable_until)}),
         barcode.block(digits),
     ]
