@@ -21,6 +21,7 @@ from billing.payments.models import Collection
 from billing.payments.overdue import late_charges
 from billing.statements.models import Replacement, Statement
 from core import audit
+from core.db.bulk import among
 from core.errors import RefusalError
 from tariffs.models import PaymentMethod
 
@@ -35,12 +36,14 @@ class Spared(NamedTuple):
 
 
 def spared_charges(contract_ids: Many[int]) -> list[Spared]:
-    late_items = PendingItem.objects.filter(contract__in=contract_ids, kind__in=PendingItem.LATE_KINDS)
+    late_items = PendingItem.objects.filter(
+        among("contract_id", contract_ids), kind__in=PendingItem.LATE_KINDS
+    )
     old = Statement.objects.filter(bill__contract__in=late_items.values("contract"), dating="")
     statements = {(each.bill_id, each.revision): each for each in old.select_related("basis", "bill")}
     if not statements:
         return []
-    charged = {statement.bill.contract_id for statement in statements.values()}
+    charged = {statement.bill.contract_id for statement in statements.values()}.intersection(contract_ids)
     fair = _FairLedger(statements, charged)
     found = {pk: Position(fair.entries(entries)) for pk, entries in load_entries(charged).items()}
     returned = late_charges.returned_by_hand(charged)

@@ -23,7 +23,8 @@ class Proposals:
 
     @property
     def revisions(self) -> list[tuple[int, Revision]]:
-        return [(pk, revision) for pk, proposal in self.possible.items() for revision in proposal.revisions]
+        changing = {pk: proposal for pk, proposal in self.possible.items() if proposal.together}
+        return [(pk, revision) for pk, proposal in changing.items() for revision in proposal.revisions]
 
     @property
     def left_as_is(self) -> list[tuple[int, Revision]]:

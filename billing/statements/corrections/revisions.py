@@ -119,6 +119,8 @@ def _propose(proposal: Proposal, revisions: list[Revision], waivers: Waivers) ->
     A bill whose whole increase is waived stays as it is. If its dates change, or only a part is waived, it
     must be revised all the same, and the waiver is then a line on it.
     """
+    if not revisions:
+        return False
     statements = [revision.old.statement.number for revision in revisions if revision.old]
     increase = sum(revision.change for revision in revisions)
     waived = waivers.of(statements, increase)
@@ -129,9 +131,8 @@ def _propose(proposal: Proposal, revisions: list[Revision], waivers: Waivers) ->
     if waived:
         largest = max(revisions, key=lambda revision: revision.change)
         revisions = [_waiving(each, waived) if each is largest else each for each in revisions]
-    if revisions:
-        proposal.together.append(revisions)
-    return bool(revisions)
+    proposal.together.append(revisions)
+    return True
 
 
 def _waiving(revision: Revision, amount: int) -> Revision:

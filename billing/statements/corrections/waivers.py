@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from billing.ledger.models import PendingItem
 from billing.statements.issuing.drafts import Draft, as_items
 from billing.statements.models import Waiver
+from core.db.bulk import among
 
 
 class Waivers(NamedTuple):
@@ -29,7 +30,7 @@ class Waivers(NamedTuple):
 
 
 def load_waivers(contract_ids: Collection[int], *, every_increase: bool = False) -> Waivers:
-    rows = Waiver.objects.filter(statement__bill__contract__in=contract_ids)
+    rows = Waiver.objects.filter(among("statement__bill__contract_id", contract_ids))
     return Waivers(dict(rows.values_list("statement").annotate(Max("amount"))), every_increase)
 
 

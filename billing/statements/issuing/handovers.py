@@ -14,13 +14,13 @@ from django.db.models import Exists, F, OuterRef, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext as _
 
-from billing.contracts.addresses import address_key
-from billing.contracts.models import Contract
+from billing.contracts.models import Contract, Premises
 from billing.metering.clashes import number_key
 from billing.metering.dials import Dial, counted, is_rollover
 from billing.metering.models import Meter, Reading, Ruling
 from billing.statements.issuing.drafts import Draft
 from billing.statements.models import Bill, Hold
+from core.db.bulk import among
 from tariffs.published import UnbillableError
 
 
@@ -41,7 +41,7 @@ class _Tenant(NamedTuple):
 
 
 def overlapping(drafts: Sequence[Draft]) -> Iterator[tuple[Draft, UnbillableError]]:
-    """It costs at most four queries. Agreed usage does not come from the dials, and passes."""
+    """It costs at most six queries. Agreed usage does not come from the dials, and passes."""
     openings, closings = _ends(drafts)
     for end, tenants in _with_tenants(openings, _leavers()):
         earlier = [tenant for tenant in tenants if tenant.start_date < end.draft.contract.start_date]
@@ -110,7 +110,9 @@ def _with_tenants(ends: Sequence[_End], meters: QuerySet) -> Iterator[tuple[_End
     """Meter numbers can repeat, so it is the same meter only at the same supply point or address."""
     if not ends:
         return
-    homes = [address_key(end.draft.contract.address) for end in ends]
+    premises = [end.draft.contract.premises_id for end in ends]
+    keys = dict(Premises.objects.filter(among("pk", premises)).values_list("pk", "address_key"))
+    homes = [keys[pk] for pk in premises]
     rows = meters.exclude(contract__ending=Contract.Ending.COOLING_OFF).values_list(
         "contract__fuel",
         "number",
@@ -127,6 +129,8 @@ def _with_tenants(ends: Sequence[_End], meters: QuerySet) -> Iterator[tuple[_End
         for place in (supply_point, home):
             if place and value is not None:
                 tenants[fuel, number_key(meter_number), place].append(_Tenant(start_date, number, value))
+    if not tenants:
+        return
     for end, home in zip(ends, homes, strict=True):
         contract, meter = end.draft.contract, number_key(end.dial.number)
         yield end, tenants[contract.fuel, meter, contract.supply_point] + tenants[contract.fuel, meter, home]
