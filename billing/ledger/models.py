@@ -24,6 +24,7 @@ class LedgerEntry(models.Model):
         PAYMENT = "payment", _("お支払い")
         REVERSAL = "reversal", _("お支払いの取消")
         ON_TIME = "on_time", _("お支払いを期日内とする")
+        MORE_TIME = "more_time", _("お支払期日の延長")
         REFUND = "refund", _("ご返金")
         WRITE_OFF = "write_off", _("請求の免除")
 

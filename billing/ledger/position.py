@@ -57,6 +57,8 @@ class Position:
                 self._reverse(entry)
             case Kind.ON_TIME:
                 self._count_as_on_time(entry)
+            case Kind.MORE_TIME:
+                self._give_more_time(entry)
             case Kind.WRITE_OFF if entry.amount > 0:
                 self._write_back(entry)
             case Kind.WRITE_OFF:
@@ -92,9 +94,16 @@ class Position:
         self._spend_credit()
 
     def _take_over(self, part: Debt, entry: Entry) -> None:
+        """What comes from another month is an increase to the customer, and is due when the notice says.
+
+        October's bill rises by 465, of which 464 leaves November's, due on 10 December. The notice gives
+        20 December for the increase, and that holds for all 465.
+        """
         part.former_bills += (part.bill_number,)
         part.bill_number, part.revision = entry.bill_number, entry.revision or 0
         if part.due_date and entry.bill_due_date:
+            if part.due_date != entry.bill_due_date and entry.due_date:
+                part.due_date = max(part.due_date, entry.due_date)
             part.due_date = max(part.due_date, entry.bill_due_date)
         for earlier in self.debts_of(entry.bill_number):
             if earlier.entry_id == part.entry_id:  # it has come back to where the rest of it is
@@ -181,6 +190,11 @@ class Position:
     def _count_as_on_time(self, entry: Entry) -> None:
         for money in self._parts_of(entry.payment_id):
             money.paid_date = None
+
+    def _give_more_time(self, entry: Entry) -> None:
+        for debt in self._unpaid_of(entry.bill_number):
+            if debt.due_date and entry.due_date:
+                debt.due_date = max(debt.due_date, entry.due_date)
 
     def _write_off(self, entry: Entry) -> None:
         self._spend(Money(-entry.amount, written_off=True), first=self._unpaid_of(entry.bill_number))

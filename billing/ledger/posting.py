@@ -91,6 +91,11 @@ def on_time(contract_id: int, *, payment_id: int, bill_number: str, reason: str)
     return Posting(contract_id, Kind.ON_TIME, 0, bill_number, payment_id=payment_id, note=reason)
 
 
+def more_time(contract_id: int, *, bill_number: str, due_date: date, reason: str) -> Posting:
+    """What is unpaid of the bill is due no sooner than this. It moves no money."""
+    return Posting(contract_id, Kind.MORE_TIME, 0, bill_number, due_date=due_date, note=reason)
+
+
 def refund(contract_id: int, *, amount: int, reason: str) -> Posting:
     return Posting(contract_id, Kind.REFUND, amount, note=reason)
 

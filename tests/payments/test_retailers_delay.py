@@ -244,3 +244,31 @@ def test_cancelling_a_negative_bill_leaves_time_to_pay_it_back(till, world):
     till.cancel("G1-20240710")
     ((_symbology, digits),) = scan(slips.slip_pdf("G1-20240710", world.today))
     assert (digits[30:36], int(digits[37:43])) == ("240929", 525)  # due on 19 September, with ten days' grace
+
+
+@pytest.mark.usefixtures("debit")
+@pytest.mark.parametrize(("paid", "interest"), [("2024-09-19", []), ("2024-10-19", [40])])
+def test_a_bill_never_debited_gets_time_to_pay_when_it_becomes_a_slip(till, world, paid, interest):
+    ReminderStep.objects.create(days=1)
+    till.on("2024-08-20")
+    methods.choose(Contract.objects.get(), "slip", today=world.today, actor=ACTOR)
+    till.on("2024-09-19")
+    assert (world.run("daily").counts["reminders"], world.run("export_arrears").rows) == (0, [])
+    till.pay("G1", paid, GAS)
+    assert till.waiting() == interest  # (5,475 − 497) × 30 days × 0.0274%
+
+
+def test_an_increase_that_comes_from_the_next_bill_is_due_when_its_notice_says(till, world):
+    ReminderStep.objects.create(days=1)
+    till.july("G1")
+    till.correct("G1", 119)  # 5,242
+    till.pay("G1", "2024-08-09", 5242)
+    till.on("2024-08-11")
+    world.readings("G1", {"2024-08-10": 143})  # 24 m³: 6,403, due on 9 September
+    world.bill("2024-08")
+    till.on("2024-08-20")
+    till.move_reading("G1", "2024-07-10", "2024-07-09", value=121)  # up 465 to 5,707, and down 464 to 5,939
+    assert Statement.objects.get(pk="G1-20240709-1").increase_due_date == day("2024-09-19")
+    till.pay("G1-20240810-2", "2024-09-09", 5939)
+    till.on("2024-09-19")
+    assert (world.run("daily").counts["reminders"], sum(till.owed("G1"))) == (0, 465)

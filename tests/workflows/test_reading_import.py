@@ -2,8 +2,9 @@ import pytest
 
 from billing.contracts.models import Customer
 from billing.metering.models import Meter, Reading
+from billing.workflows.readings import correct_reading
 from core.tables import importing
-from tests.world import EXAMPLES, day, parse
+from tests.world import ACTOR, EXAMPLES, day, parse
 
 HEADER = "contract_number,date,value,meter_number,kind\n"
 POINT = "00123456789012345"
@@ -156,3 +157,14 @@ def test_a_different_value_for_a_stored_exchange_needs_correct(world):
     world.load("readings", content, "--correct")
     assert Meter.objects.values_list("removed_date", "removed_value").get() == (day("2024-06-21"), 109)
     assert "取付け" in world.readings("1", {"2024-07-10": 5}, fails=True).err
+
+
+@pytest.mark.parametrize("moved_to", ["2024-07-09", "2024-07-11"])
+def test_an_old_file_does_not_bring_back_a_reading_whose_date_was_corrected(world, moved_to):
+    world.contract("1")
+    world.readings("1", {"2024-07-10": 120})
+    why = {"today": world.today, "actor": ACTOR, "reason": "日付の誤り"}
+    correct_reading(Reading.objects.get(), date=day(moved_to), value=120, month=None, **why)
+    assert "訂正または取消されています" in world.readings("1", {"2024-07-10": 120}, fails=True).err
+    assert Reading.objects.current().get().date == day(moved_to)
+    assert world.readings("1", {"2024-07-10": 120}, "--correct").counts["added"] == 1

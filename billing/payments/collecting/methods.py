@@ -9,9 +9,11 @@ from django.utils.translation import gettext as _
 from billing.contracts import amendments
 from billing.contracts.locks import lock_contract
 from billing.contracts.models import Contract
+from billing.ledger import due_dates, posting
 from billing.ledger.position import positions
+from billing.payments import follow_up
 from billing.payments.collecting import in_flight, slips
-from billing.payments.collecting.dues import REQUESTED_IN_BATCHES, load_dues
+from billing.payments.collecting.dues import REQUESTED_IN_BATCHES, Due, load_dues
 from billing.payments.models import Mandate
 from core import audit
 from core.errors import RefusalError
@@ -68,6 +70,27 @@ def follow_change(contract_id: int, *, before: str, today: date) -> None:
     in_flight.update_unsent(found)
     if method == PaymentMethod.SLIP and before != method:  # nothing else will now collect what is billed
         dues = load_dues(found)[contract_id]
-        slips.queue(
-            {due.debt.bill_number for due in dues if not (due.collection or due.document.went_as_slip)}
-        )
+        unasked = [due for due in dues if not (due.collection or due.document.went_as_slip)]
+        if before in REQUESTED_IN_BATCHES:
+            _leave_time_to_pay(contract_id, unasked, today)
+        slips.queue({due.debt.bill_number for due in unasked})
+
+
+def _leave_time_to_pay(contract_id: int, unasked: list[Due], today: date) -> None:
+    """The customer was waiting for us to collect, so the slip is the first that they are asked.
+
+    A bill due on 9 August is to be debited on the 23rd. A change to slips on the 20th makes it due on
+    19 September.
+    """
+    postings = []
+    for due in unasked:
+        if due.debt.due_date and due.was_left_to_us:
+            later = due_dates.with_time_to_pay(due.debt.due_date, due.document.tariff, told=today)
+            if later > due.debt.due_date:
+                postings.append(
+                    posting.more_time(
+                        contract_id, bill_number=due.debt.bill_number, due_date=later, reason="支払方法の変更"
+                    )
+                )
+    if postings:
+        follow_up.post(postings, today=today)

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from billing.contracts.lookup import Found
 from billing.contracts.models import Contract
 from billing.metering.clashes import meter_clashes
-from billing.metering.models import Meter
+from billing.metering.models import Meter, Reading
 from billing.statements.models import Bill
 from core.dates import months_between
 from core.db.bulk import among
@@ -43,6 +43,25 @@ def check_clashes(row: Row, meter: Meter, importer: Importer) -> None:
         row.refuse("meter_number", cause)
     for warning in clashes.warnings:
         importer.warn(warning)
+
+
+class WithdrawnReadings:
+    """What staff have corrected or taken back, which an old file imported again must not restore."""
+
+    def __init__(self, importer: Importer, contract_ids: Collection[int], since: date) -> None:
+        self._importer = importer
+        withdrawn = Reading.objects.filter(
+            among("contract_id", contract_ids), date__gte=since, replaced_at__isnull=False, estimated=False
+        )
+        self._readings = set(withdrawn.values_list("meter_id", "date", "value"))
+
+    def check_reading(self, row: Row, meter_id: int) -> None:
+        """A reading of 11 July that was moved to the 10th would otherwise come back as a one-day bill."""
+        if (meter_id, row["date"], row["value"]) in self._readings and not self._importer.correct:
+            cause = _(
+                "この検針値は、以前に登録され、その後に訂正または取消されています。古いファイルであれば、この行を除いてください。取消が誤りだったときだけ、訂正（--correct）として登録してください。"
+            )
+            row.refuse("date", cause)
 
 
 class BilledPeriods:

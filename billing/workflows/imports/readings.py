@@ -14,7 +14,12 @@ from billing.contracts.lookup import ContractFinder, Found
 from billing.metering import exchange
 from billing.metering.dials import NEAR, Dial, Read, estimate_near, load_dials
 from billing.metering.models import Meter, Reading
-from billing.workflows.imports.reading_checks import BilledPeriods, check_dates, check_value
+from billing.workflows.imports.reading_checks import (
+    BilledPeriods,
+    WithdrawnReadings,
+    check_dates,
+    check_value,
+)
 from billing.workflows.imports.reading_claims import check_claims, check_multiplier, has_claims
 from billing.workflows.imports.reading_columns import INSTALLED, READING_COLUMNS
 from billing.workflows.imports.reading_exchanges import Exchanges
@@ -77,6 +82,7 @@ class ReadingImporter(Importer):
         contract_ids = {contract.id for _row, contract in found}
         since = min(row["date"] for row, _contract in found)
         billed = BilledPeriods(self, contract_ids, since)
+        self._withdrawn = WithdrawnReadings(self, contract_ids, since)
 
         self._exchanges.store([(row, contract) for row, contract in found if row["kind"]], billed)
         if any(has_claims(row) for row in rows):
@@ -146,6 +152,9 @@ class ReadingImporter(Importer):
             return self._store_opening(row, dial)
         if day in dial.reads:
             return self._store_again(row, contract, dial)
+        self._withdrawn.check_reading(row, dial.id)
+        if row.problems:
+            return _REFUSED
         if estimate_day:
             return self._replace_estimate(row, contract, dial, estimate_day)
         billed.check_reading(row, contract.id)
