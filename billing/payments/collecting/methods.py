@@ -11,7 +11,6 @@ from billing.contracts.locks import lock_contract
 from billing.contracts.models import Contract
 from billing.ledger import due_dates, posting
 from billing.ledger.position import positions
-from billing.payments import follow_up
 from billing.payments.collecting import in_flight, slips
 from billing.payments.collecting.dues import REQUESTED_IN_BATCHES, Due, load_dues
 from billing.payments.models import Mandate
@@ -92,5 +91,5 @@ def _leave_time_to_pay(contract_id: int, unasked: list[Due], today: date) -> Non
                         contract_id, bill_number=due.debt.bill_number, due_date=later, reason="支払方法の変更"
                     )
                 )
-    if postings:
-        follow_up.post(postings, today=today)
+    # No money moves, so nothing need follow but the staff's lists, which the daily job updates.
+    posting.post(postings, today=today)
