@@ -54,7 +54,7 @@ class Due(NamedTuple):
         return (self.collected_since or date.min) <= due_dates.overdue_after(self.debt)
 
     def due_if_asked_on(self, day: date) -> date | None:
-        """An SMS or an operator's list that goes out late leaves time to pay, as a late statement does."""
+        """A first request by SMS, list or slip that comes late leaves time to pay, as a late bill does."""
         if self.debt.due_date is None or self.method in DRAWN or not self.was_left_to_us:
             return self.debt.due_date
         return due_dates.with_time_to_pay(self.debt.due_date, self.document.tariff, told=day)

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from billing.contracts import amendments
 from billing.contracts.locks import lock_contract
 from billing.contracts.models import Contract
-from billing.ledger import due_dates, posting
+from billing.ledger import posting
 from billing.ledger.position import positions
 from billing.payments.collecting import in_flight, slips
 from billing.payments.collecting.dues import REQUESTED_IN_BATCHES, Due, load_dues
@@ -83,13 +83,12 @@ def _leave_time_to_pay(contract_id: int, unasked: list[Due], today: date) -> Non
     """
     postings = []
     for due in unasked:
-        if due.debt.due_date and due.was_left_to_us:
-            later = due_dates.with_time_to_pay(due.debt.due_date, due.document.tariff, told=today)
-            if later > due.debt.due_date:
-                postings.append(
-                    posting.more_time(
-                        contract_id, bill_number=due.debt.bill_number, due_date=later, reason="支払方法の変更"
-                    )
+        later = due.due_if_asked_on(today)
+        if later and later != due.debt.due_date:
+            postings.append(
+                posting.more_time(
+                    contract_id, bill_number=due.debt.bill_number, due_date=later, reason="支払方法の変更"
                 )
+            )
     # No money moves, so nothing need follow but the staff's lists, which the daily job updates.
     posting.post(postings, today=today)
