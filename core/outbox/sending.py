@@ -50,26 +50,42 @@ def queue(template: str, notices: Iterable[Notice]) -> None:
     insert_rows(OutboxMessage, ("key", "recipient", "language", "context", "state"), rows, template=template)
 
 
+def send_at_once(template: str, notice: Notice) -> None:
+    """For mail that someone is waiting for. It is tried on commit, and stays queued if it cannot go."""
+    queue(template, [notice])
+    transaction.on_commit(lambda: _try(_lease(pk=notice.key)), robust=True)
+
+
 def deliver(*, seconds: float = 20) -> int:
     """Send the messages that are due, for about that long at most, and return how many went."""
     sent, deadline = 0, time.monotonic() + seconds
     while time.monotonic() < deadline and (messages := _lease()):
-        try:
-            with mail.get_connection() as connection:
-                while messages:
-                    sent += _send(messages[0], connection)
-                    messages.pop(0)
-        except OSError as error:
-            logger.warning("mail server unavailable: %s", type(error).__name__)
-            for message in messages:
-                _postpone(message, error)
+        went, is_up = _try(messages)
+        sent += went
+        if not is_up:
             break
     return sent
 
 
-def _lease() -> list[OutboxMessage]:
+def _try(messages: list[OutboxMessage]) -> tuple[int, bool]:
+    """How many went, and whether the server is up."""
+    sent = 0
+    try:
+        with mail.get_connection() as connection:
+            while messages:
+                sent += _send(messages[0], connection)
+                messages.pop(0)
+    except OSError as error:
+        logger.warning("mail server unavailable: %s", type(error).__name__)
+        for message in messages:
+            _postpone(message, error)
+        return sent, False
+    return sent, True
+
+
+def _lease(**only: str) -> list[OutboxMessage]:
     now = timezone.now()
-    due = OutboxMessage.objects.filter(state=OutboxMessage.State.QUEUED, next_try_at__lte=now)
+    due = OutboxMessage.objects.filter(state=OutboxMessage.State.QUEUED, next_try_at__lte=now, **only)
     if not due.exists():  # an idle poll takes no write lock
         return []
     with transaction.atomic():
