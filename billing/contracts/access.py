@@ -82,6 +82,11 @@ def redeem_code(code: str, *, user: User) -> int:
     return len(contracts)
 
 
+def language_of(user: Any) -> str | None:
+    """That of the mail about this login's contracts, if it has any."""
+    return visible_contracts(user).values_list("premises__customer__language", flat=True).first()
+
+
 @transaction.atomic
 def set_language(user: Any, language: str) -> None:
     """Choose the language of the mail about this login's contracts."""

@@ -7,7 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
-from billing.contracts import access, renaming
+from billing.contracts import access, notice_address, renaming
 from billing.contracts.addresses import address_key
 from billing.contracts.admin_fields import NumberField, OfContractAdmin, contract_field
 from billing.contracts.models import Access, BulkOperator, Contract, Customer, Premises, search_key
@@ -71,6 +71,10 @@ class CustomerAdmin(AuditedAdmin):
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         return ("number", "name") if obj else ()
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        super().save_model(request, obj, form, change)
+        notice_address.changed_by_staff(obj, old=form.initial["email"] if change else "")
 
     def tools(self, request: HttpRequest, row: Any) -> list[str]:
         if row is None:

@@ -1,1 +1,1 @@
-from core.admin import logins, mail, printing, system  # noqa: F401  # registers the models
+from core.admin import mail, printing, system  # noqa: F401  # registers the models

@@ -30,6 +30,8 @@ class User(AbstractBaseUser, PermissionsMixin):
     is_active = models.BooleanField("有効", default=True)
     is_staff = models.BooleanField("管理画面を使える", default=False)
     joined_at = models.DateTimeField("登録日時", default=timezone.now, editable=False)
+    had_second_factor = models.BooleanField(default=False, editable=False)
+    session_salt = models.CharField(max_length=32, blank=True, editable=False)  # a new one ends every session
 
     objects: ClassVar[UserManager] = UserManager()
 
@@ -38,6 +40,9 @@ class User(AbstractBaseUser, PermissionsMixin):
 
     class Meta:
         verbose_name = verbose_name_plural = "ログインアカウント"
+
+    def get_session_auth_hash(self) -> str:
+        return super().get_session_auth_hash() + self.session_salt
 
     def clean(self) -> None:
         super().clean()

@@ -16,7 +16,7 @@ class TokenAuthentication(BaseAuthentication):
         if scheme.lower() not in ("bearer", "token"):
             return None
         if (token := find_token(secret.strip())) is None:
-            raise AuthenticationFailed(_("トークンが正しくないか、無効になっています。"))
+            raise AuthenticationFailed(_("トークンが正しくないか、期限切れ、または無効になっています。"))
         return token.user, token
 
     def authenticate_header(self, request: Any) -> str:

@@ -61,9 +61,7 @@ def link(request: Any) -> HttpResponse:
 
 @private
 def preferences(request: HttpRequest) -> HttpResponse:
-    current = (
-        access.visible_contracts(request.user).values_list("premises__customer__language", flat=True).first()
-    )
+    current = access.language_of(request.user)
     form = LanguageForm(posted(request), initial={"language": current})
     if form.is_valid():
         access.set_language(request.user, form.cleaned_data["language"])
@@ -74,7 +72,7 @@ def preferences(request: HttpRequest) -> HttpResponse:
 
 @private
 def api_tokens(request: Any) -> HttpResponse:
-    live = request.user.tokens.filter(revoked_at=None)
+    live = tokens.live().filter(user=request.user)
     secret = ""
     if (chosen := request.POST.get("revoke", "")).isdecimal():
         tokens.revoke_token(get_object_or_404(live, pk=chosen), actor=Actor.of(request.user))

@@ -1,3 +1,5 @@
+"""Every login's API tokens."""
+
 from typing import Any
 
 from django.contrib import admin
@@ -14,7 +16,7 @@ from portal.models import ApiToken
 
 @admin.register(ApiToken)
 class TokenAdmin(ReadOnlyAdmin):
-    list_display = ("name", "user", "created_at", "revoked_at")
+    list_display = ("name", "user", "created_at", "expires_at", "revoked_at")
     list_select_related = ("user",)
 
     def tools(self, request: HttpRequest, row: Any) -> list[str]:

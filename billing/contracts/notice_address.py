@@ -1,0 +1,39 @@
+"""Changing the email address that a customer's bills and notices go to."""
+
+import uuid
+
+from django.db import transaction
+from django.utils import timezone
+
+from billing.contracts.access import visible_contracts
+from billing.contracts.models import Customer, LinkCode
+from core import audit, outbox
+from core.models import User
+
+
+@transaction.atomic
+def follow_login(user: User, *, old: str, actor: audit.Actor) -> None:
+    """Only what went to the login's old address, so that a relative's login never diverts the bills."""
+    seen = visible_contracts(user).values("premises__customer")
+    for customer in Customer.objects.filter(pk__in=seen, email__iexact=old).select_for_update(no_key=True):
+        before = audit.snapshot(customer)
+        customer.email = user.email
+        customer.save(update_fields=["email"])
+        changes = audit.differences(before, audit.snapshot(customer))
+        audit.record(actor, audit.CHANGED, customer, changes, "ログイン用のアドレスが変わったため")
+        _void_link_codes(customer)
+
+
+def changed_by_staff(customer: Customer, *, old: str) -> None:
+    """Tell the old mailbox. It may be a stranger's, so the mail names nobody."""
+    if not old or old.lower() == customer.email.lower():
+        return
+    _void_link_codes(customer)
+    notice = outbox.Notice(f"address_changed:{uuid.uuid4()}", old, customer.language, {})
+    outbox.queue("address_changed", [notice])
+
+
+def _void_link_codes(customer: Customer) -> None:
+    """One may be lying in the old mailbox."""
+    now = timezone.now()
+    LinkCode.objects.filter(customer=customer, used_at=None, expires_at__gt=now).update(expires_at=now)
