@@ -11,7 +11,6 @@ from django.contrib.auth.admin import GroupAdmin, UserAdmin
 from django.contrib.auth.forms import AdminUserCreationForm, UserChangeForm
 from django.contrib.auth.models import Group
 from django.db.models import Q
-from django.http import HttpRequest
 
 from core.admin.base import AuditedAdmin, ReasonForm, column, link, starts_with
 from core.models import User

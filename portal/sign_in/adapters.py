@@ -6,7 +6,6 @@ from typing import Any
 
 from allauth.account.adapter import DefaultAccountAdapter
 from allauth.account.authentication import get_authentication_records
-from allauth.account.forms import EmailAwarePasswordResetTokenGenerator
 from allauth.account.models import EmailAddress
 from allauth.mfa.adapter import DefaultMFAAdapter
 from django.conf import settings
@@ -64,7 +63,9 @@ class AccountAdapter(DefaultAccountAdapter):
         values = {"subject": message.subject, "secret": message.body}
         if "code" in context:
             values["expires_at"] = timezone.now() + settings.MAILED_CODE_LIFE
-        outbox.send_at_once("account", outbox.Notice(f"account:{uuid.uuid4()}", email, get_language(), values))
+        outbox.send_at_once(
+            "account", outbox.Notice(f"account:{uuid.uuid4()}", email, get_language(), values)
+        )
 
 
 class FactorAdapter(DefaultMFAAdapter):
