@@ -12,6 +12,7 @@ from django.db import connections
 from django.utils.translation import gettext as _
 from gunicorn.app.base import BaseApplication
 
+from core import chores
 from core.errors import RefusalError
 
 
@@ -48,13 +49,14 @@ def serve(listener: socket.socket, *, workers: int) -> None:
     """Serve until stopped. Without Redis, a child process does the background work meanwhile."""
     if not os.environ.get("KENSHIN_SITE_URL"):
         settings.SITE_URL = os.environ["KENSHIN_SITE_URL"] = address(listener)
-    connections.close_all()
     if not settings.REDIS_URL:
+        chores.note_heartbeat()  # or the first pages would say that the child, still loading, is silent
         # It ends by itself when this process does.
         home = str(settings.ASSETS_DIR if (settings.ASSETS_DIR / "manage.py").exists() else "")
         path = os.pathsep.join(filter(None, [home, os.environ.get("PYTHONPATH")]))
         command = [sys.executable, "-P", "-m", "portal", "background", f"--parent={os.getpid()}"]
         subprocess.Popen(command, env={**os.environ, "PYTHONPATH": path})
+    connections.close_all()
     options = {
         "bind": f"fd://{listener.detach()}",
         "workers": workers,

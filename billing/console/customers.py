@@ -1,6 +1,7 @@
 """Finding a customer, and one page with everything about them."""
 
 from collections import defaultdict
+from itertools import chain
 from typing import Any
 
 from django.core.paginator import Paginator
@@ -50,7 +51,6 @@ def contract_page(request: HttpRequest, number: str) -> HttpResponse:
 @page("customer/<int:pk>/", "contracts.view_customer")
 def customer_page(request: HttpRequest, pk: int) -> HttpResponse:
     customer = get_object_or_404(Customer, pk=pk)
-    flags.flag_changes(flags.OF_CONTRACTS)
     contracts = (
         Contract.objects.filter(premises__customer=customer).select_related("premises").order_by("number")
     )
@@ -68,6 +68,9 @@ def customer_page(request: HttpRequest, pk: int) -> HttpResponse:
         "mandates": _latest(Mandate.objects.exclude(state=Mandate.State.ENDED), ids, "pk"),
         "holds": _latest(Hold.objects.filter(closed_at=None).select_related("contract"), ids, "pk"),
     }
+    foreseen = flags.foreseen(contracts)
+    for bill in chain.from_iterable(lists["bills"].values()):
+        bill.review = foreseen.get(bill.pk, bill.review)
     balances = dict(
         LedgerEntry.objects.filter(contract__in=ids).values_list("contract").annotate(Sum("amount"))
     )

@@ -8,6 +8,7 @@ from django.http import HttpRequest
 from billing.console import overview, queues
 from billing.console.uploads import offered
 from billing.statements.corrections import flags
+from billing.workflows import status
 from core import clock
 from core.admin.publishing import review_url
 from core.dates import add_months, month_of
@@ -21,6 +22,7 @@ def home_context(request: HttpRequest) -> dict[str, Any]:
     with suppress(CellError):
         month = date_cells.month(request.GET.get("month", ""))
     context: dict[str, Any] = {
+        "faults": [(fault, _may_open(request, fault)) for fault in status.faults()],
         "month": month,
         "earlier": add_months(month, -1),
         "later": add_months(month, 1),
@@ -29,11 +31,14 @@ def home_context(request: HttpRequest) -> dict[str, Any]:
         "uploads": offered(request),
     }
     if request.user.has_perm("statements.view_bill"):
-        flags.flag_changes(flags.OF_CONTRACTS)
-        context |= {"figures": overview.month_figures(month), "changes_waiting": overview.changes_waiting()}
+        context |= {"figures": overview.month_figures(month), "changes_waiting": flags.changes_waiting()}
     if request.user.has_perm("core.view_job"):
         context["jobs"] = Job.objects.order_by("-pk")[:5]
     if request.user.has_perm("tariffs.view_tariffversion"):
         context["lacking"] = [(text, f"admin:{route}") for text, route in overview.lacking(month)]
         context["drafts"] = [(row, review_url(row)) for row in overview.undecided()]
     return context
+
+
+def _may_open(request: HttpRequest, fault: status.Fault) -> bool:
+    return bool(fault.url) and request.user.has_perm(fault.permission)

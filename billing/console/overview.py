@@ -14,7 +14,7 @@ from billing.metering.models import Reading
 from billing.statements.corrections import flags
 from billing.statements.models import Bill, Hold
 from core.dates import add_months
-from core.models import Change, Publishable
+from core.models import Publishable
 from tariffs.models import Plan, Retailer
 from tariffs.published import PublishedRates, UnbillableError
 
@@ -48,7 +48,7 @@ def _count(month: date) -> dict[str, Any]:
         **billed.aggregate(billed=Count("pk"), amount=Sum("statement__total", default=0)),
         "holds": [(reason, Hold.Reason(reason).label, count) for reason, count in holds],
         "held": sum(count for _, count in holds),
-        "flagged": Bill.objects.exclude(review="").count(),
+        "flagged": Bill.objects.exclude(review="").count() + len(flags.foreseen()),
     }
 
 
@@ -80,7 +80,3 @@ def undecided() -> list[Publishable]:
     models = [model for model in apps.get_models() if issubclass(model, Publishable)]
     rows = [row for model in models for row in model.objects.undecided().select_related()[:20]]
     return sorted(rows, key=lambda row: row.status, reverse=True)
-
-
-def changes_waiting() -> bool:
-    return Change.objects.filter(handled_at=None, topic__in=flags.ALL).exists()

@@ -1,5 +1,6 @@
 """Starting a job, following it, and picking up work that has stalled."""
 
+import math
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
@@ -101,10 +102,13 @@ def _finish(job: Job, on_progress: Callable[[int], object], on_no_workers: Calla
         time.sleep(_POLL_SECONDS)
 
 
-def work_off() -> None:
-    """Do every available chunk in this process."""
+def work_off(*, seconds: float = math.inf) -> None:
+    """Do the available chunks in this process, beginning no more once that long has passed."""
+    deadline = time.monotonic() + seconds
     for chunk_id in list(work.available().values_list("pk", flat=True)):
         work.work(chunk_id)
+        if time.monotonic() >= deadline:
+            break
 
 
 def revive() -> None:
@@ -118,14 +122,14 @@ def revive() -> None:
 
 @transaction.atomic
 def cancel(job: Job, *, actor: audit.Actor) -> None:
-    """Chunks that are under way finish; no more begin."""
+    """Chunks that are under way finish; no more begin. A failed job is given up."""
     if Job.CANCEL.apply(Job.objects.filter(pk=job.pk), finished_at=timezone.now()):
         audit.record(actor, "中止", job)
 
 
 @transaction.atomic
 def resume(job: Job, *, actor: audit.Actor) -> None:
-    if Job.RESUME.apply(Job.objects.filter(pk=job.pk), finished_at=None):
+    if Job.RESUME.apply(Job.objects.filter(pk=job.pk), finished_at=None, resumed_at=timezone.now()):
         job.chunks.filter(state=Chunk.State.FAILED).update(
             state=Chunk.State.OPEN, attempts=0, leased_until=None
         )

@@ -4,12 +4,15 @@ from core.models.job import Chunk, Job
 from core.models.outbox import OutboxMessage
 from core.models.paper import Letter, PrintBatch
 from core.models.publishable import Publishable, Status
+from core.models.scheduler import FailingChore, Heartbeat
 from core.models.user import User
 
 __all__ = [
     "AuditEntry",
     "Change",
     "Chunk",
+    "FailingChore",
+    "Heartbeat",
     "Job",
     "Letter",
     "OutboxMessage",

@@ -15,7 +15,7 @@ class Job(models.Model):
 
     FINISH = Transition([State.RUNNING], State.DONE)
     FAIL = Transition([State.RUNNING], State.FAILED)
-    CANCEL = Transition([State.RUNNING], State.CANCELLED)
+    CANCEL = Transition([State.RUNNING, State.FAILED], State.CANCELLED)
     RESUME = Transition([State.CANCELLED, State.FAILED], State.RUNNING)
 
     kind = models.CharField("種類", max_length=30)
@@ -25,6 +25,7 @@ class Job(models.Model):
     actor = models.CharField("実行者", max_length=300)
     user = models.ForeignKey("core.User", models.PROTECT, null=True, verbose_name="アカウント")
     started_at = models.DateTimeField("開始日時", default=timezone.now)
+    resumed_at = models.DateTimeField("再開日時", null=True)
     finished_at = models.DateTimeField("終了日時", null=True)
 
     class Meta:

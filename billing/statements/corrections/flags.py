@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from datetime import date
 
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from billing.contracts import changes
@@ -20,19 +20,47 @@ from tariffs.models import Fuel, TariffVersion
 OF_CONTRACTS = (changes.CONTRACT, changes.METERING, changes.INTERVALS)
 ALL = (*OF_CONTRACTS, *topics.ALL)
 
+_CHANGES_FORESEEN = 100
+
 
 def flag_changes(of: Collection[str] = ALL) -> None:
-    waiting = Change.objects.filter(handled_at=None, topic__in=of).order_by("pk")
+    """It waits for runs, so a page that only reads asks `foreseen` instead."""
+    waiting = _waiting(of)
     while waiting.exists():
         with transaction.atomic():
             # Waits for chunks under way, so that a bill made from the old facts is here to be flagged.
             lock(approval.PUBLISHING)
             batch = list(waiting[:500])
             for change in batch:
-                for affected in _affected(change):
-                    bills = Bill.objects.filter(affected, in_force=True, review="", start_date__isnull=False)
+                for bills in _bills_to_flag(change):
                     bills.update(review=change.description)
             Change.objects.filter(pk__in=[change.pk for change in batch]).update(handled_at=timezone.now())
+
+
+def foreseen(contracts: QuerySet[Contract] | None = None) -> dict[str, str]:
+    """The flags, by bill number, that the next changes to contracts will set. It writes nothing."""
+    waiting = _waiting(OF_CONTRACTS)
+    if contracts is not None:
+        waiting = waiting.filter(subject_id__in=contracts.values("pk"))
+    found: dict[str, str] = {}
+    for change in waiting[:_CHANGES_FORESEEN]:
+        for bills in _bills_to_flag(change):
+            for number in bills.values_list("pk", flat=True):
+                found.setdefault(number, change.description)
+    return found
+
+
+def changes_waiting() -> bool:
+    return _waiting(ALL).exists()
+
+
+def _waiting(of: Collection[str]) -> QuerySet[Change]:
+    return Change.objects.filter(handled_at=None, topic__in=of).order_by("pk")
+
+
+def _bills_to_flag(change: Change) -> Iterator[QuerySet[Bill]]:
+    for affected in _affected(change):
+        yield Bill.objects.filter(affected, in_force=True, review="", start_date__isnull=False)
 
 
 def _affected(change: Change) -> Iterator[Q]:

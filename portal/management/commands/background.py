@@ -13,6 +13,8 @@ from core.jobs import control
 
 logger = logging.getLogger(__name__)
 
+_TURN_SECONDS = 30  # so that mail goes during a long run too
+
 
 class Command(KenshinCommand):
     help = "Do jobs and send mail without Redis, until the parent process ends. `serve` starts it."
@@ -25,7 +27,8 @@ class Command(KenshinCommand):
         signal.signal(signal.SIGINT, signal.SIG_DFL)
         while os.getppid() == parent:
             try:
-                control.work_off()
+                chores.note_heartbeat()
+                control.work_off(seconds=_TURN_SECONDS)
                 chores.run(chores.often)
             except Exception:
                 logger.exception("background work failed, and will be tried again")
