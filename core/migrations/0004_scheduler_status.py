@@ -6,7 +6,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("core", "0002_fair_collection"),
+        ("core", "0003_logins"),
     ]
 
     operations = [
