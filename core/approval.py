@@ -1,10 +1,10 @@
-"""From draft to published."""
+"""From draft to published, and who counts as a second person."""
 
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import Max, QuerySet
+from django.db.models import Max, Model, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -30,7 +30,7 @@ def obstacles(row: Publishable) -> list[str]:
     return found
 
 
-def history(row: Publishable) -> QuerySet[AuditEntry]:
+def history(row: Model) -> QuerySet[AuditEntry]:
     return AuditEntry.objects.filter(subject_type=row._meta.label_lower, subject_id=str(row.pk))
 
 
@@ -39,8 +39,8 @@ def edition(row: Publishable) -> int:
     return history(row).filter(action__in=audit.EDITS).aggregate(last=Max("pk"))["last"] or 0
 
 
-def needs_someone_else(row: Publishable, user: User | None) -> bool:
-    """Whether this person had a hand in the draft, and so may not approve it."""
+def needs_someone_else(row: Any, user: User | None) -> bool:
+    """Whether this person had a hand in a draft or a proposal, and so may not approve it."""
     if user is None or not settings.SECOND_APPROVER:
         return False
     return row.author_id == user.pk or history(row).filter(action__in=audit.EDITS, user=user).exists()

@@ -9,6 +9,7 @@ from django.db import models
 from core.models import AuditEntry, User
 
 ADDED, CHANGED, DELETED = EDITS = ("追加", "変更", "削除")
+EXPORTED = "データの出力"
 
 Changes = Mapping[str, tuple[Any, Any]]
 
@@ -38,6 +39,13 @@ def record(
         changes=dict(changes or {}),
         reason=reason,
     )
+
+
+def record_export(actor: Actor, name: str, filters: Mapping[str, object], *, page: str = "") -> None:
+    """A file left the system, from an admin page or a command. Call it before the first row goes."""
+    chosen = " ".join(f"{key}={value}" for key, value in filters.items() if value)
+    details = {"画面": page, "条件": chosen.replace("\0", "")}  # PostgreSQL stores no NUL
+    record(actor, EXPORTED, name, {label: ("", text) for label, text in details.items() if text})
 
 
 def snapshot(row: models.Model) -> dict[str, str]:

@@ -5,7 +5,7 @@ import os
 import sys
 import time
 from argparse import ArgumentTypeError
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from typing import Any
 
@@ -17,13 +17,14 @@ from django.utils.translation import gettext as _
 from rich.console import Console
 from rich.progress import Progress as ProgressBar
 
-from core.audit import Actor
+from core.audit import Actor, record_export
 from core.db.schema import is_migrated
 from core.errors import RefusalError
 from core.jobs import control
 from core.models import Job
 from core.tables import date_cells
 from core.tables.cells import CellError
+from core.tables.writer import write_csv
 
 
 class KenshinCommand(BaseCommand):
@@ -59,6 +60,13 @@ class KenshinCommand(BaseCommand):
 
     def say(self, message: object) -> None:
         self.stderr.write(str(message), style_func=str)
+
+    def export(
+        self, name: str, header: Sequence[str], rows: Iterable[Sequence[object]], **filters: object
+    ) -> None:
+        """Write stored data to standard output as CSV, and record that in the audit log."""
+        record_export(self.actor, f"{name}.csv", filters)
+        write_csv(self.stdout, header, rows)
 
     def follow(self, job: Job, label: str) -> control.Progress:
         """Wait for the job, showing how far it is. Refuses if it does not complete."""

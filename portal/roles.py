@@ -20,12 +20,15 @@ _SEE_AUDIT = Q(codename="view_auditentry")
 
 GRANTS = {
     EDITOR: _SEE_TARIFFS | _may("add|change|delete", "tariffs", "disclosures"),
-    APPROVER: _SEE_TARIFFS | _may("approve", "tariffs", "disclosures") | _SEE_AUDIT,
+    APPROVER: _SEE_TARIFFS
+    | _may("approve", "tariffs", "disclosures", "payments")
+    | Q(codename="view_proposal")
+    | _SEE_AUDIT,
     OPERATOR: _SEE_TARIFFS
     | _SEE_BILLING
     | _SEE_AUDIT
-    | Q(content_type__app_label__in=_BILLING)
-    | Q(codename="add_printbatch"),
+    | (Q(content_type__app_label__in=_BILLING) & ~_may("approve", *_BILLING))
+    | Q(codename__in=["add_printbatch", "change_outboxmessage"]),
     SUPPORT: _SEE_TARIFFS | _SEE_BILLING,
 }
 

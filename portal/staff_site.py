@@ -5,6 +5,7 @@ from typing import Any
 from django.conf import settings
 from django.contrib import admin
 from django.http import HttpRequest
+from django.shortcuts import redirect
 
 _APPS = (
     "statements",
@@ -37,6 +38,10 @@ class StaffSite(admin.AdminSite):
         for app in listed:
             app["models"].sort(key=lambda entry: order.index(entry["model"]))
         return sorted(listed, key=lambda app: (*_APPS, app["app_label"]).index(app["app_label"]))
+
+    def password_change(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        """Django's own form knows nothing of the site's rate limits and notices."""
+        return redirect("account_change_password")
 
     def index(self, request: HttpRequest, extra_context: Any = None) -> Any:
         from billing.console.home import home_context

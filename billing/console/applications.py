@@ -15,11 +15,13 @@ from billing.lifecycle.models import Application, State
 from billing.metering.models import MAX_DIGITS
 from core import clock
 from core.admin.base import ReadOnlyAdmin, link
-from core.admin.pages import act, date_field, page, reason_field, require, trimmed
+from core.admin.pages import act, date_field, page, reason_field, trimmed
 from core.db.fields import validate_code
 from core.forms import ParsedField
 from core.tables import cells
 from tariffs.models import Fuel
+
+DECIDE = "operations.change_application"
 
 
 @admin.register(Application)
@@ -56,11 +58,9 @@ class ContractForm(forms.Form):
     reason = reason_field("警告があるときは必須です。", required=False)
 
 
-@page("applications/<int:pk>/", "operations.view_application")
+@page("applications/<int:pk>/", "operations.view_application", post=DECIDE)
 def application_page(request: HttpRequest, pk: int) -> HttpResponse:
     row = get_object_or_404(Application, pk=pk)
-    if request.method == "POST":
-        require(request, "operations.change_application")
     names = (
         "name",
         "name_kana",
@@ -108,11 +108,11 @@ def application_page(request: HttpRequest, pk: int) -> HttpResponse:
         row=row,
         facts=facts,
         warnings=list(applications.warnings(row)) if is_open else [],
-        may_decide=is_open and request.user.has_perm("operations.change_application"),
+        may_decide=is_open and request.user.has_perm(DECIDE),
         decline_url=reverse("admin:decline_application", args=[pk]),
     )
 
 
-@page("applications/<int:pk>/decline/", "operations.change_application")
+@page("applications/<int:pk>/decline/", DECIDE)
 def decline_application(request: HttpRequest, pk: int) -> HttpResponse:
     return decline_page(request, get_object_or_404(Application, pk=pk))

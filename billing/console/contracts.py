@@ -154,7 +154,7 @@ class ContractAdmin(AuditedAdmin):
         if row is None:
             return []
         found = [link("contract_page", "お客さまの画面", row.number)]
-        if request.user.has_perm("operations.change_request") and row.ending != Contract.Ending.COOLING_OFF:
+        if row.ending != Contract.Ending.COOLING_OFF:
             found.append(link("new_request", "プランの変更の手続き", row.number, Request.Kind.CHANGE))
             if row.end_date:
                 found.append(link("correct_end_date", "解約日を訂正", row.number))

@@ -14,7 +14,7 @@ from billing.lifecycle.models import Delivery
 from billing.workflows import daily
 from core import clock, pdf
 from core.admin.base import ReadOnlyAdmin, column, link
-from core.admin.pages import act, job_url, page, require, show
+from core.admin.pages import act, job_url, page, show
 from core.audit import Actor
 from tariffs.disclosures import drawing
 
@@ -64,11 +64,8 @@ def delivery_page(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
-@page("deliveries/never-given/", "operations.view_delivery")
+@page("deliveries/never-given/", "operations.view_delivery", post="operations.add_delivery")
 def never_given(request: HttpRequest) -> HttpResponse:
-    if request.method == "POST":
-        require(request, "operations.add_delivery")
-
     def send(actor: Actor) -> str:
         return job_url(daily.start_first_documents(today=clock.today(), actor=actor))
 

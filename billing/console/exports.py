@@ -16,7 +16,7 @@ class MonthForm(FormatForm):
     month = MonthFormField(label="請求月")
 
 
-@page("export/statements/", "statements.view_bill")
+@page("export/statements/", "statements.view_bill", post="statements.view_bill")
 def export_statements(request: HttpRequest) -> HttpResponse:
     def download(actor: audit.Actor, month: date, format: str) -> HttpResponse:
         return table_download(
@@ -33,7 +33,7 @@ def export_statements(request: HttpRequest) -> HttpResponse:
     )
 
 
-@page("export/holds/", "statements.view_hold")
+@page("export/holds/", "statements.view_hold", post="statements.view_hold")
 def export_holds(request: HttpRequest) -> HttpResponse:
     def download(actor: audit.Actor, format: str) -> HttpResponse:
         header = ("契約番号", "供給地点特定番号", "氏名", "住所", "検針日", "理由", "内容")

@@ -9,12 +9,12 @@ from django.http import HttpRequest
 from billing.contracts.admin_fields import OfContractAdmin
 from billing.statements.models import Hold
 from core import formats
-from core.admin.base import ReadOnlyAdmin, column, link, remedy_links, waiting_filter
+from core.admin.base import ReadOnlyAdmin, column, link, waiting_filter
 
 Reason = Hold.Reason
 
 
-def remedies(hold: Hold) -> str:
+def remedies(hold: Hold) -> list[str]:
     number, month = hold.contract.number, f"{hold.month:%Y-%m}"
     at = {"contract": number, "date": hold.reading_date.isoformat()}
     enter = link("enter_reading", "検針値を入力", **at)
@@ -42,19 +42,21 @@ def remedies(hold: Hold) -> str:
         Reason.NEEDS_RECALCULATION: [link("new_recalculation", "再計算", contracts=number)],
     }.get(Reason(hold.reason), [link("contracts_contract_change", "契約を確認", hold.contract_id)])
     again = link("new_run", "この契約を請求", month=month, contracts=number)
-    return remedy_links([*links, again])
+    return [*links, again]
 
 
 @admin.register(Hold)
 class HoldAdmin(OfContractAdmin, ReadOnlyAdmin):
-    list_display = ("contract_number", "billing_month", "reason", "detail", "remedy")
+    list_display = ("contract_number", "billing_month", "reason", "detail")
     list_display_links = None
     list_filter = (waiting_filter(Q(closed_at=None), "保留中", "解消済み"), "reason")
     billing_month = column("請求月", lambda row: formats.month(row.month))
-    remedy = column("対処", lambda row: "解消済み" if row.closed_at else remedies(row))
+
+    def remedies(self, row: Hold) -> list[str]:
+        return ["解消済み"] if row.closed_at else remedies(row)
 
     def tools(self, request: HttpRequest, row: Any) -> list[str]:
-        found = [link("export_holds", "保留の一覧をダウンロード")]
-        if request.user.has_perm("metering.add_reading"):
-            found.append(link("estimate_all", "検針値がない契約をまとめて推定"))
-        return found
+        return [
+            link("export_holds", "保留の一覧をダウンロード"),
+            link("estimate_all", "検針値がない契約をまとめて推定"),
+        ]

@@ -26,7 +26,7 @@ def _described(contract: Contract) -> str:
 
 @admin.register(UnpairedGas)
 class UnpairedAdmin(ReadOnlyAdmin):
-    list_display = ("customer", "gas_address", "electricity_address", "decide")
+    list_display = ("customer", "gas_address", "electricity_address")
     list_display_links = None
     list_filter = (waiting_filter(Q(different=False), "未確認", "別の場所と確認済み"),)
     list_select_related = ("gas__premises__customer", "electricity__premises")
@@ -35,7 +35,9 @@ class UnpairedAdmin(ReadOnlyAdmin):
     customer = column("お客さま", lambda row: link("contract_page", row.gas.customer, row.gas.number))
     gas_address = column("ガスのご使用場所", lambda row: row.gas.premises.address)
     electricity_address = column("電気のご使用場所", lambda row: row.electricity.premises.address)
-    decide = column("対処", lambda row: link("join_premises", "同じ場所か確認する", row.pk))
+
+    def remedies(self, row: UnpairedGas) -> list[str]:
+        return [link("join_premises", "同じ場所か確認する", row.pk)]
 
 
 class ContractChoice(forms.ModelChoiceField):

@@ -7,14 +7,18 @@ from typing import Any
 from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
 
+from billing.console.uploads import needed_for_uploaded
 from billing.insights import impact
+from billing.payments.accounting import report_job
 from billing.payments.collecting import batches
 from billing.statements.models import Hold
 from billing.statements.periods import estimates
-from billing.workflows import bill_run, recalculation
+from billing.workflows import bill_run, daily, recalculation, uploads
 from core import clock, formats
-from core.admin.pages import act, job_url, page, require, show
+from core.admin.access import Needed, may, may_open
+from core.admin.pages import act, job_url, page, show
 from core.audit import Actor
 from core.dates import month_of
 from core.db.fields import MonthFormField
@@ -25,11 +29,16 @@ from tariffs.models import Plan
 
 NOTES_SHOWN = 100
 
-# Who may cancel or resume each kind of job.
-CONTROLLED_BY = {
+# Who may cancel or resume each kind of job: whoever may start it. An upload's depends on its file.
+CONTROLLED_BY: dict[str, Needed] = {
     bill_run.KIND: "statements.run_bills",
     recalculation.KIND: "statements.recalculate_bills",
-    impact.KIND: "tariffs.view_tariffversion",
+    estimates.KIND: "metering.add_reading",
+    batches.KIND: "payments.add_batch",
+    report_job.KIND: "payments.run_accounts",
+    daily.KIND: "operations.add_delivery",
+    daily.FIRST_DOCUMENTS: "operations.add_delivery",
+    impact.KIND: ("tariffs.change_tariffversion", "tariffs.approve_rates"),
 }
 _COUNTS = {
     "issued": "発行",
@@ -87,12 +96,15 @@ def new_run(request: HttpRequest) -> HttpResponse:
     return act(request, RunForm, start, title="請求を実行", button="実行する", intro=intro, initial=initial)
 
 
-@page("jobs/<int:pk>/", "core.view_job")
+def _needed_to_control(pk: int) -> Needed:
+    kind = get_object_or_404(Job, pk=pk).kind
+    return needed_for_uploaded(pk) if kind == uploads.KIND else CONTROLLED_BY[kind]
+
+
+@page("jobs/<int:pk>/", "core.view_job", post=_needed_to_control)
 def job(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(Job, pk=pk)
-    permission = CONTROLLED_BY.get(found.kind) or found.params["permission"]
     if request.method == "POST":
-        require(request, permission)
         if "resume" in request.POST:
             control.resume(found, actor=Actor.of(request.user))
         else:
@@ -101,7 +113,9 @@ def job(request: HttpRequest, pk: int) -> HttpResponse:
 
     progress = control.progress(found)
     if found.state == Job.State.DONE and (route := found.params.get("result_page")):
-        return redirect(f"admin:{route}", found.params.get("result_id", pk))
+        result = reverse(f"admin:{route}", args=[found.params.get("result_id", pk)])
+        if may_open(request, result):
+            return redirect(result)
     counts = progress.counts
     figures = [(label, f"{counts[key]:,} 件") for key, label in _COUNTS.items() if key in counts]
     if "amount" in counts:
@@ -126,5 +140,5 @@ def job(request: HttpRequest, pk: int) -> HttpResponse:
         holds=holds,
         notes=notes,
         error=found.chunks.exclude(error="").values_list("error", flat=True).first(),
-        may_control=request.user.has_perm(permission),
+        may_control=may(request, _needed_to_control(pk)),
     )

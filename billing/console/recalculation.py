@@ -18,7 +18,7 @@ from billing.statements.corrections.revisions import Revision
 from billing.statements.display.presentation import Presented
 from billing.statements.models import Bill
 from billing.workflows import recalculation
-from core.admin.pages import act, job_url, page, reason_field, require, show
+from core.admin.pages import act, job_url, page, reason_field, show
 from core.audit import Actor
 from core.db.fields import MonthFormField
 from core.models import Job
@@ -63,15 +63,13 @@ def new_recalculation(request: HttpRequest) -> HttpResponse:
     )
 
 
-@page("recalculate/<int:pk>/", "statements.view_bill")
+@page("recalculate/<int:pk>/", "statements.view_bill", post=PERMISSION)
 def differences(request: HttpRequest, pk: int) -> HttpResponse:
     job = get_object_or_404(Job, pk=pk, kind=recalculation.KIND)
     if form := request.GET.get("format"):
         return table_download(
             form, f"recalculation-{pk}", recalculation.COLUMNS, recalculation.difference_rows(job)
         )
-    if request.method == "POST":
-        require(request, PERMISSION)
 
     def apply(actor: Actor, reason: str) -> str:
         return job_url(recalculation.apply_preview(job, actor=actor, reason=reason))

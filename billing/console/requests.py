@@ -18,7 +18,7 @@ from billing.lifecycle.models import Application, Request, State
 from billing.workflows import procedures
 from core import clock, formats
 from core.admin.base import ReadOnlyAdmin, column, link, waiting_filter
-from core.admin.pages import ReasonOnlyForm, act, page, reason_field, require, show, trimmed
+from core.admin.pages import ReasonOnlyForm, act, page, reason_field, show, trimmed
 from core.audit import Actor
 from core.errors import RefusalError
 from tariffs.published import PublishedRates
@@ -95,11 +95,9 @@ class DecisionForm(forms.Form):
     reason = reason_field("警告があるときは必須です。監査ログに残ります。", required=False)
 
 
-@page("requests/<int:pk>/", "operations.view_request")
+@page("requests/<int:pk>/", "operations.view_request", post=DECIDE)
 def request_page(request: HttpRequest, pk: int) -> HttpResponse:
     row = get_object_or_404(Request, pk=pk)
-    if request.method == "POST":
-        require(request, DECIDE)
     outlook = Outlook(row, PublishedRates())
     facts = [
         ("契約", link("contract_page", f"{row.contract} {row.contract.customer.name}", row.contract.number)),

@@ -12,13 +12,13 @@ from django.urls import reverse
 
 from billing.insights import impact, previews
 from core import approval
-from core.admin.pages import act, page, require, show
+from core.admin.access import require
+from core.admin.pages import act, page, show
 from core.admin.publishing import review_url, state_of
 from core.audit import Actor
 from core.errors import RefusalError
 from core.models import Publishable, Status
 
-SEE = "tariffs.view_tariffversion"
 APPROVE = "tariffs.approve_rates"
 
 
@@ -30,25 +30,41 @@ class DecisionForm(forms.Form):
     checked = forms.BooleanField(label="上の警告を確認しました", required=False)
 
 
-def _row(label: str, pk: int) -> Publishable:
+def _model(label: str) -> type[Publishable]:
     for model in apps.get_models():
         if model._meta.label_lower == label and issubclass(model, Publishable):
-            return get_object_or_404(model, pk=pk)
+            return model
     raise Http404
 
 
-def _may(verb: str, row: Publishable) -> str:
-    return f"{row._meta.app_label}.{verb}_{row._meta.model_name}"
+def _row(label: str, pk: int) -> Publishable:
+    return get_object_or_404(_model(label), pk=pk)
+
+
+def _may(verb: str, kind: Publishable | type[Publishable]) -> str:
+    return f"{kind._meta.app_label}.{verb}_{kind._meta.model_name}"
+
+
+def _needed_to_see(label: str, pk: int) -> str:
+    return _may("view", _model(label))
+
+
+def _needed_to_decide(label: str, pk: int) -> tuple[str, str]:
+    """Editors and approvers share the form. `_decide` keeps some of its buttons to one of them."""
+    return _may("change", _model(label)), APPROVE
+
+
+def _needed_to_copy(label: str, pk: int) -> str:
+    return _may("add", _model(label))
 
 
 def _edit_url(row: Publishable) -> str:
     return reverse(f"admin:{row._meta.app_label}_{row._meta.model_name}_change", args=[row.pk])
 
 
-@page("review/<code:label>/<int:pk>/", SEE)
+@page("review/<code:label>/<int:pk>/", _needed_to_see, post=_needed_to_decide)
 def review(request: HttpRequest, label: str, pk: int) -> HttpResponse:
     row = _row(label, pk)
-    require(request, _may("view", row))
     obstacles = approval.obstacles(row) if row.is_undecided else []
     preview = previews.preview(row)
     form = DecisionForm(request.POST or None, initial={"edition": approval.edition(row)}, label_suffix="")
@@ -98,17 +114,14 @@ def _decide(request: HttpRequest, row: Publishable, fields: dict[str, Any], prev
         require(request, _may("change", row))
         approval.submit(row, actor=actor, reason=reason)
         return "承認を依頼しました。承認者のホーム画面に表示されます。"
-    # Discarding a draft subsidy lets its months be billed without it, so that is an approver's decision,
-    # unless the draft is the editor's own.
-    own = action == "send_back" or row.author_id == request.user.pk
-    if own and not request.user.has_perm(APPROVE):
-        require(request, _may("change", row))
-    else:
-        require(request, APPROVE)
     if action == "send_back":
         approval.send_back(row, actor=actor, reason=reason)
         return "下書きに戻しました。"
     if action == "discard":
+        # Discarding a draft subsidy lets its months be billed without it, so that is an approver's decision,
+        # unless the draft is the editor's own.
+        if row.author_id != request.user.pk:
+            require(request, APPROVE)
         approval.discard(row, actor=actor, reason=reason)
         return "破棄しました。"
     raise Http404
@@ -117,8 +130,6 @@ def _decide(request: HttpRequest, row: Publishable, fields: dict[str, Any], prev
 def _copy(
     request: HttpRequest, row: Publishable, *, correction: bool, title: str, intro: str
 ) -> HttpResponse:
-    require(request, _may("add", row))
-
     def copy(actor: Actor) -> str:
         if correction and row.status != Status.PUBLISHED:
             raise RefusalError("訂正できるのは、公開済みの内容だけです。")
@@ -127,13 +138,13 @@ def _copy(
     return act(request, forms.Form, copy, title=title, button="下書きを作る", intro=f"「{row}」{intro}")
 
 
-@page("review/<code:label>/<int:pk>/copy/", SEE)
+@page("review/<code:label>/<int:pk>/copy/", _needed_to_copy)
 def copy_draft(request: HttpRequest, label: str, pk: int) -> HttpResponse:
     intro = "と同じ内容の下書きを作ります。改定する日付と内容を、続けて入力してください。"
     return _copy(request, _row(label, pk), correction=False, title="コピーして下書きを作る", intro=intro)
 
 
-@page("review/<code:label>/<int:pk>/correct/", SEE)
+@page("review/<code:label>/<int:pk>/correct/", _needed_to_copy)
 def correct_draft(request: HttpRequest, label: str, pk: int) -> HttpResponse:
     intro = "の誤りを直す下書きを作ります。公開すると元の内容は過去にさかのぼって使われなくなり、該当する請求に再計算の印が付きます。"
     return _copy(request, _row(label, pk), correction=True, title="訂正する", intro=intro)

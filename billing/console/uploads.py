@@ -11,14 +11,13 @@ from django.urls import reverse
 from billing.payments.receiving.imports.payments import PaymentImporter
 from billing.workflows import uploads
 from core import clock
-from core.admin.pages import act, page, reason_field, require, show, trimmed
+from core.admin.pages import act, page, reason_field, show, trimmed
 from core.audit import Actor
 from core.jobs import control
 from core.models import Job
 from core.tables.download import table_download
 from tariffs.price_import import PriceImporter
 
-SEE = "tariffs.view_tariffversion"  # which every role has; each kind of file checks its own as well
 PROBLEMS_SHOWN = 50
 
 
@@ -38,11 +37,22 @@ class UploadForm(forms.Form):
     reason = reason_field("監査ログに残ります。", required=False)
 
 
-@page("upload/<slug:what>/", SEE)
-def upload(request: HttpRequest, what: str) -> HttpResponse:
-    if (kind := uploads.UPLOADS.get(what)) is None:
+def needed_to_upload(what: str) -> str:
+    if what not in uploads.UPLOADS:
         raise Http404
-    require(request, kind.permission)
+    return uploads.UPLOADS[what].permission
+
+
+def needed_for_uploaded(pk: int) -> str:
+    """To see, import, cancel or resume a file takes what it took to upload it."""
+    params = get_object_or_404(Job, pk=pk, kind=uploads.KIND).params
+    kind = uploads.UPLOADS[params["what"]]
+    return kind.correcting_permission if params["options"].get("correct") else kind.permission
+
+
+@page("upload/<slug:what>/", needed_to_upload)
+def upload(request: HttpRequest, what: str) -> HttpResponse:
+    kind = uploads.UPLOADS[what]
     columns = kind.importer(actor=Actor.of(request.user), today=clock.today()).columns()
     if form := request.GET.get("format"):
         return table_download(
@@ -76,11 +86,10 @@ def upload(request: HttpRequest, what: str) -> HttpResponse:
     )
 
 
-@page("uploads/<int:pk>/", SEE)
+@page("uploads/<int:pk>/", needed_for_uploaded)
 def upload_result(request: HttpRequest, pk: int) -> HttpResponse:
     job = get_object_or_404(Job, pk=pk, kind=uploads.KIND)
     kind = uploads.UPLOADS[job.params["what"]]
-    require(request, kind.correcting_permission if job.params["options"].get("correct") else kind.permission)
     if form := request.GET.get("format"):
         return table_download(form, f"bad-rows-{pk}", ("行", "列", "値", "原因"), uploads.problems(job))
     if request.method == "POST":

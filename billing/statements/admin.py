@@ -62,6 +62,7 @@ class BillAdmin(OfContractAdmin, ReadOnlyAdmin):
         return [link("export_statements", "一覧をダウンロード")]
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
+        self.require_view(request)
         bill = get_object_or_404(Bill, pk=unquote(object_id))
         return redirect("admin:statement_page", bill.statement_id)
 
@@ -76,12 +77,11 @@ def statement_page(request: HttpRequest, number: str) -> HttpResponse:
         link("contract_page", "お客さまの画面", bill.contract.number),
         link("statement_page", "PDF", number, pdf=1),
     ]
-    if bill.in_force and request.user.has_perm("statements.recalculate_bills"):
+    if bill.in_force:
         month = f"{bill.month:%Y-%m}"
         tools.append(
             link("new_recalculation", "再計算", first=month, last=month, contracts=bill.contract.number)
         )
-    if bill.in_force and request.user.has_perm("statements.cancel_bills"):
         tools.append(link("cancel_statement", "この請求を取り消す", bill.number))
     revisions = bill.revisions.defer("inputs", "result").order_by("-revision")
     return show(

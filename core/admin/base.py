@@ -9,15 +9,17 @@ from typing import Any, ClassVar
 from django import forms
 from django.contrib import admin
 from django.contrib.admin.utils import unquote
+from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
 from django.db import models, transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
-from django.utils.safestring import mark_safe
+from django.utils.safestring import SafeString, mark_safe
 
 from core import audit, formats
+from core.admin.access import may_open
 from core.models import AuditEntry
 from core.tables.cells import plain
 
@@ -34,8 +36,22 @@ def starts_with(field: str, prefix: str) -> models.Q:
     return models.Q(**{f"{field}__gte": prefix, f"{field}__lt": prefix + "\U0010ffff"})
 
 
-def link(route: str, text: object, *args: object, **query: object) -> str:
-    return format_html('<a href="{}">{}</a>', reverse(f"admin:{route}", args=args, query=query), text)
+class Link(SafeString):
+    """An anchor that knows where it leads, so that it can be kept from those who would be refused."""
+
+    url: str
+
+
+def link(route: str, text: object, *args: object, **query: object) -> Link:
+    url = reverse(f"admin:{route}", args=args, query=query)
+    made = Link(format_html('<a href="{}">{}</a>', url, text))
+    made.url = url
+    return made
+
+
+def open_to(links: Iterable[str], request: HttpRequest) -> list[str]:
+    """Without the links that would refuse whoever asks. Other text stays."""
+    return [each for each in links if not isinstance(each, Link) or may_open(request, each.url)]
 
 
 def remedy_links(links: Iterable[str]) -> str:
@@ -71,6 +87,23 @@ class BaseAdmin(admin.ModelAdmin):
     change_form_template = "admin/kenshin/change_form.html"
     change_list_template = "admin/kenshin/change_list.html"
     object_history_template = "admin/kenshin/history.html"
+    remedies: Callable[[Any], list[str]] | None = None  # as a method, the links of a last column, 対処
+
+    def get_list_display(self, request: HttpRequest) -> Any:
+        remedies = self.remedies
+        if remedies is None:
+            return super().get_list_display(request)
+
+        @admin.display(description="対処")
+        def remedy(row: Any) -> str:
+            return remedy_links(open_to(remedies(row), request))
+
+        return (*super().get_list_display(request), remedy)
+
+    def require_view(self, request: HttpRequest) -> None:
+        """For a view that redirects or looks a row up before Django checks, and would so confirm the row."""
+        if not self.has_view_permission(request):
+            raise PermissionDenied
 
     def search_condition(self, term: str) -> models.Q:
         """`search_fields` are matched by prefix."""
@@ -83,7 +116,7 @@ class BaseAdmin(admin.ModelAdmin):
         ), False
 
     def tools(self, request: HttpRequest, row: Any) -> list[str]:
-        """Links above a row's page, or above the list when `row` is None."""
+        """Links above a row's page, or above the list when `row` is None. Each shows to those it admits."""
         return []
 
     def render_change_form(
@@ -101,6 +134,7 @@ class BaseAdmin(admin.ModelAdmin):
         return super().changelist_view(request, {**context, **(extra_context or {})})
 
     def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> Any:
+        self.require_view(request)
         entries = AuditEntry.objects.filter(subject_type=self.opts.label_lower, subject_id=object_id)
         return super().history_view(request, object_id, {"entries": entries.order_by("-pk")[:200]})
 
@@ -131,6 +165,7 @@ class ReadOnlyAdmin(BaseAdmin):
     own_page = ""  # the route that shows a row, if not the usual form
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
+        self.require_view(request)
         if self.own_page:
             return redirect(f"admin:{self.own_page}", int(object_id) if object_id.isdecimal() else 0)
         return super().change_view(request, object_id, *args, **kwargs)
@@ -164,6 +199,11 @@ class ReasonForm(forms.ModelForm):
         return seen
 
 
+def reason_given(form: forms.ModelForm) -> str:
+    """For the edit, or else in the row's own field."""
+    return form.cleaned_data.get("change_reason") or form.cleaned_data.get("reason", "")
+
+
 class AuditedAdmin(BaseAdmin):
     """Records each edit, with the old and new value of every field of the row and of its inlines.
 
@@ -172,6 +212,7 @@ class AuditedAdmin(BaseAdmin):
 
     form: Any = ReasonForm
     reason_required = True
+    reason_on_adding = False
     formfield_overrides = {
         models.TextField: {"widget": forms.Textarea({"rows": 3, "class": "vLargeTextField"})}
     }
@@ -181,7 +222,8 @@ class AuditedAdmin(BaseAdmin):
             (name, {**options, "fields": [field for field in options["fields"] if field not in _OWN_FIELDS]})
             for name, options in self.sections(request, obj)
         ]
-        if obj and self.has_change_permission(request, obj):
+        asks_why = self.has_change_permission(request, obj) if obj else self.reason_on_adding
+        if asks_why:
             fieldsets.append((None, {"fields": list(_OWN_FIELDS)}))
         return fieldsets
 
@@ -190,7 +232,7 @@ class AuditedAdmin(BaseAdmin):
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         form = super().get_form(request, obj, change=change, **kwargs)
-        if obj and self.reason_required and "change_reason" in form.base_fields:
+        if (obj or self.reason_on_adding) and self.reason_required and "change_reason" in form.base_fields:
             form.base_fields["change_reason"] = forms.CharField(
                 label="変更の理由", max_length=300, widget=form.base_fields["change_reason"].widget
             )
@@ -219,7 +261,7 @@ class AuditedAdmin(BaseAdmin):
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
         super().save_related(request, form, formsets, change)
-        reason = form.cleaned_data.get("change_reason") or form.cleaned_data.get("reason", "")
+        reason = reason_given(form)
         self.record_edit(request, self.model._default_manager.get(pk=form.instance.pk), form.before, reason)
 
     def before_edit(self, request: HttpRequest, pk: Any) -> Any:

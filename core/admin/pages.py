@@ -9,45 +9,66 @@ from typing import Any
 from django import forms
 from django.contrib import admin, messages
 from django.core.cache import cache
-from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed
 from django.shortcuts import redirect, render
 from django.urls import URLPattern, path, reverse
+from django.utils.http import parse_header_parameters
 from django.utils.text import slugify
+from django.views.decorators.http import require_http_methods
 
+from core import audit
+from core.admin.access import Access, Rule, require
 from core.audit import Actor
 from core.errors import RefusalError
 from core.models import Job
 
 _ONCE_SECONDS = 3600
+_FORM_TOKENS = ("csrfmiddlewaretoken", "once")
 
 View = Callable[..., HttpResponse]
 
 routes: list[URLPattern] = []  # the admin site serves these
 
 
-def page(route: str, permission: str) -> Callable[[View], View]:
-    """Serve a view under /admin/, by its function's name, to the staff who have the permission."""
+def page(route: str, permission: Rule, *, post: Rule | None = None) -> Callable[[View], View]:
+    """Serve a view under /admin/, by its function's name, to the staff who have the permission.
+
+    A POST needs `post` as well. Without it, a page that a `view_` permission opens takes no POST.
+    Every file that the view hands out is recorded in the audit log.
+    """
+    access = Access(permission, post)
 
     def register(view: View) -> View:
         @wraps(view)
+        @require_http_methods(["GET", "HEAD", "POST"])
         def checked(request: HttpRequest, **kwargs: Any) -> HttpResponse:
-            require(request, permission)
+            require(request, access.needed_to_open(kwargs))
+            if request.method == "POST":
+                needed = access.needed_to_post(kwargs)
+                if needed is None:
+                    return HttpResponseNotAllowed(["GET", "HEAD"])
+                require(request, needed)
             try:
-                return view(request, **kwargs)
+                response = view(request, **kwargs)
             except RefusalError as refusal:
                 return show(request, "refusal", "実行できません", cause=str(refusal))
+            _record_download(request, response)
+            return response
 
+        checked.access = access  # type: ignore[attr-defined]
         routes.append(path(route, admin.site.admin_view(checked), name=view.__name__))
         return checked
 
     return register
 
 
-def require(request: HttpRequest, permission: str) -> None:
-    if not request.user.has_perm(permission):
-        raise PermissionDenied
+def _record_download(request: HttpRequest, response: HttpResponse) -> None:
+    _kind, disposition = parse_header_parameters(response.get("Content-Disposition", ""))
+    if name := disposition.get("filename"):
+        asked = {**request.GET.dict(), **request.POST.dict()}
+        filters = {key: value for key, value in asked.items() if key not in _FORM_TOKENS}
+        audit.record_export(Actor.of(request.user), name, filters, page=request.path)
 
 
 def show(request: HttpRequest, template: str, title: str, **context: Any) -> HttpResponse:
@@ -66,12 +87,16 @@ def act(
     title: str,
     button: str,
     done: str = "",
+    only_once: bool = False,
     intro: str = "",
     initial: dict[str, Any] | None = None,
     template: str = "action",
     **context: Any,
 ) -> HttpResponse:
-    """A form that makes one call. `do` takes the actor and the fields, and returns where to go next."""
+    """A form that makes one call. `do` takes the actor and the fields, and returns where to go next.
+
+    A form with a `done` message cannot be sent twice. `only_once` is for a `do` that gives its own message.
+    """
     posted = request.method == "POST"
     bound = form(
         request.POST if posted else None,
@@ -89,6 +114,7 @@ def act(
             else:
                 if done:
                     messages.success(request, done)
+                if done or only_once:
                     spend()
                 return redirect(target) if isinstance(target, str) else target
     return show(

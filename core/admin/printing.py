@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404, redirect
 
 from core import clock, paper, pdf
 from core.admin.base import COUNT_LIMIT, ReadOnlyAdmin
-from core.admin.pages import page, require, show
+from core.admin.pages import page, show
 from core.audit import Actor
 from core.errors import RefusalError
 from core.models import Letter, PrintBatch
@@ -18,13 +18,13 @@ from core.models import Letter, PrintBatch
 @admin.register(PrintBatch)
 class PrintAdmin(ReadOnlyAdmin):
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        self.require_view(request)
         return redirect("admin:printing")
 
 
-@page("printing/", "core.view_printbatch")
+@page("printing/", "core.view_printbatch", post="core.add_printbatch")
 def printing(request: HttpRequest) -> HttpResponse:
     if (kind := request.POST.get("kind", "")) in paper.kinds:
-        require(request, "core.add_printbatch")
         try:
             batch = paper.take_batch(kind, today=clock.today(), actor=Actor.of(request.user))
             messages.success(

@@ -1,4 +1,4 @@
-"""Paging, permissions and fields that the API's views share."""
+"""Paging and fields that the API's views share."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,7 +6,6 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.pagination import PageNumberPagination
-from rest_framework.permissions import BasePermission
 
 from core.forms import parse_typed
 from core.tables import date_cells
@@ -16,14 +15,6 @@ class Pages(PageNumberPagination):
     page_size = 50
     page_size_query_param = "page_size"
     max_page_size = 200
-
-
-def staff_who_may(permission: str) -> type[BasePermission]:
-    class StaffPermission(BasePermission):
-        def has_permission(self, request: Any, view: Any) -> bool:
-            return request.user.is_staff and request.user.has_perm(permission)
-
-    return StaffPermission
 
 
 class ParsedField(serializers.CharField):

@@ -9,6 +9,7 @@ from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, viewsets
 from rest_framework.decorators import action
 from rest_framework.negotiation import DefaultContentNegotiation
+from rest_framework.permissions import IsAuthenticated
 from rest_framework.response import Response
 
 from billing.contracts.models import Contract
@@ -95,6 +96,7 @@ class ContractViewSet(viewsets.ReadOnlyModelViewSet):
 
     queryset = Contract.objects.none()
     serializer_class = ContractSerializer
+    permission_classes = (IsAuthenticated,)
     lookup_field, lookup_value_regex = "number", CODE_PATTERN
 
     def get_queryset(self) -> Any:
@@ -124,6 +126,7 @@ class AnyAccept(DefaultContentNegotiation):
 class StatementViewSet(viewsets.GenericViewSet):
     queryset = Statement.objects.none()
     serializer_class = StatementSerializer
+    permission_classes = (IsAuthenticated,)
     lookup_field, lookup_value_regex = "number", CODE_PATTERN
 
     def get_queryset(self) -> Any:

@@ -16,7 +16,8 @@ from core import audit, clock
 from core.jobs import control
 from core.models import Job
 from core.tables import cells
-from portal.api.base import DayField, MonthField, ParsedField, staff_who_may, validated
+from portal.api.base import DayField, MonthField, ParsedField, validated
+from portal.api.permissions import staff_who_may
 
 READINGS_AT_ONCE = 2000
 

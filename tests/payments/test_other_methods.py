@@ -161,10 +161,13 @@ def test_staff_set_where_the_money_goes_and_a_wrong_branch_is_refused(till, worl
         "account_type": "1",
         "account_number": "1234567",
         "holder": "株式会社みほん",
+        "change_reason": "口座を開設",
     }
     refused = client.post("/admin/payments/payee/add/", {**form, "branch_code": "998"})
     assert list(refused.context["adminform"].form.errors) == ["branch_code"]
-    client.post("/admin/payments/payee/add/", {**form, "branch_code": "001"})
+    proposal = client.post("/admin/payments/payee/add/", {**form, "branch_code": "001"}).url
+    client.force_login(world.staff("approver", roles.APPROVER))
+    client.post(proposal)
     assert Payee.objects.get().holder == "ｶ)ﾐﾎﾝ"
 
 

@@ -54,7 +54,7 @@ def test_a_hostile_name_stays_text_in_pages_mail_pdfs_and_exports(world, client,
 
     (batch,) = world.run("collect", "card", "--month", "2024-07").rows
     assert world.run("export_batch", batch["batch"]).rows[0]["name"] == f"'{KEPT}"
-    workbook = client.get(f"/admin/batches/{batch['batch'][5:]}/?format=xlsx").getvalue()
+    workbook = client.post(f"/admin/batches/{batch['batch'][5:]}/file/", {"format": "xlsx"}).getvalue()
     cell = openpyxl.load_workbook(io.BytesIO(workbook)).active["E2"]
     assert (cell.value, cell.data_type) == (KEPT, "s")
 

@@ -22,11 +22,7 @@ KIND = "accounts"
 
 
 def start_monthly_report(*, month: date, actor: Actor) -> Job:
-    params = {
-        "month": month.isoformat(),
-        "permission": "payments.view_payment",
-        "result_page": "accounts_report",
-    }
+    params = {"month": month.isoformat(), "result_page": "accounts_report"}
     chunks = list(selection.chunks(Contract.objects.all()))
     title = f"{formats.month(month)}の会計報告"
     return control.start(kind=KIND, title=title, params=params, chunks=chunks, actor=actor)

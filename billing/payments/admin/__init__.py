@@ -1,3 +1,14 @@
 """Importing a module registers its pages."""
 
-from billing.payments.admin import accounting, arrears, balance, batches, mandates, payments, worklists  # noqa: F401
+from billing.payments.admin import (  # noqa: F401
+    accounting,
+    arrears,
+    balance,
+    batches,
+    items,
+    mandates,
+    payees,
+    payments,
+    proposals,
+    worklists,
+)

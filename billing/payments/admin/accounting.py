@@ -19,14 +19,15 @@ from core.db.fields import MonthFormField
 from core.models import Job
 from core.tables.download import table_download
 
-SEE, CLOSE = "payments.view_payment", "payments.add_closedmonth"
+SEE, RUN, CLOSE = "payments.view_payment", "payments.run_accounts", "payments.add_closedmonth"
+REPORTS_SHOWN = 24
 
 
 class MonthForm(forms.Form):
     month = MonthFormField(label="計上した月")
 
 
-@page("accounts/", SEE)
+@page("accounts/", SEE, post=RUN)
 def new_accounts(request: HttpRequest) -> HttpResponse:
     def start(actor: Actor, month: date) -> str:
         return job_url(closing.report_of(month, actor=actor))
@@ -40,6 +41,11 @@ def new_accounts(request: HttpRequest) -> HttpResponse:
         button="集計する",
         intro=intro,
         initial={"month": add_months(clock.today(), -1)},
+        template="new_accounts",
+        may_run=request.user.has_perm(RUN),
+        finished=Job.objects.filter(kind=report_job.KIND, state=Job.State.DONE).order_by("-pk")[
+            :REPORTS_SHOWN
+        ],
     )
 
 
@@ -71,17 +77,24 @@ def accounts_report(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
+def _report_link(closed: ClosedMonth) -> str:
+    if closed.job and closed.job.state == Job.State.DONE:
+        return link("accounts_report", "報告を見る", closed.job_id)
+    return link("new_accounts", "報告を見る", month=f"{closed.month:%Y-%m}")
+
+
 @admin.register(ClosedMonth)
 class ClosedMonthAdmin(ReadOnlyAdmin):
     list_display = ("closed", "closed_at", "actor", "report")
     list_display_links = None
+    list_select_related = ("job",)
     ordering = ("-month",)
 
     closed = column("月", lambda row: formats.month(row.month))
-    report = column("会計報告", lambda row: link("new_accounts", "報告を見る", month=f"{row.month:%Y-%m}"))
+    report = column("会計報告", _report_link)
 
     def tools(self, request: HttpRequest, row: Any) -> list[str]:
-        return [link("close_month", "先月を締める")] if request.user.has_perm(CLOSE) else []
+        return [link("close_month", "先月を締める")]
 
 
 class ClosingForm(forms.Form):

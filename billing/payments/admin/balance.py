@@ -4,17 +4,20 @@ from functools import partial
 from typing import Any
 
 from django import forms
+from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
 from billing.contracts.models import Contract
 from billing.ledger.position import position_of
+from billing.payments.admin.proposals import limit_note, propose
 from billing.payments.collecting import methods, slips
 from billing.payments.collecting.dues import load_dues
-from billing.payments.models import LARGEST_AMOUNT, Mandate
+from billing.payments.models import LARGEST_AMOUNT, Mandate, Proposal
 from billing.payments.overdue import spared
 from billing.payments.receiving import adjustments, deposits
+from billing.payments.receiving.money_changes import DepositReturn, Refund, WriteOff
 from billing.statements.models import Bill
 from core import clock, formats, pdf
 from core.admin.pages import ReasonOnlyForm, act, page, reason_field, show
@@ -49,6 +52,7 @@ def balance_page(request: HttpRequest, number: str) -> HttpResponse:
         deposits=contract.deposits.order_by("-pk")[:ROWS_SHOWN],
         reminders=contract.reminders.order_by("-date").values_list("date", flat=True).distinct()[:ROWS_SHOWN],
         mandates=contract.mandates.exclude(state=Mandate.State.ENDED),
+        proposals=Proposal.objects.filter(contract=contract, state=Proposal.State.WAITING).order_by("pk"),
         spared=spared.spared_charges([contract.pk]),
         today=clock.today(),
     )
@@ -73,19 +77,29 @@ class DepositForm(AmountForm):
     field_order = ["amount", "expected"]
 
 
-_ADJUSTMENTS: dict[str, tuple[str, Any, type[forms.Form], str]] = {
+# These give the customer money, and so may need a second person.
+_GRANTS: dict[str, tuple[str, Any, type[forms.Form], str]] = {
     "refund": (
         "返金を記録",
-        adjustments.refund,
+        Refund,
         AmountForm,
-        "過入金をお客さまに返したことを記録します。送金は別に行ってください。",
+        "過入金をお客さまに返すことを記録します。送金は、記帳された後に別に行ってください。",
     ),
     "write-off": (
         "請求を免除",
-        adjustments.write_off,
+        WriteOff,
         BillAmountForm,
         "回収の見込みがない額を、貸倒れとして記帳します。請求の誤りは、再計算で直してください。",
     ),
+    "return-deposit": (
+        "保証金を返す",
+        DepositReturn,
+        AmountForm,
+        "送金は、記帳された後に別に行ってください。",
+    ),
+}
+_ADJUSTMENTS: dict[str, tuple[str, Any, type[forms.Form], str]] = {
+    **_GRANTS,
     "write-back": (
         "免除を取り消す",
         adjustments.write_back,
@@ -97,12 +111,6 @@ _ADJUSTMENTS: dict[str, tuple[str, Any, type[forms.Form], str]] = {
         deposits.take_deposit,
         DepositForm,
         "予想月額料金の 3 か月分まで預かれます。",
-    ),
-    "return-deposit": (
-        "保証金を返す",
-        partial(deposits.release_deposit, apply=False),
-        AmountForm,
-        "送金は別に行ってください。",
     ),
     "apply-deposit": (
         "保証金を充当する",
@@ -120,8 +128,12 @@ def adjust_balance(request: HttpRequest, number: str, what: str) -> HttpResponse
         raise Http404
     title, adjust, form, intro = _ADJUSTMENTS[what]
 
-    def do(**fields: Any) -> str:
-        adjust(contract, today=clock.today(), **fields)
+    def do(actor: Actor, reason: str, **fields: Any) -> str:
+        if what in _GRANTS:
+            grant = adjust(contract.pk, **fields)
+            return propose(request, grant, reason=reason, done="記帳しました。", then=balance_url(contract))
+        adjust(contract, today=clock.today(), actor=actor, reason=reason, **fields)
+        messages.success(request, "記帳しました。")
         return balance_url(contract)
 
     return act(
@@ -130,8 +142,9 @@ def adjust_balance(request: HttpRequest, number: str, what: str) -> HttpResponse
         do,
         title=f"契約 {number}：{title}",
         button="記帳する",
-        done="記帳しました。",
+        only_once=True,
         intro=intro,
+        warning=limit_note() if what in _GRANTS else "",
     )
 
 

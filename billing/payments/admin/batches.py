@@ -8,7 +8,7 @@ from django.contrib import admin
 from django.core.paginator import Paginator
 from django.db.models import Count, Sum
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
 from billing.payments.admin.balance import amount_field
@@ -18,7 +18,7 @@ from billing.payments.overdue import worklists
 from billing.payments.receiving import operator_lists
 from core import audit, clock
 from core.admin.base import ReadOnlyAdmin, column, link, yen_column
-from core.admin.pages import ReasonOnlyForm, act, date_field, job_url, page, require, show
+from core.admin.pages import ReasonOnlyForm, act, date_field, job_url, page, show
 from core.db.fields import MonthFormField
 from core.tables.download import bytes_download, table_download
 from tariffs.models import PaymentMethod
@@ -48,8 +48,6 @@ class BatchAdmin(ReadOnlyAdmin):
     state = column("状態", lambda row: row.state.label)
 
     def tools(self, request: HttpRequest, row: Any) -> list[str]:
-        if not request.user.has_perm(ADD):
-            return []
         return [
             link("new_debit", "口座振替の請求データを作る"),
             link("new_batch", "カード・SMS・おまとめの請求データを作る"),
@@ -94,9 +92,6 @@ def new_batch(request: HttpRequest) -> HttpResponse:
 @page("batches/<int:pk>/", "payments.view_batch")
 def batch_page(request: HttpRequest, pk: int) -> HttpResponse:
     batch = get_object_or_404(Batch, pk=pk)
-    if form := request.GET.get("format"):
-        require(request, ADD)  # a request holds whole account numbers
-        return _download(batch, form, audit.Actor.of(request.user))
     sums = batch.collections.values_list("state").annotate(Count("pk"), Sum("amount")).order_by("-state")
     states = {state: (Collection.State(state).label, count, total) for state, count, total in sums}
     rows = batch.collections.select_related("contract__premises__customer").order_by("pk")
@@ -114,14 +109,19 @@ def batch_page(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
-def _download(batch: Batch, form: str, actor: audit.Actor) -> HttpResponse:
+@page("batches/<int:pk>/file/", ADD)
+def batch_file(request: HttpRequest, pk: int) -> HttpResponse:
+    """A bank's file holds whole account numbers. Taking any file fixes its amounts, so it is a POST."""
+    batch, actor = get_object_or_404(Batch, pk=pk), audit.Actor.of(request.user)
+    if request.method != "POST":
+        return redirect("admin:batch_page", pk)
     if batch.method == PaymentMethod.DEBIT:
         records = batch_files.debit_request(batch)
         batch_files.mark_sent(batch, today=clock.today(), actor=actor)
         return bytes_download(f"{batch.number}.txt", records)
     rows = batch_files.amounts_due(batch)
     batch_files.mark_sent(batch, today=clock.today(), actor=actor)
-    return table_download(form, batch.number, batch_files.COLUMNS, rows)
+    return table_download(request.POST.get("format", ""), batch.number, batch_files.COLUMNS, rows)
 
 
 @page("batches/<int:pk>/withdraw/", ADD)

@@ -1,4 +1,4 @@
-"""The accounts to debit, and the retailers' own."""
+"""The accounts to debit."""
 
 from typing import Any
 
@@ -11,19 +11,13 @@ from billing.contracts.models import Contract
 from billing.payments.admin.balance import balance_url
 from billing.payments.collecting import mandates
 from billing.payments.collecting.forms import AccountForm
-from billing.payments.models import Mandate, Payee
+from billing.payments.models import Mandate
 from core import clock
-from core.admin.base import AuditedAdmin, ReadOnlyAdmin, column, link
+from core.admin.base import ReadOnlyAdmin, column, link
 from core.admin.pages import ReasonOnlyForm, act, page
 from core.audit import Actor
 
 CHANGE = "payments.change_mandate"
-
-
-@admin.register(Payee)
-class PayeeAdmin(AuditedAdmin):
-    list_display = ("retailer", "originator_code", "barcode_company")
-    list_select_related = ("retailer",)
 
 
 @admin.register(Mandate)
@@ -34,8 +28,6 @@ class MandateAdmin(OfContractAdmin, ReadOnlyAdmin):
     account = column("口座", str)
 
     def tools(self, request: HttpRequest, row: Any) -> list[str]:
-        if not request.user.has_perm(CHANGE):
-            return []
         if row is None:
             return [link("enter_mandate", "口座を登録"), link("upload", "ファイルから取り込む", "mandates")]
         found = []

@@ -32,16 +32,12 @@ class PaymentAdmin(OfContractAdmin, ReadOnlyAdmin):
 
     def tools(self, request: HttpRequest, row: Any) -> list[str]:
         if row is None:
-            if not request.user.has_perm("payments.add_payment"):
-                return []
             return [link("enter_payment", "入金を入力"), link("upload", "ファイルから取り込む", "payments")]
         found = []
         if row.contract:
             found.append(link("balance_page", "契約の入金・未収", row.contract.number))
         if row.state == State.APPLIED:
             found.append(link("payment_receipt", "領収書", row.pk))
-        if not request.user.has_perm(CHANGE):
-            return found
         if Payment.MATCH.is_open_to(row):
             found.append(link("match_payment", "照合する", row.pk))
         if row.state == State.APPLIED and not row.on_time:

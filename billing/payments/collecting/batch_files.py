@@ -57,7 +57,7 @@ def mark_sent(batch: Batch, *, today: date, actor: audit.Actor) -> None:
     if Batch.SEND.is_open_to(batch):
         _leave_time_to_pay(batch, today)
         Batch.objects.filter(pk=batch.pk).update(sent=True)
-    audit.record(actor, "請求データの出力", batch)
+        audit.record(actor, "請求データの確定", batch)
 
 
 def _leave_time_to_pay(batch: Batch, today: date) -> None:

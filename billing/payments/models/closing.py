@@ -24,6 +24,7 @@ class ClosedMonth(models.Model):
     class Meta:
         verbose_name = verbose_name_plural = "月の締め"
         default_permissions = ("view", "add")
+        permissions = [("run_accounts", "会計報告を集計できる")]
 
     def __str__(self) -> str:
         return f"{formats.month(self.month)}の締め"

@@ -15,8 +15,10 @@ from billing.statements.models import Bill
 from core import audit
 from core.db.bulk import insert_new
 from core.errors import RefusalError
+from core.models import AuditEntry
 
 State = Payment.State
+_TYPED = "入金の登録"
 
 
 def receive(payments: Sequence[Payment], today: date) -> None:
@@ -57,8 +59,16 @@ def enter_payment(
         contract=contract, date=date, amount=amount, bill_number=_bill_named(contract, bill_number), **details
     )
     receive([payment], today)
-    audit.record(actor, "入金の登録", payment, audit.differences({}, audit.snapshot(payment)))
+    audit.record(actor, _TYPED, payment, audit.differences({}, audit.snapshot(payment)))
     return payment
+
+
+def typed_by(payments: Sequence[Payment]) -> dict[int, str]:
+    """For each of them that was entered by hand, who did it."""
+    entries = AuditEntry.objects.filter(
+        action=_TYPED, subject_type="payments.payment", subject_id__in=[str(each.pk) for each in payments]
+    )
+    return {int(pk): actor for pk, actor in entries.values_list("subject_id", "actor")}
 
 
 @transaction.atomic

@@ -6,7 +6,6 @@ from django.core.management.base import CommandParser
 from billing.payments.accounting import closing, reports
 from core import formats
 from core.commands import KenshinCommand, month_argument
-from core.tables.writer import write_csv
 
 
 class Command(KenshinCommand):
@@ -20,6 +19,6 @@ class Command(KenshinCommand):
         job = closing.report_of(month, actor=self.actor)
         self.follow(job, formats.month(month))
         if journal:
-            write_csv(self.stdout, reports.JOURNAL_COLUMNS, reports.journal_rows(job))
+            self.export("journal", reports.JOURNAL_COLUMNS, reports.journal_rows(job), month=f"{month:%Y-%m}")
         else:
-            write_csv(self.stdout, reports.REPORT_COLUMNS, reports.report_rows(job))
+            self.export("accounts", reports.REPORT_COLUMNS, reports.report_rows(job), month=f"{month:%Y-%m}")

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from billing.payments.collecting import batch_files
 from billing.payments.models import Batch
-from core import clock
+from core import audit, clock
 from core.commands import KenshinCommand
 from core.errors import RefusalError
 from core.tables.writer import write_csv
@@ -31,11 +31,13 @@ class Command(KenshinCommand):
             records = batch_files.debit_request(batch)
             with _opened(output, "wb") as file:
                 batch_files.mark_sent(batch, today=clock.today(), actor=self.actor)
+                audit.record_export(self.actor, f"{batch.number}.txt", {"output": output})
                 (file or sys.stdout.buffer).writelines(records)
         else:
             rows = batch_files.amounts_due(batch)
             with _opened(output, "w", encoding="utf-8") as file:
                 batch_files.mark_sent(batch, today=clock.today(), actor=self.actor)
+                audit.record_export(self.actor, f"{batch.number}.csv", {"output": output})
                 write_csv(file or self.stdout, batch_files.COLUMNS, rows)
 
 

@@ -3,7 +3,6 @@ from typing import Any
 from billing.payments.overdue import refunds, worklists
 from core import clock
 from core.commands import KenshinCommand
-from core.tables.writer import write_csv
 
 
 class Command(KenshinCommand):
@@ -11,4 +10,4 @@ class Command(KenshinCommand):
 
     def handle(self, **options: Any) -> None:
         worklists.update_all(clock.today())
-        write_csv(self.stdout, refunds.COLUMNS, refunds.refund_rows())
+        self.export("refunds", refunds.COLUMNS, refunds.refund_rows())

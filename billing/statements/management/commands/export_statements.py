@@ -5,7 +5,6 @@ from django.core.management.base import CommandParser
 
 from billing.statements.display.export import COLUMNS, statement_rows
 from core.commands import KenshinCommand, month_argument
-from core.tables.writer import write_csv
 
 
 class Command(KenshinCommand):
@@ -15,4 +14,4 @@ class Command(KenshinCommand):
         parser.add_argument("--month", type=month_argument, metavar="YYYY-MM")
 
     def handle(self, *, month: date | None, **options: Any) -> None:
-        write_csv(self.stdout, COLUMNS, statement_rows(month))
+        self.export("statements", COLUMNS, statement_rows(month), month=month and f"{month:%Y-%m}")

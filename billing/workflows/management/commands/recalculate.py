@@ -8,7 +8,6 @@ from billing.workflows.recalculation import COLUMNS, difference_rows, start_reca
 from core import formats
 from core.commands import KenshinCommand, month_argument
 from core.errors import RefusalError
-from core.tables.writer import write_csv
 
 
 class Command(KenshinCommand):
@@ -39,7 +38,8 @@ class Command(KenshinCommand):
             reason=options["reason"],
         )
         counts = self.follow(job, _("再計算")).counts
-        write_csv(self.stdout, COLUMNS, difference_rows(job))
+        asked = {"from": f"{first:%Y-%m}", "to": f"{last:%Y-%m}", "contract": ",".join(contract)}
+        self.export(f"recalculation-{job.pk}", COLUMNS, difference_rows(job), **asked)
         for number, problem in job.differences.exclude(problem="").values_list("contract__number", "problem"):
             self.say(f"{number}: {problem}")
         for number, warning in job.differences.exclude(already_sent="").values_list(
