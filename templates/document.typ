@@ -9,7 +9,9 @@
   set text(7.5pt, quiet)
   data.footer + h(1fr) + counter(page).display()
 })
-#set text(font: "Noto Sans JP", size: 9.3pt, lang: data.language)
+// core/fonts.py knows what these fonts have, and has put 〓 for the rest.
+#let fonts = ("Noto Sans JP", "Noto Sans SC", "Noto Sans KR", "Libertinus Serif")
+#set text(font: fonts, fallback: false, size: 9.3pt, lang: data.language)
 #set par(leading: 0.72em, spacing: 1em)
 // The font has one weight, so bold is drawn with an outline.
 #let bold(body, fill: black) = text(fill: fill, stroke: 0.028em + fill, body)

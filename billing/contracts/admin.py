@@ -11,11 +11,18 @@ from billing.contracts import access, notice_address, renaming
 from billing.contracts.addresses import address_key
 from billing.contracts.admin_fields import NumberField, OfContractAdmin, contract_field
 from billing.contracts.models import Access, BulkOperator, Contract, Customer, Premises, search_key
+from core import fonts
 from core.admin.base import AuditedAdmin, ReadOnlyAdmin, column, link, starts_with
 from core.admin.pages import ReasonOnlyForm, act, page, reason_field, show
 from core.audit import Actor
 from core.errors import RefusalError
 from core.models import User
+
+
+def _warn_of_undrawable(request: HttpRequest, customer: Customer) -> None:
+    addresses = customer.premises.filter(joined_to=None).values_list("address", flat=True)
+    for warning in fonts.warnings(customer.name, *addresses):
+        messages.warning(request, warning)
 
 
 class PremisesFormSet(forms.BaseInlineFormSet):
@@ -76,6 +83,10 @@ class CustomerAdmin(AuditedAdmin):
         super().save_model(request, obj, form, change)
         notice_address.changed_by_staff(obj, old=form.initial["email"] if change else "")
 
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        super().save_related(request, form, formsets, change)
+        _warn_of_undrawable(request, form.instance)
+
     def tools(self, request: HttpRequest, row: Any) -> list[str]:
         if row is None:
             return []
@@ -98,6 +109,8 @@ def rename_customer(request: HttpRequest, pk: int) -> HttpResponse:
 
     def rename(same_person: bool, **fields: Any) -> str:
         renaming.rename(customer, **fields)
+        customer.refresh_from_db()
+        _warn_of_undrawable(request, customer)
         return reverse("admin:customer_page", args=[pk])
 
     intro = (

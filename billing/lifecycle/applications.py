@@ -29,7 +29,7 @@ from billing.lifecycle.deliveries import Courier, contract_details
 from billing.lifecycle.models import Application, Delivery, State
 from billing.metering.clashes import meter_clashes
 from billing.metering.models import Meter
-from core import audit, formats
+from core import audit, fonts, formats
 from core.dates import add_months
 from core.db.locks import lock
 from core.errors import RefusalError
@@ -116,6 +116,7 @@ def apply(application: Application, *, read_digest: str, actor: audit.Actor) -> 
 
 def warnings(application: Application) -> Iterator[str]:
     """What staff may go ahead with only by giving a reason."""
+    yield from fonts.warnings(application.name, application.address)
     plan = application.plan
     alike = Contract.objects.of_retailer(plan.retailer_id).filter(fuel=plan.fuel)
     for other in _at_home(application, alike.running(application.date)):
