@@ -29,7 +29,14 @@ class Actor:
 def record(
     actor: Actor, action: str, subject: models.Model | str, changes: Changes | None = None, reason: str = ""
 ) -> None:
-    AuditEntry.objects.create(
+    entry(actor, action, subject, changes, reason).save()
+
+
+def entry(
+    actor: Actor, action: str, subject: models.Model | str, changes: Changes | None = None, reason: str = ""
+) -> AuditEntry:
+    """Unsaved, for whoever writes many at once."""
+    return AuditEntry(
         actor=actor.label,
         user=actor.user,
         action=action,

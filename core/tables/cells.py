@@ -156,12 +156,19 @@ NO = ("no", "n", "false", "0", "いいえ", "なし", "無", "無し", "×", "�
 boolean = choice({True: YES, False: NO})
 
 
+class UnusableEmail(str):
+    """What was meant for an address but cannot be mailed, like the `taro..y@` that carriers once issued."""
+
+
 def email(cell: str) -> str:
+    """A cell with no @ is refused, as it is more likely to have slipped from another column."""
     value = text(254)(plain(cell))
+    if "@" not in value:
+        raise CellError(_("メールアドレスの形になっていません。"))
     try:
         validate_email(value)
     except ValidationError:
-        raise CellError(_("メールアドレスの形になっていません。")) from None
+        return UnusableEmail(value)
     return value
 
 

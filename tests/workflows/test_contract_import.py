@@ -1,7 +1,7 @@
 import pytest
 
 from billing.contracts.models import Contract, Customer, Premises
-from core.models import AuditEntry
+from core.models import AuditEntry, OutboxMessage
 from tests.world import CONTRACT, day
 
 
@@ -125,3 +125,11 @@ def test_correcting_a_plan_says_how_far_back_it_goes_and_how_to_change_it_from_a
 def test_a_refusal_says_when_a_correction_is_the_wrong_remedy(world, change, remedy):
     world.contract("1")
     assert remedy in world.contract("1", **change, fails=True).err
+
+
+def test_the_old_mailbox_is_told_when_a_correction_replaces_its_address(world):
+    world.contract("1")
+    world.contract("1", email="a@example.com")
+    world.contract("1", "--correct", email="b@example.com")
+    told = OutboxMessage.objects.filter(key__startswith="address_changed")
+    assert [message.recipient for message in told] == ["a@example.com"]

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from core.tables.cells import UnusableEmail
 from core.tables.reader import Row
 
 # These columns are named after their fields.
@@ -22,7 +23,10 @@ METER_COLUMNS = {"digits": "meter_digits", "opening_value": "opening_reading", "
 
 
 def of_customer(row: Row) -> dict[str, Any]:
-    return _given(row, CUSTOMER_FIELDS)
+    values = _given(row, CUSTOMER_FIELDS)
+    if isinstance(row["email"], UnusableEmail):
+        del values["email"]
+    return values
 
 
 def of_premises(row: Row) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.db.models import Model
 
-from billing.contracts import changes, pairing
+from billing.contracts import changes, notice_address, pairing
 from billing.contracts.amendments import Amendment
 from billing.contracts.locks import lock_all_contracts
 from billing.contracts.models import BulkOperator, Contract, ContractPlan, Customer, Premises
@@ -75,8 +75,11 @@ class ContractWriter:
             subject.fill_keys()
             return
         before = audit.snapshot(subject)
+        old_email = subject.email if isinstance(subject, Customer) else ""
         _assign(subject, values)
         subject.save()
+        if isinstance(subject, Customer):
+            notice_address.changed_by_staff(subject, old=old_email)
         differences = audit.differences(before, audit.snapshot(subject))
         audit.record(self._actor, "取込による変更", subject, differences, self._reason)
 

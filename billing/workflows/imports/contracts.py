@@ -10,6 +10,7 @@ from django.db.models import Model
 from billing.contracts.models import Contract, Customer, Premises
 from billing.metering.models import Meter
 from billing.workflows.imports import contract_advice
+from billing.workflows.imports.contract_cautions import Cautions
 from billing.workflows.imports.contract_checks import Proposal, check
 from billing.workflows.imports.contract_columns import contract_columns
 from billing.workflows.imports.contract_comparison import Comparison, Edits
@@ -29,13 +30,14 @@ class ContractImporter(Importer):
             model: Seen(model) for model in (Customer, Premises, Contract, Meter)
         }
         self._writer = ContractWriter(self._seen, today=self.today, actor=self.actor, reason=self.reason)
+        self._cautions = Cautions(actor=self.actor, reason=self.reason)
         with_discount = TariffVersion.objects.filter(two_year_discount__gt=0)
         self._two_year_plans = set(with_discount.values_list("plan_id", flat=True))
         self._padded_lengths = padded_number_lengths()
         self._replanned: dict[str, int] = {}  # the issued bills of each contract whose plan is corrected
 
     def remarks(self) -> list[str]:
-        found = super().remarks()
+        found = super().remarks() + self._cautions.remarks()
         if self._replanned:
             found.append(
                 contract_advice.plan_corrected(first_few(self._replanned), sum(self._replanned.values()))
@@ -59,6 +61,7 @@ class ContractImporter(Importer):
                 if not row.problems:
                     self._write(row, known, proposal, edits)
             self._writer.flush()
+            self._cautions.flush()
 
     def _claim_meters(self, row: Row, known: Known, contract: Contract, edits: Edits) -> None:
         key = known.address_key(row)
@@ -85,6 +88,7 @@ class ContractImporter(Importer):
             self._writer.add_contract(row, proposal, premises.home)
         if edits.stored_meter is None:
             self._count_addition(customer, premises, stored, edits)
+        self._cautions.note(row, customer, premises)
         known.add(customer, premises, proposal.contract)
         self._seen[Customer].add(customer.pk)
         self._seen[Premises].add(premises.pk)
