@@ -30,7 +30,7 @@ messages: $(READY)
 install: $(READY)
 
 # Installing the project also compiles its translations.
-$(READY): requirements.txt pyproject.toml $(wildcard locale/*/LC_MESSAGES/*.po)
+$(READY): requirements.txt pyproject.toml $(wildcard locale/*/LC_MESSAGES/*.po locale/allauth/*/LC_MESSAGES/*.po)
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Kenshin needs Python 3.11 or later: make PYTHON=python3.11")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	@echo "Installing into .venv; the first time takes a minute or two."

@@ -1,7 +1,9 @@
 import gettext
 import re
 import shutil
+from pathlib import Path
 
+import allauth
 import pytest
 from django.utils import translation
 
@@ -77,6 +79,15 @@ def test_django_gives_each_message_in_the_active_language(entries, language):
         }
     wanted = {key: key.id if language == "ja" else entries[key].string for key in given}
     assert given == wanted, "run `make messages`"
+
+
+@pytest.mark.parametrize(("language", "words"), [("ja", "パスキーを使う"), ("en", "Use a passkey")])
+def test_each_message_of_allauths_that_we_reword_is_one_that_it_has(language, words):
+    ours = messages.read(messages.ROOT / f"locale/allauth/{language}/LC_MESSAGES/django.po")
+    theirs = gettext.translation("django", Path(allauth.__file__).parent / "locale", ["ja"])
+    assert [entry.id for entry in ours if entry.id and theirs.gettext(entry.id) == entry.id] == []
+    with translation.override(language):
+        assert translation.gettext("Use a security key") == words
 
 
 def test_customer_templates_and_mail_have_no_japanese_outside_translate_tags():

@@ -13,7 +13,7 @@ ASSETS = ("templates", "static", "locale")
 class AssetsHook(BuildHookInterface):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         root = Path(self.root)
-        for source in root.glob("locale/*/LC_MESSAGES/*.po"):
+        for source in root.glob("locale/**/*.po"):
             with source.open("rb") as po, source.with_suffix(".mo").open("wb") as mo:
                 write_mo(mo, read_po(po))
         # An editable install reads the assets where they lie in the checkout.

@@ -95,12 +95,18 @@ def update(path: Path, keys: set[Key]) -> list[Key]:
         if not all(forms) or (old and old.fuzzy):
             wanting.append(key)
     path.write_text("\n\n".join(entries) + "\n", encoding="utf-8")
-    with path.with_suffix(".mo").open("wb") as mo:
-        write_mo(mo, read(path))
+    compile_catalogue(path)
     return wanting
 
 
+def compile_catalogue(path: Path) -> None:
+    with path.with_suffix(".mo").open("wb") as mo:
+        write_mo(mo, read(path))
+
+
 def main() -> None:
+    for path in ROOT.glob("locale/allauth/*/LC_MESSAGES/django.po"):
+        compile_catalogue(path)
     keys = used()
     for path in sorted(ROOT.glob("locale/*/LC_MESSAGES/django.po")):
         wanting = update(path, keys)

@@ -96,7 +96,7 @@ WHITENOISE_USE_FINDERS = True
 
 LANGUAGE_CODE = "ja"
 LANGUAGES = [("ja", "日本語"), ("en", "English")]
-LOCALE_PATHS = [ASSETS_DIR / "locale"]
+LOCALE_PATHS = [ASSETS_DIR / "locale", ASSETS_DIR / "locale/allauth"]
 LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
 COMMAND_LANGUAGE = os.environ.get("KENSHIN_LANGUAGE") or LANGUAGE_CODE
 TIME_ZONE = "Asia/Tokyo"

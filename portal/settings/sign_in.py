@@ -34,6 +34,7 @@ ACCOUNT_LOGIN_BY_CODE_ENABLED = True
 ACCOUNT_LOGIN_BY_CODE_TIMEOUT = int(MAILED_CODE_LIFE.total_seconds())
 
 MFA_ADAPTER = "portal.sign_in.adapters.FactorAdapter"
+MFA_FORMS = {"add_webauthn": "portal.sign_in.forms.AddPasskeyForm"}
 MFA_SUPPORTED_TYPES = ["totp", "webauthn", "recovery_codes"]
 MFA_PASSKEY_LOGIN_ENABLED = True
 MFA_TOTP_ISSUER = SITE_NAME

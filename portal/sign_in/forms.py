@@ -1,8 +1,10 @@
-"""Which mailboxes may sign in, or reset a password."""
+"""Allauth's forms, with our rule on which mailboxes may sign in or reset a password."""
 
 from typing import Any
 
 from allauth.account import forms
+from allauth.mfa.webauthn.forms import AddWebAuthnForm
+from django.utils.translation import gettext as _
 
 from portal.sign_in import addresses, second_factor
 
@@ -37,3 +39,13 @@ class SignupForm(forms.SignupForm):
         """Or anyone could keep an address from its owner by asking to change to it."""
         addresses.pending().filter(email=value).delete()
         return super().validate_unique_email(value)
+
+
+class AddPasskeyForm(AddWebAuthnForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["name"].label = _("パスキーの名前")
+        alone = self.fields["passwordless"]
+        alone.initial = True
+        alone.label = _("このパスキーだけでログインできるようにする")
+        alone.help_text = _("外すと、パスワードの後の確認にだけ使います。")

@@ -82,6 +82,10 @@ def api_tokens(request: Any) -> HttpResponse:
     if form.is_valid():
         secret = tokens.create_token(user=request.user, name=form.cleaned_data["name"])
         form = TokenForm()
-    return render(
-        request, "portal/tokens.html", {"form": form, "secret": secret, "tokens": live.order_by("pk")}
-    )
+    context = {
+        "form": form,
+        "secret": secret,
+        "tokens": live.order_by("pk"),
+        "days": settings.STAFF_TOKEN_LIFE.days,
+    }
+    return render(request, "portal/tokens.html", context)

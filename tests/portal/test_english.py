@@ -25,6 +25,7 @@ PUBLIC = [
     "/plans/jal-b/?usage=many",
     "/disclosures/",
     "/accounts/login/",
+    "/accounts/login/code/",
     "/accounts/signup/",
     "/accounts/password/reset/",
 ]
@@ -41,6 +42,8 @@ PRIVATE = [
     "/settings/",
     "/settings/tokens/",
     "/accounts/2fa/",
+    "/accounts/email/",
+    "/accounts/sessions/",
 ]
 
 
