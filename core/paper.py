@@ -30,6 +30,16 @@ def queue(kind: str, subjects: Iterable[object]) -> None:
     insert_rows(Letter, ("subject",), [(str(subject),) for subject in subjects], kind=kind)
 
 
+def queue_once(kind: str, subjects: Iterable[object], *, again_if_printed: bool = False) -> None:
+    """Leaves out the subjects that have a letter already."""
+    wanted = dict.fromkeys(map(str, subjects))
+    earlier = Letter.objects.filter(kind=kind, subject__in=wanted)
+    if again_if_printed:
+        earlier = earlier.filter(batch=None)
+    known = set(earlier.values_list("subject", flat=True))
+    queue(kind, [subject for subject in wanted if subject not in known])
+
+
 @transaction.atomic
 def take_batch(kind: str, *, today: date, actor: audit.Actor) -> PrintBatch:
     """The oldest letters that wait, which then count as posted."""
@@ -51,7 +61,9 @@ def take_batch(kind: str, *, today: date, actor: audit.Actor) -> PrintBatch:
 def batch_pdf(batch: PrintBatch) -> bytes:
     kind = kinds[batch.kind]
     if not (
-        documents := kind.draw(list(batch.letters.values_list("subject", flat=True)), batch.printed_date)
+        documents := kind.draw(
+            list(batch.letters.order_by("pk").values_list("subject", flat=True)), batch.printed_date
+        )
     ):
         raise RefusalError("この回の書面は、お支払いなどにより、すべて不要になっています。")
     return pdf.render(kind.label, *documents)

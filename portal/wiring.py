@@ -1,20 +1,25 @@
-"""Every kind of job, letter and chore, with the function that does it.
+"""Every kind of job, letter, mail and chore, with the function that does it.
 
-Job and letter kinds are stored in the database, so a released one is never renamed.
+Job, letter and mail kinds are stored in the database, so a released one is never renamed.
 """
 
+from datetime import timedelta
+
+from billing.contracts import access
 from billing.insights import impact
-from billing.lifecycle import deliveries
+from billing.lifecycle import declined, deliveries
 from billing.payments.accounting import report_job
-from billing.payments.collecting import batches, debit_notices, slips, surplus_notices
+from billing.payments.collecting import batches, debit_notices, mandate_notices, slips, surplus_notices
 from billing.payments.overdue import reminders
 from billing.payments.receiving import results
 from billing.statements.corrections import flags
 from billing.statements.display import printing
+from billing.statements.issuing import notices as statement_notices
 from billing.statements.periods import estimates
-from billing.workflows import bill_run, daily, recalculation, uploads
+from billing.workflows import addressees, bill_run, daily, recalculation, uploads
 from core import chores, outbox, paper
 from core.jobs import work
+from portal import tokens
 
 # What does one chunk of each kind of job.
 JOBS: dict[str, work.Handler] = {
@@ -32,19 +37,54 @@ JOBS: dict[str, work.Handler] = {
 # In the order of the printing page.
 LETTERS = {
     deliveries.LETTER: paper.Kind(
-        "重要事項・契約のお知らせ", deliveries.letters, batch_size=50, printed=deliveries.mark_delivered
+        "重要事項・契約のお知らせ", deliveries.letters, batch_size=50, printed=deliveries.mark_posted
     ),
     "slip": paper.Kind("振込用紙", slips.slip_documents),
     "debit_notice": paper.Kind("口座振替結果のお知らせ", debit_notices.debit_notices),
     surplus_notices.LETTER: paper.Kind("訂正前の額での収納のお知らせ", surplus_notices.surplus_letters),
+    mandate_notices.LETTER: paper.Kind("振替口座のお知らせ", mandate_notices.letters),
+    declined.LETTER: paper.Kind("お申込みをお断りするお知らせ", declined.letters),
     "reminder": paper.Kind("督促状", reminders.reminder_letters),
     "statement": paper.Kind("使用量のお知らせ（明細）", printing.statement_documents),
 }
 
-# Mail that tells of an amount owed is brought up to date just before it goes.
-MAIL_REFRESHERS: dict[str, outbox.Refresher] = {
-    "reminder": reminders.refresh_mail,
-    "uncollected": results.refresh_failure_mail,
+# By template. Mail without a `letter` waits for staff when it cannot go.
+MAIL = {
+    "statement": outbox.Kind(
+        "ご請求のお知らせ", addressees.of_statement, statement_notices.refresh_mail, letter="statement"
+    ),
+    "reminder": outbox.Kind("督促", addressees.of_contract, reminders.refresh_mail, letter="reminder"),
+    "uncollected": outbox.Kind(
+        "振替・決済ができなかったお知らせ",
+        addressees.of_contract,
+        results.refresh_failure_mail,
+        letter="debit_notice",
+    ),
+    "surplus": outbox.Kind(
+        "訂正前の額での収納のお知らせ",
+        addressees.of_contract,
+        surplus_notices.refresh_mail,
+        letter=surplus_notices.LETTER,
+        letter_subject=surplus_notices.letter_subject,
+    ),
+    "mandate": outbox.Kind(
+        "振替口座のお知らせ",
+        addressees.of_contract,
+        mandate_notices.refresh_mail,
+        letter=mandate_notices.LETTER,
+    ),
+    "delivery": outbox.Kind("重要事項・契約のお知らせ", addressees.of_contract, letter=deliveries.LETTER),
+    "declined": outbox.Kind("お申込みをお断りするお知らせ", declined.address, letter=declined.LETTER),
+    "link_code": outbox.Kind(
+        "登録コード",
+        addressees.of_link_code,
+        addressees.while_link_code_works,
+        secret_life=timedelta(days=access.CODE_DAYS),
+    ),
+    "account": outbox.Kind("ログイン用のリンク・コード"),
+    "login_changed": outbox.Kind("ログイン情報の変更のお知らせ"),
+    "address_changed": outbox.Kind("送り先の変更のお知らせ"),
+    "token_expiry": outbox.Kind("API トークンの期限のお知らせ"),
 }
 
 # Done in this order, every half minute or sooner.
@@ -53,6 +93,7 @@ CHORES: list[chores.Chore] = [
     daily.start_when_due,
     uploads.remove_old,
     flags.flag_changes,
+    tokens.warn_of_expiry,
     outbox.deliver,
 ]
 
@@ -60,5 +101,5 @@ CHORES: list[chores.Chore] = [
 def connect() -> None:
     work.register(JOBS)
     paper.kinds.update(LETTERS)
-    outbox.refreshers.update(MAIL_REFRESHERS)
+    outbox.kinds.update(MAIL)
     chores.often[:] = CHORES

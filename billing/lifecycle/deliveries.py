@@ -16,7 +16,7 @@ from billing.contracts import terms
 from billing.contracts.models import Contract, ContractQuerySet
 from billing.lifecycle.models import Delivery
 from billing.statements.display.printing import contract_letterhead
-from core import blocks, clock, formats, outbox, paper
+from core import blocks, clock, formats, outbox
 from core.blocks import Block
 from core.db.bulk import insert_rows
 from core.language import in_japanese
@@ -64,7 +64,7 @@ class Courier:
 
     def send(self) -> int:
         sent = set(Delivery.objects.filter(key__in=self._waiting).values_list("key", flat=True))
-        rows, notices, letters = [], [], []
+        rows, notices = [], []
         for name, (contract, reason, day, details, version) in self._waiting.items():
             if name in sent:
                 continue
@@ -88,24 +88,20 @@ class Courier:
                     channel.value,
                 )
             )
-            if customer.email:
-                context = {
-                    "name": customer.name,
-                    "reason": reason,
-                    "details": pairs,
-                    "digest": digest,
-                    "contract": contract.number,
-                }
-                notices.append(outbox.Notice(f"delivery:{name}", customer.email, customer.language, context))
-            else:
-                letters.append(name)
+            context = {
+                "name": customer.name,
+                "reason": reason,
+                "details": pairs,
+                "digest": digest,
+                "contract": contract.number,
+            }
+            notices.append(outbox.Notice(f"delivery:{name}", customer.email, customer.language, context))
         insert_rows(
             Delivery,
             ("key", "contract", "recipient", "reason", "version", "copy", "details", "channel"),
             rows,
         )
         outbox.queue("delivery", notices)
-        paper.queue(LETTER, letters)
         self._waiting = {}
         return len(rows)
 
@@ -145,7 +141,7 @@ def never_given(today: date) -> ContractQuerySet:
 
 
 def confirm_mail() -> None:
-    """Date the deliveries whose mail has gone, and post those whose address was refused."""
+    """Date the deliveries whose mail has gone, and note those that go by post instead."""
     waiting = Delivery.objects.filter(delivered_date=None, channel=Delivery.Channel.EMAIL)
     mail = OutboxMessage.objects.filter(key=Concat(Value("delivery:"), OuterRef("key")))
     ended = mail.exclude(state=OutboxMessage.State.QUEUED)
@@ -155,22 +151,27 @@ def confirm_mail() -> None:
                 waiting.filter(Exists(ended)).select_for_update().values_list("key", flat=True)[:2000]
             )
             by_day: dict[date, list[str]] = {}
-            refused = []
-            messages = OutboxMessage.objects.filter(pk__in=[f"delivery:{name}" for name in keys])
-            for message_key, sent_at in messages.values_list("pk", "sent_at"):
-                name = message_key.removeprefix("delivery:")
-                if sent_at:
-                    by_day.setdefault(sent_at.astimezone(clock.JAPAN).date(), []).append(name)
+            posted = []
+            for message in OutboxMessage.objects.filter(pk__in=[f"delivery:{name}" for name in keys]):
+                if message.sent_at:
+                    by_day.setdefault(message.sent_at.astimezone(clock.JAPAN).date(), []).append(
+                        message.event
+                    )
                 else:
-                    refused.append(name)
-            waiting.filter(key__in=refused).update(channel=Delivery.Channel.PAPER)
-            paper.queue(LETTER, refused)
+                    outbox.give_up(message)  # version 0.1.0 left a refused one without its letter
+                    posted.append(message.event)
+            waiting.filter(key__in=posted).update(channel=Delivery.Channel.PAPER)
             for day, names in by_day.items():
                 mark_delivered(names, day)
 
 
 def mark_delivered(keys: Sequence[str], day: date | None) -> None:
     Delivery.objects.filter(key__in=keys, delivered_date=None).update(delivered_date=day)
+
+
+def mark_posted(keys: Sequence[str], day: date) -> None:
+    waiting = Delivery.objects.filter(key__in=keys, delivered_date=None)
+    waiting.update(channel=Delivery.Channel.PAPER, delivered_date=day)
 
 
 @transaction.atomic

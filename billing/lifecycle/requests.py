@@ -7,16 +7,15 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from django.utils.translation import override
 
 from billing.contracts import amendments
 from billing.contracts.locks import lock_contracts
 from billing.contracts.models import Contract
-from billing.lifecycle import announcements, gas_set_ending, obstacles, two_year
+from billing.lifecycle import announcements, declined, gas_set_ending, obstacles, two_year
 from billing.lifecycle.consequences import ENDS, Outlook
 from billing.lifecycle.deliveries import Courier, contract_details
 from billing.lifecycle.models import Application, Delivery, Request, State
-from core import audit, outbox
+from core import audit
 from core.errors import RefusalError
 from core.language import in_japanese
 from core.transitions import Transition
@@ -79,21 +78,7 @@ def decline(asked: Request | Application, *, actor: audit.Actor, reason: str) ->
     if not reason.strip():
         raise RefusalError("お断りする理由を入力してください。お客さまに伝えます。")
     close(asked, asked.DECLINE, actor=actor, reason=reason)
-    if isinstance(asked, Request):
-        customer = asked.contract.customer
-        language = customer.language
-        context = {"name": customer.name, "kind": asked.kind}
-    else:
-        language = asked.language
-        with override(language):
-            context = {"name": asked.name, "plan": asked.plan.title}
-    notice = outbox.Notice(
-        f"declined:{asked._meta.model_name}:{asked.pk}",
-        asked.user.email if asked.user else "",
-        language,
-        {**context, "reason": reason},
-    )
-    return outbox.queue("declined", [notice])
+    return declined.tell(asked, reason)
 
 
 @transaction.atomic

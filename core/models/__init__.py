@@ -1,7 +1,7 @@
 from core.models.audit import AuditEntry
 from core.models.change import Change
 from core.models.job import Chunk, Job
-from core.models.outbox import OutboxMessage
+from core.models.outbox import MailRelay, OutboxMessage
 from core.models.paper import Letter, PrintBatch
 from core.models.publishable import Publishable, Status
 from core.models.scheduler import FailingChore, Heartbeat
@@ -15,6 +15,7 @@ __all__ = [
     "Heartbeat",
     "Job",
     "Letter",
+    "MailRelay",
     "OutboxMessage",
     "PrintBatch",
     "Publishable",

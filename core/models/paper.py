@@ -28,7 +28,10 @@ class Letter(models.Model):
 
     class Meta:
         default_permissions = ()
-        indexes = [models.Index(fields=["kind", "id"], condition=models.Q(batch=None), name="letter_waiting")]
+        indexes = [
+            models.Index(fields=["kind", "id"], condition=models.Q(batch=None), name="letter_waiting"),
+            models.Index(fields=["subject"], name="letter_subject"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.kind} {self.subject}"

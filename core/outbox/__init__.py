@@ -1,6 +1,20 @@
-"""Queueing mail and delivering it."""
+"""Queueing mail, delivering it, and posting a letter when it cannot go."""
 
 from core.outbox.health import Trouble, troubles
-from core.outbox.sending import Notice, Refresher, deliver, queue, refreshers, send_at_once
+from core.outbox.kind import Kind, kinds
+from core.outbox.queueing import Notice, queue, withdraw_secrets
+from core.outbox.sending import deliver, send_at_once
+from core.outbox.stand_ins import give_up
 
-__all__ = ["Notice", "Refresher", "Trouble", "deliver", "queue", "refreshers", "send_at_once", "troubles"]
+__all__ = [
+    "Kind",
+    "Notice",
+    "Trouble",
+    "deliver",
+    "give_up",
+    "kinds",
+    "queue",
+    "send_at_once",
+    "troubles",
+    "withdraw_secrets",
+]

@@ -164,7 +164,7 @@ def test_a_reminder_that_still_waits_in_the_outbox_goes_only_for_what_is_unpaid(
     till.july("G1", "G2")
     till.on("2024-08-14")
     with monkeypatch.context() as relay_down:
-        relay_down.setattr("core.outbox.sending._lease", list)
+        relay_down.setattr("core.outbox.sending._lease_next", list)
         assert world.run("daily").counts["reminders"] == 2
     till.pay("G1", "2024-08-14", GAS)
     till.pay("G2", "2024-08-14", 475)

@@ -18,9 +18,9 @@ def test_a_run_does_not_wait_for_a_mail_server_that_is_down_and_its_mail_goes_la
 
         for _ in range(2):  # two, so that they compete for the messages
             site.start("background")
-        wait_for_mail(site, "state = 'queued' AND error <> ''")
+        wait_until(lambda: site.count("core_mailrelay WHERE cause = 'unreachable'"), "the relay's fault")
         server.start()
-        site.sql("UPDATE core_outboxmessage SET next_try_at = queued_at")
+        site.sql("UPDATE core_mailrelay SET next_try_at = failing_since")
         wait_for_mail(site, "state = 'sent'")
 
         assert server.recipients == sorted(site.column("SELECT recipient FROM core_outboxmessage"))
@@ -37,3 +37,19 @@ def test_without_a_mail_server_mail_lands_in_the_data_folder(make_site):
     mail = "".join(path.read_text("utf-8") for path in (site.data / "mail").iterdir())
     links = [f"{address}/statements/{row['statement_number']}/" for row in site.statements()]
     assert [mail.count(link) for link in links] == [1] * PERIODS
+
+
+def test_an_https_site_keeps_its_mail_until_it_has_a_relay(make_site):
+    site = make_site("sqlite", KENSHIN_SITE_URL="https://kenshin.example")
+    site.run(*BILL)
+    said = site.run("daily")
+    assert ("mailed=0" in said.stdout, "EMAIL_URL is not set" in said.stderr) == (True, True)
+    assert (site.count("core_outboxmessage WHERE state <> 'queued'"), (site.data / "mail").exists()) == (
+        0,
+        False,
+    )
+    with MailServer() as server:
+        server.start()
+        site.env["EMAIL_URL"] = server.url
+        site.run("daily")
+        assert len(server.received) == site.count("core_outboxmessage WHERE state = 'sent'") >= PERIODS

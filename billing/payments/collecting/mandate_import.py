@@ -10,8 +10,9 @@ from billing.contracts.lookup import KEY_COLUMNS, ContractFinder
 from billing.contracts.models import Contract
 from billing.ledger.position import positions
 from billing.payments import banks
-from billing.payments.collecting import in_flight, mandates, methods
+from billing.payments.collecting import in_flight, mandate_notices, mandates, methods
 from billing.payments.collecting.forms import AccountForm
+from billing.payments.collecting.mandate_notices import Change, Event
 from billing.payments.models import Mandate
 from core import audit
 from core.db.bulk import insert_new
@@ -77,11 +78,11 @@ class MandateImporter(Importer):
     def store(self, rows: list[Row]) -> None:
         lock_all_contracts()
         found = self._with_contracts(rows)
-        in_use = Mandate.objects.filter(
-            contract__in={contract.pk for _row, contract in found}, state=Mandate.State.ACTIVE
-        )
-        active = {mandate.contract_id: mandate for mandate in in_use}
-        new, replaced = [], []
+        known = list(Mandate.objects.filter(contract__in={contract.pk for _row, contract in found}))
+        active = {mandate.contract_id: mandate for mandate in known if mandate.state == Mandate.State.ACTIVE}
+        # A contract's first account is taken over from another system, and so is no news to its customer.
+        had_one = {mandate.contract_id for mandate in known}
+        new, replaced, changes = [], [], []
         for row, contract in found:
             mandate = self._checked_mandate(row, contract)
             if mandate is None:
@@ -102,8 +103,11 @@ class MandateImporter(Importer):
                 continue
             active[contract.pk] = mandate
             new.append((contract, mandate))
+            if contract.pk in had_one:
+                changes.append(Change(contract, Event.REGISTERED, mandate, old))
         Mandate.END.apply(Mandate.objects.filter(pk__in=replaced))
         insert_new(Mandate, [mandate for _contract, mandate in new])
+        mandate_notices.tell(changes)
         if replaced:
             in_flight.update_unsent(positions([contract.pk for contract, _mandate in new]))
         for contract, _mandate in new:

@@ -7,7 +7,8 @@ from django.db import transaction
 from billing.contracts.locks import lock_contract
 from billing.ledger.position import positions
 from billing.payments import banks
-from billing.payments.collecting import in_flight, methods
+from billing.payments.collecting import in_flight, mandate_notices, methods
+from billing.payments.collecting.mandate_notices import Change, Event
 from billing.payments.models import Mandate
 from core import audit
 from core.errors import RefusalError
@@ -56,6 +57,7 @@ def propose(mandate: Mandate, *, today: date, actor: audit.Actor) -> Mandate:
     mandate.save()
     with in_japanese():
         audit.record(actor, "振替口座の申込み", mandate.contract, {"口座": ("", str(mandate))})
+    mandate_notices.tell([Change(mandate.contract, Event.PROPOSED, mandate)])
     return mandate
 
 
@@ -66,15 +68,20 @@ def confirm(mandate: Mandate, *, today: date, actor: audit.Actor, reason: str = 
     if not Mandate.CONFIRM.is_open_to(mandate):
         raise RefusalError("この口座は、確認待ちではありません。")
     contract = mandate.contract
+    old = contract.mandates.filter(state=State.ACTIVE).first()
     Mandate.END.apply(contract.mandates.filter(state=State.ACTIVE))
     Mandate.CONFIRM.apply(contract.mandates.filter(pk=mandate.pk))
     audit.record(actor, "振替口座の登録", contract, {"口座": ("", str(mandate))}, reason)
     methods.choose(contract, PaymentMethod.DEBIT, today=today, actor=actor, reason=reason)
+    mandate_notices.tell([Change(contract, Event.REGISTERED, mandate, old)])
 
 
 @transaction.atomic
 def end(mandate: Mandate, *, actor: audit.Actor, reason: str) -> None:
     lock_contract(mandate.contract_id)
+    mandate.refresh_from_db()
+    event = Event.WITHDRAWN if mandate.state == State.WAITING else Event.ENDED
     if Mandate.END.apply(Mandate.objects.filter(pk=mandate.pk)):
         audit.record(actor, "振替口座の終了", mandate.contract, {"口座": (str(mandate), "")}, reason)
         in_flight.update_unsent(positions([mandate.contract_id]))
+        mandate_notices.tell([Change(mandate.contract, event, mandate)])

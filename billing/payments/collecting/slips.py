@@ -24,7 +24,6 @@ from billing.statements.models import Bill
 from core import audit, blocks, formats, paper, pdf
 from core.blocks import Block
 from core.errors import RefusalError
-from core.models import Letter
 
 _STAMP_FROM = 50_000  # before tax, a receipt of this much needs a revenue stamp
 
@@ -52,8 +51,7 @@ class Slip(NamedTuple):
 
 def queue(bill_numbers: Collection[str]) -> None:
     """A slip that still waits to be printed will have the amount of that day, so it needs no second."""
-    waiting = Letter.objects.filter(kind="slip", batch=None, subject__in=bill_numbers)
-    paper.queue("slip", sorted(set(bill_numbers) - set(waiting.values_list("subject", flat=True))))
+    paper.queue_once("slip", sorted(bill_numbers), again_if_printed=True)
 
 
 def of_dues(contract: Contract, dues: Sequence[Due]) -> list[Slip]:

@@ -3,6 +3,7 @@
 from collections.abc import Collection as Many
 from collections.abc import Sequence
 from datetime import date
+from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -11,8 +12,9 @@ from billing.payments.collecting import in_flight
 from billing.payments.collecting.dues import DRAWN
 from billing.payments.models import Collection
 from billing.statements.display.printing import contract_letterhead
-from core import blocks, formats, outbox, paper
+from core import blocks, formats, outbox
 from core.blocks import Block
+from core.models import OutboxMessage
 from tariffs.models import PaymentMethod
 
 LETTER = "surplus"
@@ -20,7 +22,7 @@ LETTER = "surplus"
 
 def tell(contract_ids: Many[int], corrected: Many[str], *, event: dict[int, str]) -> None:
     """`corrected` are bill numbers. `event` names each contract's correction, so that it is told once."""
-    notices, letters = [], []
+    notices = []
     for sent in in_flight.sent_requests(contract_ids):
         request = sent.request
         if not (sent.surplus and request.batch.method in DRAWN and sent.is_for(corrected)):
@@ -36,15 +38,28 @@ def tell(contract_ids: Many[int], corrected: Many[str], *, event: dict[int, str]
         }
         key = f"surplus:{request.pk}:{event[contract.pk]}"
         notices.append(outbox.Notice(key, customer.email, customer.language, context))
-        if not customer.email:
-            letters.append(f"{request.pk}:{sent.surplus}")
     outbox.queue("surplus", notices)
-    paper.queue(LETTER, letters)
+
+
+def refresh_mail(message: OutboxMessage, today: date) -> dict[str, Any] | None:
+    """The bill may have been corrected again, or the request have failed, since the mail was queued."""
+    request = Collection.objects.get(pk=message.event.partition(":")[0])
+    if request.state not in (Collection.State.REQUESTED, Collection.State.COLLECTED):
+        return None
+    for sent in in_flight.sent_requests([request.contract_id]):
+        if sent.request == request:
+            return {**message.context, "surplus": sent.surplus} if sent.surplus else None
+    return message.context  # the money has come, so the surplus is what it was
+
+
+def letter_subject(message: OutboxMessage) -> str:
+    request, _colon, correction = message.event.partition(":")
+    return f"{request}:{message.context['surplus']}:{correction}"
 
 
 def surplus_letters(subjects: Sequence[str], day: date) -> list[list[Block]]:
-    """A subject is a request's id and its surplus. Of two for one request, the later stands."""
-    surpluses = {int(pk): int(surplus) for pk, surplus in (subject.split(":") for subject in subjects)}
+    """A subject starts with a request's id and its surplus. Of two for one request, the later stands."""
+    surpluses = {int(pk): int(surplus) for pk, surplus in (subject.split(":")[:2] for subject in subjects)}
     requests = list(Collection.objects.filter(pk__in=surpluses).select_related("batch").order_by("pk"))
     contracts = Contract.objects.in_detail().in_bulk({request.contract_id for request in requests})
     return [_letter(contracts[each.contract_id], each, surpluses[each.pk], day) for each in requests]

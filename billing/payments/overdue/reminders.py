@@ -12,7 +12,7 @@ from billing.payments.collecting import slips
 from billing.payments.collecting.dues import Due, load_dues
 from billing.payments.models import Payee, Reminder, ReminderStep
 from billing.statements.display.printing import contract_letterhead
-from core import blocks, formats, outbox, paper
+from core import blocks, formats, outbox
 from core.blocks import Block
 from core.models import OutboxMessage
 
@@ -28,7 +28,7 @@ def remind(dues: Mapping[int, Sequence[Due]], today: date) -> int:
     told_today = {reminder.contract_id for reminder in earlier if reminder.date == today}
     contracts = Contract.objects.filter(pk__in=debts.keys() - told_today).select_related("premises__customer")
 
-    records, notices, letters = [], [], []
+    records, notices = [], []
     for contract in contracts:
         reached = _steps_reached(debts[contract.pk], steps, last_step_sent, today)
         if not reached:
@@ -37,11 +37,8 @@ def remind(dues: Mapping[int, Sequence[Due]], today: date) -> int:
             records.append(Reminder(contract=contract, entry_id=entry_id, days=step.days, date=today))
         latest = max(reached.values(), key=lambda step: step.days)
         notices.append(_mail(contract, debts[contract.pk], latest, today))
-        if not contract.customer.email:
-            letters.append(f"{contract.pk}:{latest.days}")
     Reminder.objects.bulk_create(records)
     outbox.queue("reminder", notices)
-    paper.queue("reminder", letters)
     return len(notices)
 
 
@@ -87,8 +84,8 @@ def refresh_mail(message: OutboxMessage, today: date) -> dict[str, Any] | None:
 
 
 def reminder_letters(subjects: Sequence[str], day: date) -> list[list[Block]]:
-    """A subject is a contract's id and its step's days. One who has paid meanwhile gets no letter."""
-    steps = {int(pk): int(days) for pk, days in (subject.split(":") for subject in subjects)}
+    """One who has paid meanwhile gets no letter."""
+    steps = _steps_of(subjects)
     messages = dict(ReminderStep.objects.values_list("days", "message"))
     contracts = Contract.objects.in_detail().in_bulk(steps)
     payees = {payee.retailer_id: payee for payee in Payee.objects.all()}
@@ -107,6 +104,17 @@ def reminder_letters(subjects: Sequence[str], day: date) -> list[list[Block]]:
             letter.append(blocks.paragraph("お支払いの方法は、お問い合わせください。"))
         letters.append(letter)
     return letters
+
+
+def _steps_of(subjects: Sequence[str]) -> dict[int, int]:
+    """By contract, the days of the step. A subject is a contract's id and the day of its reminder.
+
+    In those of version 0.1.0, the step's days stand in place of the day.
+    """
+    pairs = [(int(pk), when) for pk, when in (subject.split(":") for subject in subjects)]
+    reminders = Reminder.objects.filter(contract__in={pk for pk, _when in pairs}).order_by("days")
+    reached = {(each.contract_id, str(each.date)): each.days for each in reminders}
+    return {pk: int(when) if when.isdecimal() else reached[pk, when] for pk, when in pairs}
 
 
 def _letter(contract: Contract, debts: Sequence[Debt], message: str, day: date) -> list[Block]:

@@ -35,7 +35,7 @@ def record(results: Sequence[Result], today: date) -> list[Payment]:
     debits = [
         result.collection for result in results if result.collection.mandate_id and not result.was_stopped
     ]
-    paper.queue("debit_notice", [debit.pk for debit in debits if debit.contract.paper_debit_notice])
+    paper.queue_once("debit_notice", [debit.pk for debit in debits if debit.contract.paper_debit_notice])
     return known
 
 
@@ -146,6 +146,6 @@ def _failure_mail(result: Result, *, by_slip: bool) -> outbox.Notice:
 
 def refresh_failure_mail(message: OutboxMessage, today: date) -> dict[str, Any] | None:
     """The bill may have been corrected or paid since it was requested. The mail tells of what is owed now."""
-    collection = Collection.objects.get(pk=message.key.removeprefix("uncollected:"))
+    collection = Collection.objects.get(pk=message.event)
     owed = in_flight.owed_now(collection, position_of(collection.contract_id))
     return {**message.context, "amount": owed} if owed else None

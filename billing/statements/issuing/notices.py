@@ -1,14 +1,19 @@
 """Telling customers of their new statements, by mail and on paper."""
 
 from collections.abc import Sequence
+from datetime import date
+from typing import Any
 
 from billing.statements.issuing.issues import Dating, Issue, Kind
+from billing.statements.models import Bill
 from core import outbox, paper
+from core.models import OutboxMessage
 
 
 def queue_notices(issues: Sequence[Issue]) -> None:
-    outbox.queue("statement", [_mail(issue) for issue in issues])
+    # The letters come first, so that none is added in place of the mail.
     paper.queue("statement", [issue.number for issue in issues if _wants_paper(issue)])
+    outbox.queue("statement", [_mail(issue) for issue in issues])
     paper.queue("slip", [issue.draft.number for issue in issues if _needs_slip(issue)])
 
 
@@ -32,6 +37,13 @@ def _mail(issue: Issue) -> outbox.Notice:
     if issue.handover and issue.kind is not Kind.CORRECTION:
         context["handover"] = True
     return outbox.Notice(f"statement:{number}", contract.email, contract.language, context)
+
+
+def refresh_mail(message: OutboxMessage, today: date) -> dict[str, Any]:
+    """The mail of a statement that has since been corrected or cancelled says so."""
+    if Bill.objects.filter(revisions=message.event, statement=message.event).exists():
+        return message.context
+    return {**message.context, "superseded": True}
 
 
 def _wants_paper(issue: Issue) -> bool:

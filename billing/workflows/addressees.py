@@ -1,0 +1,33 @@
+"""Where each kind of mail is to go on the day that it is sent, wherever it was queued for."""
+
+from datetime import date
+from typing import Any
+
+from django.utils import timezone
+
+from billing.contracts.models import Contract, LinkCode
+from billing.statements.models import Statement
+from core.models import OutboxMessage
+
+
+def of_contract(message: OutboxMessage) -> str:
+    contract = Contract.objects.filter(number=message.context["contract"])
+    return contract.values_list("premises__customer__email", flat=True).get()
+
+
+def of_statement(message: OutboxMessage) -> str:
+    statement = Statement.objects.filter(pk=message.event)
+    return statement.values_list("bill__contract__premises__customer__email", flat=True).get()
+
+
+def of_link_code(message: OutboxMessage) -> str:
+    return LinkCode.objects.filter(pk=message.event).values_list("customer__email", flat=True).get()
+
+
+def while_link_code_works(message: OutboxMessage, today: date) -> dict[str, Any] | None:
+    """A code that has been replaced or used goes to nobody. One that has waited says how long it has left."""
+    now = timezone.now()
+    code = LinkCode.objects.filter(pk=message.event, used_at=None, expires_at__gt=now).first()
+    if not code:
+        return None
+    return {**message.context, "days": max(1, message.context["days"] - (now - message.queued_at).days)}
