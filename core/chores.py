@@ -30,7 +30,7 @@ def run(chores: Iterable[Chore]) -> int:
         else:
             worked.append(_name(chore))
     for name in failed:
-        FailingChore.objects.get_or_create(name=name)
+        FailingChore.objects.get_or_create(name=name, defaults={"since": timezone.now()})
     mended = FailingChore.objects.filter(name__in=worked)
     if mended.exists():  # an idle round takes no write lock
         mended.delete()

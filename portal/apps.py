@@ -1,4 +1,5 @@
 from django.apps import AppConfig
+from django.core import checks
 
 
 class PortalConfig(AppConfig):
@@ -6,7 +7,8 @@ class PortalConfig(AppConfig):
     verbose_name = "API"
 
     def ready(self) -> None:
-        from portal import wiring  # these import models, which exist only now
+        from portal import deployment, wiring  # these import models, which exist only now
         from portal.sign_in import changes  # noqa: F401  # connects its signals
 
         wiring.connect()
+        checks.register(deployment.check_deployment, "kenshin", deploy=True)

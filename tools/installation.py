@@ -52,9 +52,14 @@ def scratch_database(server_url: str, copy_of: str = "") -> Iterator[str]:
 class RedisServer:
     """A Redis of our own on a free loopback port, so that emptying or killing it harms nobody."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, certificate: Path | None = None, key: Path | None = None) -> None:
+        """With a certificate and its key, it speaks only TLS."""
         self.port = free_port()
-        self.url = f"redis://127.0.0.1:{self.port}/0"
+        self.url = f"{'rediss' if certificate else 'redis'}://127.0.0.1:{self.port}/0"
+        self._listening = ["--port", str(self.port)]
+        if certificate:
+            self._listening = ["--port", "0", "--tls-port", str(self.port), "--tls-auth-clients", "no"]
+            self._listening += ["--tls-cert-file", str(certificate), "--tls-key-file", str(key)]
 
     def __enter__(self) -> "RedisServer":
         self.start()
@@ -64,7 +69,7 @@ class RedisServer:
         self.stop()
 
     def start(self) -> None:
-        command = ["redis-server", "--bind", "127.0.0.1", "--port", str(self.port), "--save", ""]
+        command = ["redis-server", "--bind", "127.0.0.1", *self._listening, "--save", ""]
         self._folder = tempfile.TemporaryDirectory(prefix="kenshin-redis-")
         log = Path(self._folder.name, "log")
         with log.open("w") as output:
@@ -78,6 +83,15 @@ class RedisServer:
         self._process.kill()
         self._process.wait()
         self._folder.cleanup()
+
+    @contextlib.contextmanager
+    def frozen(self) -> Iterator[None]:
+        """Meanwhile it accepts connections and answers none."""
+        self._process.send_signal(signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            self._process.send_signal(signal.SIGCONT)
 
     def restart(self) -> None:
         """It saves nothing, so it comes back empty."""

@@ -46,6 +46,12 @@ def test_a_leased_chunk_is_taken_over_only_when_its_lease_ends(calls):
     assert control.finish(job).counts == {"sum": 3}
 
 
+def test_working_off_begins_no_more_chunks_once_its_turn_is_over(calls):
+    start()
+    control.work_off(seconds=0)
+    assert calls == [1]
+
+
 def test_a_cancelled_job_resumes_where_it_stopped(calls):
     job = start()
     work.work(job.chunks.earliest("pk").pk)

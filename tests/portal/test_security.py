@@ -10,10 +10,10 @@ from billing.workflows import daily
 from core import outbox
 from core.jobs import control
 from core.logs import JsonFormatter
+from portal import data_dir
 from tests.payments.till import Till
 from tests.pdfs import text_of
 from tests.world import ACTOR
-from tools.installation import Installation
 
 HOSTILE = '=1+1<img src=x>"{{7*7}}#panic("x")$_*髙\r\nBcc:a@example.com'
 KEPT = HOSTILE.replace("\r\n", " ")
@@ -59,11 +59,10 @@ def test_a_hostile_name_stays_text_in_pages_mail_pdfs_and_exports(world, client,
     assert (cell.value, cell.data_type) == (KEPT, "s")
 
 
-def test_behind_https_the_deployment_check_is_clean_and_each_installation_has_its_own_key(tmp_path):
-    for name in ("one", "two"):
-        site = Installation(tmp_path / name, KENSHIN_SITE_URL="https://bills.example.com")
-        assert "no issues (0 silenced)" in site.run("check", "--deploy", "--fail-level", "WARNING").stdout
-    assert len({path.read_text() for path in tmp_path.glob("*/data/secret-key")}) == 2
+def test_each_installation_has_its_own_key(tmp_path):
+    assert data_dir.secret_key(tmp_path) == data_dir.secret_key(tmp_path)
+    (other := tmp_path / "other").mkdir()
+    assert data_dir.secret_key(other) != data_dir.secret_key(tmp_path)
 
 
 @pytest.mark.parametrize("path", ["/accounts/login/", "/api/v1/quotes/", "/admin/upload/readings/"])
@@ -80,11 +79,3 @@ def test_a_log_line_is_json_without_addresses_secret_links_or_an_errors_data(cap
     line = json.loads(text)
     assert (line["message"], line["error"]) == ("…@… asked for /accounts/password/reset/key/…", "ValueError")
     assert ("test_security.py" in line["trace"][0], "7654321" in text) == (True, False)
-
-
-def test_readiness_fails_without_the_cache_and_health_does_not(world, client, settings):
-    assert client.get("/readyz").status_code == 200
-    settings.CACHES = {
-        "default": {"BACKEND": "django.core.cache.backends.db.DatabaseCache", "LOCATION": "none"}
-    }
-    assert [client.get(path).status_code for path in ("/healthz", "/readyz")] == [200, 503]

@@ -9,7 +9,7 @@ from contextlib import closing, contextmanager
 import psycopg
 import pytest
 
-from tests.world import parse
+from tests.world import PASSWORD, parse
 from tools import portfolio
 from tools.installation import ROOT, Installation, wait_until
 
@@ -20,6 +20,15 @@ ALL_ISSUED = f"issued={PERIODS} skipped=0 held=0"
 
 BLOCKED = "pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'"
 POSTGRESQL = pytest.param("postgresql", marks=pytest.mark.services)
+
+CUSTOMER, CLERK = "hanako@example.com", "clerk@example.com"
+_ADD_LOGINS = f"""
+from billing.contracts.models import Contract
+from core.models import User
+customer = User.objects.create_user({CUSTOMER!r}, {PASSWORD!r})
+User.objects.create_superuser({CLERK!r}, {PASSWORD!r})
+Contract.objects.earliest("number").access.create(user=customer)
+"""
 
 
 def require(*programs):
@@ -61,6 +70,14 @@ class Site(Installation):
         self.run("import_contracts", portfolio.write_contracts(self.folder, CONTRACTS))
         for index in range(1, MONTHS + 1):
             self.run("import_readings", portfolio.write_readings(self.folder, CONTRACTS, index))
+
+    def python(self, script):
+        """Run a script with the installation's settings, and return what it prints."""
+        return self.run("shell", "--no-imports", "--command", script).stdout.strip()
+
+    def add_logins(self):
+        """A customer who sees the first contract, and a superuser."""
+        self.python(_ADD_LOGINS)
 
     def statements(self):
         return parse(self.run("export_statements").stdout)
