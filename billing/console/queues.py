@@ -8,7 +8,7 @@ from django.db.models import Q, QuerySet
 
 from billing.contracts.models import Contract, UnpairedGas
 from billing.lifecycle.models import Application, Delivery, Request, State
-from billing.payments.models import Arrear, Mandate, Payment, RefundDue, Unrequested
+from billing.payments.models import Arrear, Mandate, Payment, Proposal, RefundDue, Unrequested
 from billing.payments.overdue.worklists import batches_missing_results
 from core.models import Letter
 
@@ -26,6 +26,7 @@ def queues(user: Any, today: date) -> Iterator[Queue]:
     """Those that are not empty, and that this user may see."""
     arrears = Arrear.objects.filter(Q(review_date=None) | Q(review_date__lte=today))
     for label, rows, query in (
+        ("承認待ちの返金・免除・入金先の変更", Proposal.objects.filter(state=Proposal.State.WAITING), ""),
         ("新規の申込み", Application.objects.filter(state=State.OPEN), ""),
         ("契約の手続き", Request.objects.filter(state=State.OPEN), ""),
         (
