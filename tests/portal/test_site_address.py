@@ -2,6 +2,7 @@ import pytest
 from django.utils import timezone
 
 from core.models import Heartbeat
+from tests.world import PASSWORD
 
 
 @pytest.fixture
@@ -25,6 +26,14 @@ def test_links_and_redirects_have_the_sites_host_and_port(https, world, client, 
         "/accounts/password/reset/", {"email": world.customer().email}, headers={"Host": host}, secure=True
     )
     assert "https://bills.example.com:8443/accounts/password/reset/key/" in mailoutbox[0].body
+
+
+def test_wrong_passwords_are_counted_together_whatever_port_the_host_names(https, world, client):
+    email = world.customer().email
+    for port, password in enumerate(["a guess"] * 5 + [PASSWORD], 1):
+        form, host = {"login": email, "password": password}, f"bills.example.com:{port}"
+        assert client.post("/accounts/login/", form, headers={"Host": host}, secure=True).status_code == 200
+    assert "_auth_user_id" not in client.session
 
 
 def test_the_usual_port_is_left_out_as_browsers_leave_it_out_of_an_origin(https, client, settings):

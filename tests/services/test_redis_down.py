@@ -38,17 +38,17 @@ def end_the_rest():
 
 
 def test_what_was_marked_before_or_during_an_outage_stays_marked(cache, redis_server):
-    assert cache.add("code used before", True)
+    assert cache.add("used-before", True)
     cache.set("attempts", [1])
     redis_server.stop()
-    assert (cache.add("code used before", True), cache.get("attempts")) == (False, [1])
-    assert cache.add("code used during", True)
+    assert (cache.add("used-before", True), cache.get("attempts")) == (False, [1])
+    assert cache.add("used-during", True)
     cache.set("attempts", [1, 2])
     redis_server.start()
     end_the_rest()
-    assert (cache.add("code used during", True), cache.get("attempts")) == (False, [1, 2])
-    cache.delete("code used during")
-    assert cache.add("code used during", True)
+    assert (cache.add("used-during", True), cache.get("attempts")) == (False, [1, 2])
+    cache.delete("used-during")
+    assert cache.add("used-during", True)
 
 
 def test_a_redis_that_hangs_is_waited_for_once_and_used_again_after_a_rest(cache, redis_server, caplog):
@@ -106,9 +106,11 @@ def test_two_servers_go_on_without_redis_and_its_return_resumes_the_work(make_si
     # Neither server alone sees enough to reach a limit: four calls an hour, and five wrong passwords.
     calls = [Visitor(address).get("/api/v1/plans/").status_code for address in (one, two) * 3]
     assert calls == [200, 200, 200, 200, 429, 429]
+    balanced = {"Host": "localhost", "Origin": "http://localhost"}  # allauth counts wrong passwords for each Host
     for address in (one, two, one, two, one):
-        Visitor(address).sign_in(CUSTOMER, "a guess")
-    (locked_out := Visitor(two)).sign_in(CUSTOMER)
+        Visitor(address, headers=balanced).sign_in(CUSTOMER, "a guess")
+    locked_out = Visitor(two, headers=balanced)
+    assert locked_out.sign_in(CUSTOMER).status_code == 200
     assert (customer.is_signed_in, locked_out.is_signed_in) == (True, False)
 
     clerk = Visitor(two)

@@ -8,8 +8,9 @@ from tests.world import PASSWORD
 
 
 class Visitor:
-    def __init__(self, address, authority=None):
+    def __init__(self, address, authority=None, headers=None):
         self.address, self.session = address, requests.Session()
+        self.session.headers.update({"Origin": address, **(headers or {})})
         self.session.trust_env = False  # or a proxy named in the environment would be used
         self.session.verify = str(authority.file) if authority else True
 
@@ -23,7 +24,7 @@ class Visitor:
             self.address + path,
             dict(hidden) | fields,
             files=files,
-            headers={"Origin": self.address, **(headers or {})},
+            headers=headers,
             timeout=120,
         )
 

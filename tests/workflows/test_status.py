@@ -144,7 +144,8 @@ def test_a_failed_daily_job_is_made_good_by_the_next_days(world, cron, time):
 
 
 def test_staff_can_give_up_a_failed_job(world, cron, time, client):
-    job = fail(start(time, permission="statements.run_bills"))
+    job = start(time, daily.KIND)
+    Job.FAIL.apply(Job.objects.filter(pk=job.pk))
     client.force_login(world.staff("clerk", roles.OPERATOR))
     assert "/admin/core/job/?state__exact=failed" in client.get("/admin/").text
     assert "再開せずに中止する" in client.get(f"/admin/jobs/{job.pk}/").text
