@@ -1,6 +1,7 @@
 import pytest
 from django.utils import timezone
 
+from core import outbox
 from core.models import Heartbeat
 from tests.world import PASSWORD
 
@@ -12,6 +13,17 @@ def https(world, settings):
     settings.SECURE_SSL_REDIRECT = settings.MAIL_RELAY_SET = True
 
 
+@pytest.fixture
+def reset_mail(world, client, mailoutbox):
+    def ask(host, **options):
+        form = {"email": world.customer().email}
+        client.post("/accounts/password/reset/", form, headers={"Host": host}, **options)
+        outbox.deliver()
+        return mailoutbox[0].body
+
+    return ask
+
+
 @pytest.mark.parametrize("host", ["10.0.0.7:8000", "internal_pool", ""])
 def test_only_the_probes_answer_under_any_host_and_over_plain_http(https, client, host):
     Heartbeat.objects.create(at=timezone.now())
@@ -20,12 +32,9 @@ def test_only_the_probes_answer_under_any_host_and_over_plain_http(https, client
 
 
 @pytest.mark.parametrize("host", ["bills.example.com", "bills.example.com:9", "localhost:8000"])
-def test_links_and_redirects_have_the_sites_host_and_port(https, world, client, mailoutbox, host):
+def test_links_and_redirects_have_the_sites_host_and_port(https, reset_mail, client, host):
     assert client.get("/plans/", headers={"Host": host}).url == "https://bills.example.com:8443/plans/"
-    client.post(
-        "/accounts/password/reset/", {"email": world.customer().email}, headers={"Host": host}, secure=True
-    )
-    assert "https://bills.example.com:8443/accounts/password/reset/key/" in mailoutbox[0].body
+    assert "https://bills.example.com:8443/accounts/password/reset/key/" in reset_mail(host, secure=True)
 
 
 def test_wrong_passwords_are_counted_together_whatever_port_the_host_names(https, world, client):
@@ -41,12 +50,9 @@ def test_the_usual_port_is_left_out_as_browsers_leave_it_out_of_an_origin(https,
     assert client.get("/", headers={"Host": "bills.example.com"}).url == "https://bills.example.com/"
 
 
-def test_a_trial_reached_through_a_tunnel_keeps_the_tunnels_port(world, client, mailoutbox, settings):
+def test_a_trial_reached_through_a_tunnel_keeps_the_tunnels_port(reset_mail, settings):
     settings.SITE_URL = "http://127.0.0.1:8000"
-    client.post(
-        "/accounts/password/reset/", {"email": world.customer().email}, headers={"Host": "127.0.0.1:9000"}
-    )
-    assert "http://127.0.0.1:9000/accounts/password/reset/key/" in mailoutbox[0].body
+    assert "http://127.0.0.1:9000/accounts/password/reset/key/" in reset_mail("127.0.0.1:9000")
 
 
 def test_readiness_fails_with_no_cache_at_all_and_health_does_not(world, client, settings, tmp_path):

@@ -289,3 +289,23 @@ def test_six_runs_at_once_on_sqlite_bill_each_period_once(make_site):
         runs = [site.start(*BILL) for _ in range(6)]
         wait_until(lambda: all(map(site.log, runs)), "every run to start")
     assert_runs_shared_the_work(site, runs)
+
+
+TICK_OFTEN = """
+from portal.celery import app
+entry = app.conf.beat_schedule["tick"]
+entry["schedule"], entry["options"]["expires"] = 0.5, None
+"""
+
+
+@pytest.mark.services
+def test_a_tick_does_not_wait_behind_a_runs_chunks(site, redis_server):
+    abandon_run(site, redis_server)
+    with site.rigged(TICK_OFTEN):
+        beat = site.start("beat")
+    with redis.Redis.from_url(redis_server.url) as client:
+        wait_until(lambda: client.llen(QUEUE) + client.llen("kenshin-ticks") > CHUNKS, "a tick")
+    site.kill(beat)
+    site.worker(1)
+    wait_until(lambda: site.count("core_job WHERE state = 'done'") and site.count("core_heartbeat"), "both")
+    assert site.count("core_chunk, core_heartbeat WHERE finished_at > at") > 0

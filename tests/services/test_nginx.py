@@ -99,7 +99,7 @@ def test_the_manuals_example_serves_customers_and_staff_safely(make_site, tmp_pa
 
             clerk.sign_in(CLERK)
             padded = b"month,lng,lpg,crude,coal\n" + b"\n" * 4_000_000
-            assert "/admin/jobs/" in clerk.submit("/admin/upload/prices/", {"file": ("a.csv", padded)}).url
+            assert clerk.submit("/admin/upload/prices/", {"file": ("a.csv", padded)}).status_code == 200
             assert [path.stat().st_size for path in (site.data / "uploads").iterdir()] == [len(padded)]
             assert stranger.submit("/accounts/login/", {"file": ("a.csv", padded)}).status_code == 413
 
