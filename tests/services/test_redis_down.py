@@ -106,7 +106,10 @@ def test_two_servers_go_on_without_redis_and_its_return_resumes_the_work(make_si
     # Neither server alone sees enough to reach a limit: four calls an hour, and five wrong passwords.
     calls = [Visitor(address).get("/api/v1/plans/").status_code for address in (one, two) * 3]
     assert calls == [200, 200, 200, 200, 429, 429]
-    balanced = {"Host": "localhost", "Origin": "http://localhost"}  # allauth counts wrong passwords for each Host
+    balanced = {
+        "Host": "localhost",
+        "Origin": "http://localhost",
+    }  # allauth counts wrong passwords for each Host
     for address in (one, two, one, two, one):
         Visitor(address, headers=balanced).sign_in(CUSTOMER, "a guess")
     locked_out = Visitor(two, headers=balanced)
