@@ -48,7 +48,7 @@ def _count(month: date) -> dict[str, Any]:
         **billed.aggregate(billed=Count("pk"), amount=Sum("statement__total", default=0)),
         "holds": [(reason, Hold.Reason(reason).label, count) for reason, count in holds],
         "held": sum(count for _, count in holds),
-        "flagged": Bill.objects.exclude(review="").count() + len(flags.foreseen()),
+        "flagged": Bill.objects.filter(flags.set_or_foreseen()).count(),
     }
 
 

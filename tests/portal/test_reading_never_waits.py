@@ -66,6 +66,7 @@ def test_pages_open_during_a_run_and_show_the_bill_that_a_correction_bears_on(wo
     with a_run_under_way():
         assert client.get("/admin/").context["figures"]["flagged"] == 1
         assert "再計算が必要な請求があります" in client.get("/admin/contract/G1/", follow=True).text
+        assert "G1-20240710" in client.get("/admin/statements/bill/?state=review").text
         assert client.get("/admin/recalculate/").context["form"].initial["first"] == date(2024, 7, 1)
         assert [path for path in paths if client.get(path, follow=True).status_code != 200] == []
 

@@ -50,6 +50,11 @@ def foreseen(contracts: QuerySet[Contract] | None = None) -> dict[str, str]:
     return found
 
 
+def set_or_foreseen() -> Q:
+    """The bills that need recalculating."""
+    return ~Q(review="") | Q(pk__in=list(foreseen()))
+
+
 def changes_waiting() -> bool:
     return _waiting(ALL).exists()
 
