@@ -144,6 +144,6 @@ def _list_of(state: str) -> str:
 
 def _mail() -> Iterator[Fault]:
     for trouble in outbox.troubles():
-        yield Fault(
-            trouble.code, trouble.text, "", trouble.since, reverse(trouble.route), "core.view_outboxmessage"
-        )
+        headline, stop, rest = trouble.text.partition("。")
+        url = reverse(trouble.route)
+        yield Fault(trouble.code, headline + stop, rest, trouble.since, url, "core.view_outboxmessage")

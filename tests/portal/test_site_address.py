@@ -10,7 +10,7 @@ from tests.world import PASSWORD
 def https(world, settings):
     settings.SITE_URL = "https://bills.example.com:8443"
     settings.ALLOWED_HOSTS = ["bills.example.com", "localhost"]
-    settings.SECURE_SSL_REDIRECT = settings.MAIL_RELAY_SET = True
+    settings.SECURE_SSL_REDIRECT = True
 
 
 @pytest.fixture

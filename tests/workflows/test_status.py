@@ -3,6 +3,7 @@ from datetime import datetime, timedelta
 import pytest
 from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
+from django.urls import reverse
 from django.utils import timezone
 
 from billing.workflows import daily, status
@@ -81,13 +82,12 @@ def test_monitoring_and_the_command_tell_of_a_scheduler_silent_for_five_minutes(
     assert (line.startswith("scheduler_silent: 定期処理"), "2026-12-01 10:00" in line) == (True, True)
 
 
-def test_an_https_site_with_no_relay_is_a_fault_that_staff_see(world, cron, client, settings):
-    settings.SITE_URL, settings.MAIL_RELAY_SET = "https://bills.example.com", False
+def test_having_no_relay_is_a_fault_that_staff_see(world, cron, client, settings):
     settings.EMAIL_BACKEND = "core.outbox.backends.NoRelayBackend"
     assert client.get("/statusz").json()["faults"] == ["mail_no_relay"]
     client.force_login(world.staff("editor", roles.EDITOR))
     page = client.get("/admin/").text
-    assert ("EMAIL_URL" in page, "/admin/core/outboxmessage/" in page) == (True, False)
+    assert ("EMAIL_URL" in page, reverse("admin:mail_status") in page) == (True, False)
 
 
 def test_an_installation_run_from_cron_is_alarmed_only_by_a_day_that_was_missed(world, cron, time):
