@@ -226,6 +226,15 @@ class TestHandingOver:
         position = replay(bill("A", 100), pay(70), traded("A", -100), traded("N", 60), traded("O", 40))
         assert owed(position) == [("O", 30)]
 
+    def test_a_bill_that_is_split_gives_its_earlier_payment_to_the_first_part(self):
+        paid = [pay(60, SEP), pay(40, OCT, payment=2)]
+        position = replay(bill("A", 100), *paid, traded("A", -100), traded("N", 60), traded("O", 40))
+        assert late(position) == [("N", 60, SEP), ("O", 40, OCT)]
+
+    def test_the_last_entry_is_known_with_or_without_a_handover(self):
+        assert replay(bill("A", 100), traded("A", -100), traded("N", 60), traded("O", 40)).last_entry.id == 4
+        assert replay(bill("A", 100), pay(10)).last_entry.id == 2
+
     def test_of_two_bills_that_become_one_the_later_is_forgiven_first(self):
         position = replay(
             bill("A", 100), bill("B", 100), traded("B", -100), traded("A", -100), traded("N", 150)

@@ -1,9 +1,6 @@
 """What `check_books` says of fairness. Each case is made by putting back a fault, or by damaging the data."""
 
-from contextlib import contextmanager
-
 import pytest
-from django.db import connection
 
 from billing.ledger import due_dates
 from billing.ledger.models import LedgerEntry, PendingItem
@@ -13,18 +10,8 @@ from billing.payments.collecting.in_flight import update_unsent
 from billing.payments.models import ClosedMonth, Payment
 from billing.payments.overdue import late_charges
 from billing.statements.models import Statement
-from core.db import guards
-from tests.payments.till import GAS, TOSU, result_of
+from tests.payments.till import GAS, TOSU, result_of, unguarded
 from tests.world import day
-
-
-@contextmanager
-def unguarded():
-    connection.check_constraints()
-    guards.remove(connection)
-    yield
-    connection.check_constraints()
-    guards.install(connection)
 
 
 def faults(world):

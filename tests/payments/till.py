@@ -1,5 +1,9 @@
 """Bills that are easy to work by hand, and ways to pay them."""
 
+from contextlib import contextmanager
+
+from django.db import connection
+
 from billing.contracts.models import Contract
 from billing.ledger.models import PendingItem
 from billing.ledger.position import position_of
@@ -9,6 +13,7 @@ from billing.statements.models import Bill
 from billing.workflows import readings
 from billing.workflows.cancellation import cancel_bill
 from core import outbox
+from core.db import guards
 from tariffs.models import Retailer
 from tests.world import ACTOR, day
 
@@ -133,6 +138,15 @@ class Till:
         mailbox.clear()
         outbox.deliver()
         return [message for message in mailbox if "ご請求額が確定" not in message.subject]
+
+
+@contextmanager
+def unguarded():
+    connection.check_constraints()
+    guards.remove(connection)
+    yield
+    connection.check_constraints()
+    guards.install(connection)
 
 
 def result_of(request, codes):
