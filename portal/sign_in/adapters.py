@@ -64,7 +64,7 @@ class AccountAdapter(DefaultAccountAdapter):
         if "code" in context:
             values["expires_at"] = timezone.now() + settings.MAILED_CODE_LIFE
         outbox.send_at_once(
-            "account", outbox.Notice(f"account:{uuid.uuid4()}", email, get_language(), values)
+            "account", outbox.Notice(f"account:{uuid.uuid4()}", email, get_language() or "ja", values)
         )
 
 
