@@ -43,6 +43,11 @@ class StaffSite(admin.AdminSite):
         """Django's own form knows nothing of the site's rate limits and notices."""
         return redirect("account_change_password")
 
+    password_change_done = password_change
+
+    def logout(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        return redirect("account_logout")
+
     def index(self, request: HttpRequest, extra_context: Any = None) -> Any:
         from billing.console.home import home_context
 

@@ -5,7 +5,7 @@ from django.contrib import admin
 from django.contrib.admin.utils import unquote
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import get_object_or_404
 
 from billing.contracts.admin_fields import OfContractAdmin
 from billing.statements.display.presentation import Presented
@@ -51,6 +51,7 @@ class BillAdmin(OfContractAdmin, ReadOnlyAdmin):
     list_display = ("number", "contract_number", "billing_month", "usage", "total", "revision", "review")
     list_filter = (ReviewFilter, MonthFilter)
     list_select_related = ("contract", "statement")
+    own_page = "statement_page"
     billing_month = column("請求月", lambda row: formats.month(row.month))
     total = yen_column("請求額", lambda row: row.statement.total)
     revision = column("版", lambda row: row.statement.revision if row.in_force else "取消")
@@ -61,10 +62,8 @@ class BillAdmin(OfContractAdmin, ReadOnlyAdmin):
     def tools(self, request: HttpRequest, row: Any) -> list[str]:
         return [link("export_statements", "一覧をダウンロード")]
 
-    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
-        self.require_view(request)
-        bill = get_object_or_404(Bill, pk=unquote(object_id))
-        return redirect("admin:statement_page", bill.statement_id)
+    def key_of_page(self, object_id: str) -> object:
+        return get_object_or_404(Bill, pk=unquote(object_id)).statement_id
 
 
 @page("statements/view/<code:number>/", "statements.view_bill")

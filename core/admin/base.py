@@ -166,9 +166,13 @@ class ReadOnlyAdmin(BaseAdmin):
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
         self.require_view(request)
-        if self.own_page:
-            return redirect(f"admin:{self.own_page}", int(object_id) if object_id.isdecimal() else 0)
+        if self.own_page and request.method != "POST":
+            return redirect(f"admin:{self.own_page}", self.key_of_page(object_id))
         return super().change_view(request, object_id, *args, **kwargs)
+
+    def key_of_page(self, object_id: str) -> object:
+        """The argument of `own_page`."""
+        return int(object_id) if object_id.isdecimal() else 0
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False

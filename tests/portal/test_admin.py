@@ -1,4 +1,5 @@
 import re
+from datetime import date
 
 import pytest
 from django.contrib import admin
@@ -8,14 +9,13 @@ from billing.console.search import find_customers
 from billing.contracts.models import Contract
 from billing.insights import impact
 from billing.ledger.models import PendingItem
-from billing.metering.models import Reading
 from billing.statements.models import Statement
 from core import approval
 from core.admin.publishing import review_url
 from core.jobs import control
-from core.models import AuditEntry, Job
+from core.models import AuditEntry
 from portal import roles
-from tariffs.models import Subsidy, TariffVersion
+from tariffs.models import TariffVersion
 from tests.world import day
 
 
@@ -26,12 +26,17 @@ def billed(world):
     return world
 
 
+def _as_shown(field):
+    value = field.value()
+    return field.field.widget.format_value(value) if isinstance(value, date) else value
+
+
 def form_data(response, **changes):
     """What a browser would post from an admin change form."""
     forms = [response.context["adminform"].form]
     for inline in response.context["inline_admin_formsets"]:
         forms += [inline.formset.management_form, *inline.formset.forms]
-    values = {field.html_name: field.value() for form in forms for field in form}
+    values = {field.html_name: _as_shown(field) for form in forms for field in form}
     return {
         name: value for name, value in (values | changes).items() if value is not None and value is not False
     }
@@ -54,34 +59,6 @@ def test_every_record_has_a_list_and_a_page_in_japanese(billed, client):
     for version in TariffVersion.objects.all():
         assert client.get(review_url(version)).status_code == 200
         assert client.get(reverse("admin:tariffs_tariffversion_change", args=[version.pk])).status_code == 200
-
-
-def test_each_action_checks_its_permission_on_the_server(billed, client):
-    draft = review_url(Subsidy.objects.undecided().first())
-    reading, job = Reading.objects.first().pk, Job.objects.get().pk
-    decision = {"edition": 0, "checked": "on"}
-    actions = [
-        (reverse("admin:new_run"), {}, roles.OPERATOR),
-        (reverse("admin:job", args=[job]), {"cancel": ""}, roles.OPERATOR),
-        (reverse("admin:new_recalculation"), {}, roles.OPERATOR),
-        (reverse("admin:cancel_statement", args=["0000000002-20240625"]), {}, roles.OPERATOR),
-        (reverse("admin:correct_reading", args=[reading]), {}, roles.OPERATOR),
-        (reverse("admin:withdraw_reading", args=[reading]), {}, roles.OPERATOR),
-        (reverse("admin:enter_reading"), {}, roles.OPERATOR),
-        (reverse("admin:grant_access"), {}, roles.OPERATOR),
-        (reverse("admin:ledger_pendingitem_add"), {}, roles.OPERATOR),
-        (reverse("admin:tariffs_importprice_add"), {}, roles.EDITOR),
-        (reverse("admin:prices_from_trade"), {}, roles.EDITOR),
-        (f"{draft}copy/", {}, roles.EDITOR),
-        (draft, {**decision, "action": "submit"}, roles.EDITOR),
-        (draft, {**decision, "action": "publish"}, roles.APPROVER),
-        (draft, {**decision, "action": "discard"}, roles.APPROVER),
-        (reverse("admin:core_user_add"), {}, None),
-    ]
-    for index, role in enumerate(roles.GRANTS):
-        client.force_login(billed.staff(f"staff{index}", role))
-        for path, data, allowed in actions:
-            assert (path, role, client.post(path, data).status_code != 403) == (path, role, role == allowed)
 
 
 def test_someone_who_edited_a_draft_cannot_approve_it_and_nobody_approves_an_unseen_edit(world, client):

@@ -1,0 +1,77 @@
+"""Plans, tariffs, prices and disclosures, in the admin."""
+
+from tests.access.attempts import APPROVERS, EDITORS, TARIFF_READERS, form, get, post, record
+
+DRAFT = "/admin/review/tariffs.tariffversion/{tariffs.tariffversion}/"
+PUBLISHED = "/admin/review/tariffs.tariffversion/{published}/"
+VERSIONS = "tariffs_tariffversion"
+
+
+def _edited(model, new, changed):
+    return record(model, TARIFF_READERS, add=(EDITORS, new), change=(EDITORS, changed))
+
+
+def _approved(model):
+    """Anyone reads the draft, an editor submits it, and an approver publishes it."""
+    page, table = f"/admin/review/{model}/{{{model}}}/", model.replace(".", "_")
+    decision = {"edition": f"{{{model.partition('.')[2]}_edition}}", "checked": "on"}
+    return [
+        *get(page, TARIFF_READERS),
+        *post(page, EDITORS, table, {"action": "submit", **decision}),
+        *post(page, APPROVERS, table, {"action": "publish", **decision}),
+    ]
+
+
+def _decision(action):
+    return {"action": action, "edition": 0}
+
+
+SOURCE = {"source": "公表資料"}
+FUTURE = {"first_month": "2031-01", "last_month": "2031-02"}
+
+EXPECTED = [
+    _edited("tariffs.retailer", {"code": "other", "name": "別の事業者"}, {"phone": "092-000-0001"}),
+    _edited(
+        "tariffs.plan",
+        {"code": "other", "name": "別のプラン", "fuel": "gas", "retailer": "{unpaid_retailer}"},
+        {"name_en": "Another name"},
+    ),
+    _edited("tariffs.tariffversion", {"plan": "{gas_plan}", "effective_date": "2031-01-01"}, SOURCE),
+    _edited("tariffs.importprice", {"month": "2031-01"}, SOURCE),
+    _edited("tariffs.subsidy", FUTURE, SOURCE),
+    _edited("tariffs.surcharge", FUTURE, SOURCE),
+    _edited(
+        "tariffs.taxrate", {"effective_date": "2031-01-01", "transition_last_date": "2031-01-31"}, SOURCE
+    ),
+    _edited("tariffs.tradestatistic", {"month": "2024-01"}, {"lng_value": 86000}),
+    _edited(
+        "disclosures.disclosure",
+        {"code": "other", "kind": "notice", "retailer": "{tariffs.retailer}"},
+        {"title": "別の題"},
+    ),
+    _edited("disclosures.disclosureversion", {"effective_date": "2031-01-01"}, SOURCE),
+    _edited("disclosures.sharedsection", {"title": "別の節"}, {"title": "別の節"}),
+    form("/admin/tariffs/prices-from-trade/", EDITORS, "tariffs_importprice", {"month": "2025-01"}),
+    _approved("tariffs.tariffversion"),
+    _approved("tariffs.importprice"),
+    _approved("tariffs.subsidy"),
+    _approved("tariffs.surcharge"),
+    _approved("tariffs.taxrate"),
+    _approved("disclosures.disclosureversion"),
+    post(DRAFT, EDITORS | APPROVERS, "core_job", _decision("impact")),
+    post(DRAFT, APPROVERS, VERSIONS, _decision("discard")),
+    post(
+        "/admin/review/tariffs.surcharge/{editors_draft}/",
+        EDITORS | APPROVERS,
+        "tariffs_surcharge",
+        _decision("discard"),
+    ),
+    post(
+        "/admin/review/tariffs.surcharge/{submitted}/",
+        EDITORS | APPROVERS,
+        "tariffs_surcharge",
+        _decision("send_back"),
+    ),
+    form(f"{PUBLISHED}copy/", EDITORS, VERSIONS),
+    form(f"{PUBLISHED}correct/", EDITORS, VERSIONS),
+]
