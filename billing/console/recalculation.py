@@ -7,7 +7,7 @@ from typing import Any
 
 from django import forms
 from django.core.paginator import Paginator
-from django.db.models import Max, Min, Q
+from django.db.models import Max, Min
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
@@ -49,7 +49,7 @@ def new_recalculation(request: HttpRequest) -> HttpResponse:
     def start(**fields: Any) -> str:
         return job_url(recalculation.start_recalculation(**fields))
 
-    doubtful = Bill.objects.filter(~Q(review="") | Q(pk__in=flags.foreseen()))
+    doubtful = Bill.objects.filter(flags.set_or_foreseen())
     flagged = doubtful.aggregate(first=Min("month"), last=Max("month"))
     intro = "いまの検針値・契約・料金表で計算し直し、変わる請求を一覧にします。この段階では何も訂正しません。"
     if flags.changes_waiting():

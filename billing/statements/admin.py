@@ -8,6 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
 from billing.contracts.admin_fields import OfContractAdmin
+from billing.statements.corrections import flags
 from billing.statements.display.presentation import Presented
 from billing.statements.display.printing import statement_pdf
 from billing.statements.models import Bill, Statement, Waiver
@@ -41,9 +42,9 @@ class ReviewFilter(admin.SimpleListFilter):
         return [("review", "再計算が必要"), ("cancelled", "取消")]
 
     def queryset(self, request: HttpRequest, queryset: Any) -> Any:
-        return queryset.filter(
-            {"review": ~Q(review=""), "cancelled": Q(in_force=False)}.get(self.value() or "", Q())
-        )
+        if self.value() == "review":
+            return queryset.filter(flags.set_or_foreseen())
+        return queryset.filter(in_force=False) if self.value() == "cancelled" else queryset
 
 
 @admin.register(Bill)

@@ -1,5 +1,6 @@
 import pytest
 
+from billing.payments.models import Payee
 from portal import roles
 from tests.browser.conftest import DESKTOP, PHONE
 from tests.payments.till import Till, result_of
@@ -93,3 +94,31 @@ def test_a_clerk_matches_a_stray_payment_refunds_its_excess_and_reads_the_accoun
         "0",
     ]
     assert "現金預金,売掛金,6000" in download(clerk, "仕訳（CSV）").decode()
+
+
+def test_a_large_refund_and_a_new_account_go_from_a_clerk_to_an_approver(world, visit):
+    world.prices("2024-04", "2024-08")
+    till = Till(world)
+    till.payees()
+    till.july("G1")
+    till.pay("G1", "2024-07-20", 35475)
+    clerk = visit(world.staff("operator", roles.OPERATOR))
+    clerk.go("/admin/balance/G1/")
+    clerk.click("返金を記録")
+    clerk.fill(reason="二重のお振込み")
+    clerk.click("記帳する")
+    assert "承認するまで、何も変わりません" in clerk.text
+    clerk.go(f"/admin/payments/payee/{Payee.objects.earliest('pk').pk}/change/")
+    clerk.fill(account_number="7777777", change_reason="取引銀行の変更")
+    clerk.click("保存")
+    clerk.click("取り下げる")
+    clerk.fill(reason="番号の誤り")
+    clerk.click("取り下げる")
+    assert clerk.page.locator("#state").inner_text() == "取下げ"
+
+    approver = visit(world.staff("approver", roles.APPROVER))
+    approver.click("承認待ちの返金・免除・入金先の変更")
+    approver.click("契約 G1 の返金 30,000円")
+    approver.click("承認して実行する")
+    clerk.go("/admin/balance/G1/")
+    assert clerk.page.locator("#balance").inner_text() == "0円"

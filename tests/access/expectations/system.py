@@ -31,6 +31,7 @@ CONTROLLERS = {
     "prices_upload": ROOT,
     "impact": ROOT,
 }
+MAIL = "core_outboxmessage"
 PASSWORDS = {"usable_password": "true", "password1": f"{PASSWORD}!", "password2": f"{PASSWORD}!"}
 IDENTIFIED = {"identified": "on", **WHY}
 MAILBOX = {"email": "new@example.com", "email_again": "new@example.com", **IDENTIFIED}
@@ -50,6 +51,14 @@ EXPECTED = [
     *(_job(kind, allowed) for kind, allowed in CONTROLLERS.items()),
     record("core.auditentry", CLERKS | APPROVER),
     record("core.outboxmessage", BILLING_READERS),
+    get("/admin/mail/", BILLING_READERS),
+    get("/admin/mail/message/{mail}/", BILLING_READERS),
+    form("/admin/mail/try/", CLERKS, "core_auditentry"),
+    form("/admin/mail/resend/", CLERKS, MAIL),
+    form("/admin/mail/resend/{mail}/", CLERKS, MAIL),
+    form("/admin/mail/post/{mail}/", CLERKS, "core_letter"),
+    form("/admin/mail/dismiss/", CLERKS, MAIL, WHY),
+    form("/admin/mail/dismiss/{mail}/", CLERKS, MAIL, WHY),
     record("core.printbatch", BILLING_READERS),
     get("/admin/printing/", BILLING_READERS),
     post("/admin/printing/", CLERKS, "core_printbatch", {"kind": "delivery"}),
