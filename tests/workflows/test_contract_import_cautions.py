@@ -3,8 +3,9 @@
 import pytest
 
 from billing.contracts.models import Customer
-from core.models import AuditEntry
-from tests.world import CONTRACT
+from core import outbox
+from core.models import AuditEntry, Letter
+from tests.world import CONTRACT, day
 
 
 def row(number, **columns):
@@ -45,6 +46,17 @@ def test_an_address_that_cannot_be_mailed_is_left_out_with_a_warning_and_kept_in
 def test_a_cell_that_may_have_slipped_from_another_column_is_still_refused(world, cell):
     result = world.load("contracts", [row("1", email=cell)], fails=True)
     assert f"2行目 列「email」 値「{cell}」" in result.err
+
+
+def test_the_customer_gets_their_bill_on_paper(world, mailoutbox):
+    world.prices("2024-06", "2024-07")
+    world.today = day("2024-07-11")
+    world.contract("G1", email="taro..y@example.jp", payment_method="card")
+    world.readings("G1", {"2024-07-10": 120})
+    world.bill("2024-07")
+    assert list(Letter.objects.values_list("kind", "subject")) == [("statement", "G1-20240710-1")]
+    outbox.deliver()
+    assert mailoutbox == []
 
 
 def test_the_same_file_again_warns_again_and_changes_nothing(world):
