@@ -59,6 +59,9 @@ class PremisesInline(admin.TabularInline):
         lambda row: link("contracts_contract_add", "この場所の契約を追加", premises=row.pk) if row.pk else "",
     )
 
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        return self.fields if request.user.has_perm("contracts.add_contract") else ("postal_code", "address")
+
     def get_queryset(self, request: HttpRequest) -> Any:
         return super().get_queryset(request).filter(joined_to=None)
 
@@ -140,7 +143,8 @@ class BulkOperatorAdmin(AuditedAdmin):
 class AccessAdmin(OfContractAdmin, ReadOnlyAdmin):
     list_display = ("user", "contract_number", "granted_at", "withdrawn_at")
     list_select_related = ("contract", "user")
-    fields = ("user", "contract", "granted_at", "withdrawn_at")
+    fields = ("login", "contract", "granted_at", "withdrawn_at")
+    login = column("アカウント", lambda row: row.user)  # as text, since few staff may open a login
 
     def tools(self, request: HttpRequest, row: Any) -> list[str]:
         if not request.user.has_perm("contracts.change_access"):

@@ -14,7 +14,7 @@ from django.db.models.signals import post_delete, post_save, pre_save
 from django.dispatch import receiver
 
 from billing.contracts import notice_address
-from core import audit
+from core import audit, outbox
 from core.language import in_japanese
 from core.models import User
 from portal import tokens
@@ -76,7 +76,7 @@ def _follow_deleted_address(instance: EmailAddress, **_: Any) -> None:
 
 
 def _leave_address(user: User, old: str) -> None:
-    # WS old
+    outbox.withdraw_secrets(old)
     notice_address.follow_login(user, old=old, actor=_actor(user))
 
 

@@ -6,6 +6,7 @@ from allauth.core import context
 from allauth.usersessions.models import UserSession
 from django.contrib.auth import update_session_auth_hash
 
+from core import outbox
 from core.models import User
 from portal.sign_in import addresses
 
@@ -17,7 +18,7 @@ def end_others(user: User) -> None:
     user.session_salt = secrets.token_hex(16)
     User.objects.filter(pk=user.pk).update(session_salt=user.session_salt)
     addresses.pending().filter(user=user).delete()
-    # WS user.email
+    outbox.withdraw_secrets(user.email)
     UserSession.objects.filter(user=user).delete()
     if is_owner:
         request.user.session_salt = user.session_salt

@@ -68,6 +68,18 @@ def test_a_customer_signs_in_by_mailed_code_and_then_by_passkey_alone(world, vis
     customer.click("パスキーでログイン")
     assert "見本県見本市1-1" in customer.text
 
+    customer.go("/accounts/2fa/")
+    customer.click("名前を変える")
+    customer.fill(password=PASSWORD)
+    customer.submit("password")
+    customer.fill(name="花子のスマホ")
+    customer.submit("name")
+    assert "花子のスマホ" in customer.text
+    customer.check_usable()
+    customer.click("削除する")
+    customer.click("削除")
+    assert "花子のスマホ" not in customer.text
+
 
 def test_a_passkey_is_a_clerks_second_factor_until_it_is_reset(world, visit, settings):
     settings.STAFF_SECOND_FACTOR = True
