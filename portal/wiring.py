@@ -18,8 +18,8 @@ from billing.statements.issuing import notices as statement_notices
 from billing.statements.periods import estimates
 from billing.workflows import addressees, bill_run, daily, recalculation, uploads
 from core import chores, outbox, paper
-from core.jobs import work
-from portal import tokens
+from core.jobs import control, work
+from portal import account_mail, tokens
 
 # What does one chunk of each kind of job.
 JOBS: dict[str, work.Handler] = {
@@ -81,7 +81,7 @@ MAIL = {
         addressees.while_link_code_works,
         secret_life=timedelta(days=access.CODE_DAYS),
     ),
-    "account": outbox.Kind("ログイン用のリンク・コード"),
+    "account": outbox.Kind("ログイン用のリンク・コード", needs_staff=account_mail.is_for_a_login),
     "login_changed": outbox.Kind("ログイン情報の変更のお知らせ"),
     "address_changed": outbox.Kind("送り先の変更のお知らせ"),
     "token_expiry": outbox.Kind("API トークンの期限のお知らせ"),
@@ -89,6 +89,7 @@ MAIL = {
 
 # Done in this order, every half minute or sooner.
 CHORES: list[chores.Chore] = [
+    control.revive,
     deliveries.confirm_mail,
     daily.start_when_due,
     uploads.remove_old,

@@ -41,7 +41,8 @@ class StateFilter(admin.SimpleListFilter):
 
 @admin.register(OutboxMessage)
 class OutboxAdmin(ReadOnlyAdmin):
-    list_display = ("kind", "recipient", "progress", "queued_at", "detail", "key")
+    list_display = ("kind", "recipient", "progress", "queued_at", "detail")
+    own_page = "mail_message"
     list_filter = (StateFilter,)
     ordering = ("-queued_at",)
     search_fields = ("key",)
@@ -61,8 +62,8 @@ class OutboxAdmin(ReadOnlyAdmin):
     def tools(self, request: HttpRequest, row: Any) -> list[str]:
         return [link("mail_status", "メールの状況")]
 
-    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
-        return redirect("admin:mail_message", unquote(object_id))
+    def key_of_page(self, object_id: str) -> object:
+        return unquote(object_id)
 
 
 @page("mail/", VIEW)

@@ -44,8 +44,7 @@ def _of_the_relay(known: MailRelay) -> Trouble | None:
     if not known.failing_since:
         return None
     text = (
-        f"{timezone.localtime(known.failing_since):%Y/%m/%d %H:%M} から、{known.get_cause_display()}"
-        f"（応答：{known.error}）メールは保管してあり、直れば自動で送ります。"
+        f"{known.get_cause_display()}応答は「{known.error}」です。メールは保管してあり、直れば自動で送ります。"
         "EMAIL_URL、KENSHIN_MAIL_FROM と、メールサーバーの状態を確かめてください。"
     )
     return Trouble("mail_relay_failing", text, since=known.failing_since)

@@ -17,6 +17,7 @@ class Kind(NamedTuple):
     refresh: Callable[[OutboxMessage, date], Context | None] = lambda message, _today: message.context
     letter: str = ""  # the kind of letter that stands in for it
     letter_subject: Callable[[OutboxMessage], str] = lambda message: message.event
+    needs_staff: Callable[[OutboxMessage], bool] = lambda _message: True  # once given up, with no letter
     secret_life: timedelta = timedelta(hours=1)  # unless its context has an "expires_at"
 
 

@@ -27,6 +27,8 @@ def give_up(message: OutboxMessage, **outcome: Any) -> None:
     row = OutboxMessage.objects.filter(pk=message.pk, state=message.state)
     if row.select_for_update().exists():
         state = queue_letters(message.template, [message])
+        if state == State.REJECTED and not kind_of(message.template).needs_staff(message):
+            state = State.DISMISSED
         row.update(state=state, context=message.context_without_secret(), **outcome)
 
 

@@ -194,7 +194,7 @@ class TestSecrets:
         server.at_rcpt[ANN] = UNKNOWN
         queue("", ANN, BEN, CHO, template="account", **RESET)
         outbox.withdraw_secrets(CHO.upper())
-        assert (outbox.deliver(), states()) == (1, ["rejected", "rejected", "sent", "unneeded"])
+        assert (outbox.deliver(), states()) == (1, ["rejected", "dismissed", "sent", "unneeded"])
         assert [message.context["secret"] for message in OutboxMessage.objects.all()] == [""] * 4
 
     def test_a_stale_one_is_not_sent(self, server, let_pass):
@@ -202,7 +202,11 @@ class TestSecrets:
         queue(BEN, template="account", **RESET, expires_at=timezone.now() + timedelta(hours=2))
         queue(CHO, template="account", **RESET, expires_at=timezone.now() + timedelta(minutes=3))
         let_pass(minutes=61)
-        assert (outbox.deliver(), server.recipients, states()) == (1, [BEN], ["rejected", "sent", "rejected"])
+        assert (outbox.deliver(), server.recipients, states()) == (
+            1,
+            [BEN],
+            ["dismissed", "sent", "dismissed"],
+        )
         assert "reset" not in str(list(OutboxMessage.objects.values()))
 
 

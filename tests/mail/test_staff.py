@@ -49,7 +49,8 @@ def test_staff_find_a_message_and_read_why_it_failed(till, server, staff):
     assert [each for each in wanted if each not in page] == []
 
 
-def test_a_secret_is_never_shown_or_sent_again(server, staff):
+def test_a_secret_is_never_shown_or_sent_again(world, server, staff):
+    world.customer(ANN)
     queue(ANN, template="account", subject="パスワードの再設定", secret="open-sesame")
     page = staff.see("mail_message", f"account:{ANN}")
     assert ("パスワードの再設定" in page, "open-sesame" in page, "再送する" in page) == (True, False, False)
@@ -61,6 +62,13 @@ def test_a_secret_is_never_shown_or_sent_again(server, staff):
     assert troubles() == ["mail_undeliverable"]
     staff.do("mail_dismiss", f"account:{ANN}", reason="電話で案内")
     assert (states(), troubles(), actions()) == (["dismissed"], [], ["不達メールの対応"])
+
+
+def test_a_strangers_mistyped_address_is_listed_but_calls_for_nobody(world, server):
+    server.at_rcpt["*"] = UNKNOWN
+    world.customer(ANN).emailaddress_set.update(verified=False)
+    queue(ANN, BEN, template="account", subject="確認", secret="open-sesame")
+    assert (outbox.deliver(), states(), troubles()) == (0, ["dismissed"] * 2, [])
 
 
 def test_a_message_goes_again_to_todays_address_under_a_new_id(till, server, staff):
