@@ -11,6 +11,7 @@ from django.core.management import call_command
 from django.test import Client
 
 from billing.contracts.models import Customer
+from core import outbox
 from core.models import AuditEntry, OutboxMessage
 from portal.templatetags.devices import device
 from tests.sign_in.people import Browser, mail_to, subjects
@@ -112,6 +113,6 @@ def test_a_reset_mail_waits_in_the_outbox_while_the_server_is_down(hanako, setti
     working, settings.EMAIL_BACKEND = settings.EMAIL_BACKEND, f"{__name__}.DownBackend"
     assert Browser().post("/accounts/password/reset/", {"email": hanako.email}).status_code == 302
     settings.EMAIL_BACKEND = working
-    OutboxMessage.objects.update(next_try_at=OutboxMessage.objects.get().queued_at)
+    outbox.deliver(insist=True)
     (message,) = mail_to(hanako.email)
     assert "/accounts/password/reset/key/" in message.body
