@@ -25,7 +25,6 @@ from core.models import Job
 KIND = "daily"
 FIRST_DOCUMENTS = "first_documents"
 _LOOK_BACK = timedelta(days=31)
-_MAY = {"permission": "operations.add_delivery"}
 
 
 def start_daily(*, today: date, actor: Actor) -> Job:
@@ -33,7 +32,7 @@ def start_daily(*, today: date, actor: Actor) -> Job:
     if last := Job.objects.filter(kind=KIND, state=Job.State.DONE).order_by("pk").last():
         announcements.mark_announced(last.started_at)
         since = min(since, date.fromisoformat(last.params["today"]))
-    params = {"today": today.isoformat(), "since": since.isoformat(), **_MAY}
+    params = {"today": today.isoformat(), "since": since.isoformat()}
     chunks = list(selection.chunks(Contract.objects.all()))
     return control.start(
         kind=KIND, title=f"{today.month}月{today.day}日の日次処理", params=params, chunks=chunks, actor=actor
@@ -72,7 +71,7 @@ def daily_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
 
 
 def start_first_documents(*, today: date, actor: Actor) -> Job:
-    params = {"today": today.isoformat(), **_MAY}
+    params = {"today": today.isoformat()}
     chunks = list(selection.chunks(never_given(today)))
     return control.start(
         kind=FIRST_DOCUMENTS, title="契約書面の一括交付", params=params, chunks=chunks, actor=actor

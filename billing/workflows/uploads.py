@@ -66,7 +66,6 @@ def start_check(what: str, file: IO[bytes], *, name: str, options: dict[str, Any
         "token": token,
         "name": name[:200],
         "options": options,
-        "permission": UPLOADS[what].permission,
     }
     return _start({**params, "dry_run": True}, actor)
 

@@ -42,7 +42,7 @@ class Link(SafeString):
     url: str
 
 
-def link(route: str, text: object, *args: object, **query: object) -> Link:
+def link(route: str, text: object, *args: object, **query: object) -> str:
     url = reverse(f"admin:{route}", args=args, query=query)
     made = Link(format_html('<a href="{}">{}</a>', url, text))
     made.url = url

@@ -296,3 +296,19 @@ def test_the_months_before_an_upgrade_are_closed_to_payments_that_are_entered_af
         site.count("ledger_ledgerentry WHERE revision IS NOT NULL AND amount > 0 AND debit_date IS NULL") == 0
     )
     assert_books_add_up(site)
+
+
+@every_release
+def test_the_old_groups_are_given_the_permissions_that_are_new(site):
+    held = site.sql(
+        "SELECT codename, g.name FROM auth_group_permissions JOIN auth_group g ON g.id = group_id"
+        " JOIN auth_permission p ON p.id = permission_id"
+        " WHERE codename IN ('approve_proposal', 'view_proposal', 'run_accounts')"
+    )
+    assert set(map(tuple, held)) == {
+        ("approve_proposal", "承認者"),
+        ("view_proposal", "承認者"),
+        ("view_proposal", "請求担当"),
+        ("view_proposal", "サポート（閲覧のみ）"),
+        ("run_accounts", "請求担当"),
+    }

@@ -49,7 +49,7 @@ class RefundAdmin(OfContractAdmin, ReadOnlyAdmin):
 
     def remedies(self, row: RefundDue) -> list[str]:
         number = row.contract.number
-        links: list[str] = []
+        links = []
         if row.credit:
             links.append(link("adjust_balance", "返金を記録", number, "refund", amount=row.credit))
         if row.deposit:

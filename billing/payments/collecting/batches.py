@@ -46,7 +46,7 @@ def start_batches(*, method: str, day: date, today: date, actor: audit.Actor) ->
     if method == PaymentMethod.DEBIT and day < today:
         raise RefusalError(_("振替日が過ぎています。今日以降の日にしてください。"))
     when = formats.day(day) if method == PaymentMethod.DEBIT else formats.billing_month(day)
-    params = {"method": str(method), "day": day.isoformat(), "permission": "payments.add_batch"}
+    params = {"method": str(method), "day": day.isoformat()}
     chunks = list(selection.chunks(_paying_by(method)))
     return control.start(
         kind=KIND,

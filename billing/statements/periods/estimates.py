@@ -60,7 +60,7 @@ def _unread() -> QuerySet[Contract]:
 
 def start_estimates(*, month: date, actor: audit.Actor, reason: str = "") -> Job:
     """For every contract that is held for a missing reading, up to that billing month."""
-    params = {"month": month.isoformat(), "permission": "metering.add_reading"}
+    params = {"month": month.isoformat()}
     title = f"{formats.billing_month(month)}までの検針値の一括推定"
     return control.start(
         kind=KIND,
