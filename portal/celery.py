@@ -10,7 +10,7 @@ from redis.connection import parse_url
 
 from core import chores
 from core.errors import RefusalError
-from core.jobs import broker, control, work
+from core.jobs import broker, work
 
 # A queue of its own, or ticks would expire behind a long run's chunks, and no mail would go meanwhile.
 _TICKS = "kenshin-ticks"
@@ -64,7 +64,6 @@ def work_chunk(chunk_id: int) -> None:
 @app.task(name="kenshin.tick")
 def tick() -> None:
     chores.note_heartbeat()
-    control.revive()
     chores.run(chores.often)
 
 

@@ -127,6 +127,15 @@ def test_a_job_is_stuck_when_nothing_has_moved_for_a_quarter_of_an_hour(cron, ti
     assert codes() == []
 
 
+def test_a_job_whose_process_died_just_after_its_last_chunk_is_closed_by_the_chores(cron, time):
+    job = start(time)
+    job.chunks.update(state="done", finished_at=time.now)
+    time.passes(minutes=16)
+    assert codes() == ["job_stuck"]
+    chores.run(chores.often)
+    assert codes() == []
+
+
 def test_a_failed_job_is_a_fault_until_the_same_work_is_done(cron, time):
     fail(start(time, month="July"))
     control.finish(start(time, month="August"))
