@@ -43,7 +43,7 @@ def test_staff_find_a_message_and_read_why_it_failed(till, server, staff):
     outbox.deliver()
     for term in (ANN.upper(), "G1", STATEMENT):
         found = staff.see(LIST, q=term)
-        assert (STATEMENT in found, BEN in found) == (True, False)
+        assert (ANN in found, BEN in found) == (True, False)
     page = staff.see("core_outboxmessage_change", STATEMENT.replace(":", "_3A"))
     wanted = ("郵送に切替", "存在しないか", UNKNOWN, "印刷待ち", "5,475円", "&lt;b&gt;見本")
     assert [each for each in wanted if each not in page] == []
