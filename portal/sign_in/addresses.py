@@ -21,7 +21,7 @@ def is_taken(email: str, *, by_other_than: User | None) -> bool:
 
 def keep_only_own(user: User) -> None:
     """Whoever changed the login's address has verified the new one, or vouches for it."""
-    user.emailaddress_set.exclude(email=user.email).delete()  # type: ignore[attr-defined]
+    EmailAddress.objects.filter(user=user).exclude(email=user.email).delete()
     EmailAddress.objects.update_or_create(
         user=user, email=user.email, defaults={"verified": True, "primary": True}
     )
