@@ -28,6 +28,7 @@ from core.audit import Actor
 from core.jobs import control
 from core.models import Job, OutboxMessage, User
 from portal import tokens
+from portal.management.commands.setup import load_defaults
 from tariffs.disclosures.models import DisclosureVersion
 from tariffs.models import ImportPrice, Plan, Retailer, Subsidy, Surcharge, TaxRate, TradeStatistic
 from tests.access.attempts import APPROVER, EDITOR, OPERATOR, SUPPORT
@@ -49,6 +50,8 @@ _OWNER = {
 class Scene:
     def __init__(self, world):
         self.world, self.till, self.ids = world, Till(world), {}
+        if not Plan.objects.exists():  # a test that commits has emptied the database
+            load_defaults(ACTOR)
         self._contracts()
         self._people()
         self._money()
