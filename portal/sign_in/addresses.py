@@ -11,8 +11,8 @@ def pending() -> QuerySet[EmailAddress]:
     return EmailAddress.objects.filter(verified=False).exclude(email=F("user__email"))
 
 
-def is_taken(email: str, *, by_other_than: User | None) -> bool:
-    own_id = by_other_than.pk if by_other_than else None
+def is_taken(email: str, *, by_other_than: User) -> bool:
+    own_id = by_other_than.pk or 0  # a login that is being added has none yet
     return (
         User.objects.filter(email=email).exclude(pk=own_id).exists()
         or EmailAddress.objects.filter(email=email, verified=True).exclude(user=own_id).exists()

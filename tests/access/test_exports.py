@@ -2,6 +2,7 @@
 
 import pytest
 
+from billing.payments.models import Batch
 from core.models import AuditEntry
 from portal import roles
 from tests.payments.till import Till
@@ -75,3 +76,14 @@ def test_each_command_that_exports_is_logged(till, world):
         ("kenshin export_accounts", "journal.csv", july),
     ]
     assert asked == {"条件": "from=2024-07 to=2024-08 contract=G1"}
+
+
+def test_a_link_on_another_site_cannot_fix_a_batchs_amounts(world, client):
+    world.prices()
+    Till(world).july("G1", payment_method="card")
+    world.run("collect", "card", "--month", "2024-07")
+    client.force_login(world.staff("clerk", roles.OPERATOR))
+    path = f"/admin/batches/{Batch.objects.get().pk}/?format=csv"
+    client.get(path, headers={"Sec-Fetch-Site": "cross-site"})
+    assert not Batch.objects.get().sent
+    assert (b"5475" in client.get(path).getvalue(), Batch.objects.get().sent) == (True, True)

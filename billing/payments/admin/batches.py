@@ -17,6 +17,7 @@ from billing.payments.models import Batch, Collection, Payment
 from billing.payments.overdue import worklists
 from billing.payments.receiving import operator_lists
 from core import audit, clock
+from core.admin.access import require
 from core.admin.base import ReadOnlyAdmin, column, link, yen_column
 from core.admin.pages import ReasonOnlyForm, act, date_field, job_url, page, show
 from core.db.fields import MonthFormField
@@ -92,6 +93,10 @@ def new_batch(request: HttpRequest) -> HttpResponse:
 @page("batches/<int:pk>/", "payments.view_batch")
 def batch_page(request: HttpRequest, pk: int) -> HttpResponse:
     batch = get_object_or_404(Batch, pk=pk)
+    # Scripts written for 0.1.0 take the file from here. A link on another site must not.
+    if "format" in request.GET and request.headers.get("Sec-Fetch-Site") != "cross-site":
+        require(request, ADD)
+        return _take_file(request, batch, request.GET["format"])
     sums = batch.collections.values_list("state").annotate(Count("pk"), Sum("amount")).order_by("-state")
     states = {state: (Collection.State(state).label, count, total) for state, count, total in sums}
     rows = batch.collections.select_related("contract__premises__customer").order_by("pk")
@@ -112,16 +117,21 @@ def batch_page(request: HttpRequest, pk: int) -> HttpResponse:
 @page("batches/<int:pk>/file/", ADD)
 def batch_file(request: HttpRequest, pk: int) -> HttpResponse:
     """A bank's file holds whole account numbers. Taking any file fixes its amounts, so it is a POST."""
-    batch, actor = get_object_or_404(Batch, pk=pk), audit.Actor.of(request.user)
+    batch = get_object_or_404(Batch, pk=pk)
     if request.method != "POST":
         return redirect("admin:batch_page", pk)
+    return _take_file(request, batch, request.POST.get("format", ""))
+
+
+def _take_file(request: HttpRequest, batch: Batch, form: str) -> HttpResponse:
+    actor = audit.Actor.of(request.user)
     if batch.method == PaymentMethod.DEBIT:
         records = batch_files.debit_request(batch)
         batch_files.mark_sent(batch, today=clock.today(), actor=actor)
         return bytes_download(f"{batch.number}.txt", records)
     rows = batch_files.amounts_due(batch)
     batch_files.mark_sent(batch, today=clock.today(), actor=actor)
-    return table_download(request.POST.get("format", ""), batch.number, batch_files.COLUMNS, rows)
+    return table_download(form, batch.number, batch_files.COLUMNS, rows)
 
 
 @page("batches/<int:pk>/withdraw/", ADD)

@@ -85,6 +85,13 @@ EXPECTED = [
         is_export=True,
         holds_account_numbers=True,
     ),
+    get(
+        "/admin/batches/{debit_batch}/?format=zengin",
+        CLERKS,
+        changes="payments_batch",
+        is_export=True,
+        holds_account_numbers=True,
+    ),
     post("/admin/batches/{card_batch}/file/", CLERKS, "payments_batch", {"format": "csv"}, is_export=True),
     post("/admin/batches/{bulk_batch}/file/", CLERKS, "", {"format": "xlsx"}, is_export=True),  # once more
     form("/admin/batches/{debit_batch}/withdraw/", CLERKS, "payments_batch", WHY),
