@@ -3,7 +3,7 @@
 import pytest
 
 from billing.contracts.models import Contract
-from billing.payments.collecting import batches
+from billing.payments.collecting import batches, in_flight
 from billing.payments.models import Batch, Collection, Payee
 from core.errors import RefusalError
 from core.jobs import control
@@ -119,9 +119,24 @@ def test_contracts_that_cannot_be_asked_are_named_and_hold_up_no_others(till, wo
 def test_a_bill_that_a_surplus_will_partly_pay_waits_for_that_result(debit, till, world):
     till.request("2024-08-23")
     till.august("G1")
-    till.correct("G1", 116)  # July falls by 929, and August rises by 928
+    till.correct("G1", 116)  # July falls by 929
+    world.recalculate(
+        "2024-08", "2024-08", apply=True
+    )  # and August rises to 1,133 + 24 × 232.10 − 300 = 6,403
     result = world.run("collect", "debit", "--date", "2024-09-24")
     assert "G1 訂正前の額を請求中です" in result.err
+    assert requests("amount") == [(GAS,), (928,)]  # the 929 goes to August's first 5,475, which waits
+
+
+def test_a_request_that_has_gone_is_for_its_own_debt_and_not_for_a_later_increase(till):
+    till.payees()
+    first = till.july("G1", "G2", payment_method="debit")
+    till.mandate("G1")
+    till.mandate("G2")
+    till.request("2024-08-23")
+    till.correct("G1", 130)
+    (sent,) = in_flight.sent_requests([first.pk])
+    assert (sent.request.contract, sent.owed, sent.surplus) == (first, GAS, 0)
 
 
 def test_of_two_bills_in_a_contracts_first_debit_only_one_is_marked_new(debit, till):

@@ -173,3 +173,11 @@ def test_a_form_that_is_sent_twice_enters_one_payment(gas, world, client):
         True,
     )
     assert world.balance("G1") == GAS - 100
+
+
+def test_two_forms_with_the_same_content_enter_two_payments(gas, clerk):
+    form = {"contract": "G1", "amount": 100, "method": "transfer", "date": "2024-07-11"}
+    for _ in range(2):
+        once = clerk.get("/admin/payments/enter/").context["once"]
+        clerk.post("/admin/payments/enter/", {**form, "once": once})
+    assert Payment.objects.count() == 2

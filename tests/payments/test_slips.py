@@ -92,6 +92,13 @@ def test_the_stamp_goes_by_what_is_left_less_its_share_of_the_tax(till, world, l
     assert barcode(drawn(JULY, "2024-07-20"))[2:] == (stamp, left)
 
 
+def test_the_barcode_has_its_heading_and_its_last_day_in_words(till):
+    till.july("G1")
+    heading, words, _barcode = drawn(JULY, "2024-07-11")[-3:]
+    assert (heading["text"], heading["level"]) == ("コンビニエンスストアでのお支払い", 2)
+    assert words["runs"][0][0] == "このバーコードは、2024年8月19日まで使えます。"
+
+
 def test_a_retailer_without_a_collection_agent_prints_no_barcode(till):
     till.july("G1")
     Payee.objects.update(barcode_company="")
