@@ -38,6 +38,7 @@ MFA_FORMS = {"add_webauthn": "portal.sign_in.forms.AddPasskeyForm"}
 MFA_SUPPORTED_TYPES = ["totp", "webauthn", "recovery_codes"]
 MFA_PASSKEY_LOGIN_ENABLED = True
 MFA_TOTP_ISSUER = SITE_NAME
+MFA_TOTP_TOLERANCE = 1  # so that a code still works if it changes while it is being typed
 # Or nobody with a factor could change their address. `portal.sign_in.forms` closes what this would open.
 MFA_ALLOW_UNVERIFIED_EMAIL = True
 

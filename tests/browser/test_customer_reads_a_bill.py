@@ -2,12 +2,12 @@ import re
 from datetime import date
 
 import pytest
-from allauth.mfa.totp.internal.auth import format_hotp_value, hotp_value, yield_hotp_counters_from_time
 from django.core import mail
 
 from core.dates import add_months
 from portal import roles
 from tests.browser.conftest import DESKTOP, PHONE
+from tests.sign_in.people import code_of
 from tests.world import PASSWORD
 
 pytestmark = [pytest.mark.browser, pytest.mark.parametrize("width", [PHONE, DESKTOP])]
@@ -102,7 +102,7 @@ def test_a_newcomer_signs_up_links_a_contract_and_secures_the_account(world, vis
     customer.submit("password")
     customer.check_usable()
     secret = customer.page.locator("#authenticator_secret").input_value()
-    customer.fill(code=format_hotp_value(hotp_value(secret, next(yield_hotp_counters_from_time()))))
+    customer.fill(code=code_of(secret))
     customer.submit("code")
     recovery = customer.page.locator("textarea").input_value().split()[0]
 

@@ -23,6 +23,7 @@ def test_no_generated_request_makes_the_api_fail_or_stray_from_its_schema(world,
     headers = {"Authorization": f"Bearer {tokens.create_token(user=staff, name='fuzzing')}"}
     schema = schemathesis.openapi.from_wsgi("/api/schema/?format=json", application)
     known = {"/api/v1/contracts/": "0000000006", "/api/v1/statements/": "0000000006-20240623-1"}
+    valid = {"/api/v1/runs/": {"month": "2024-07"}}  # chance seldom hits on a run that can start
     statuses = set()
 
     def call(case):
@@ -39,4 +40,6 @@ def test_no_generated_request_makes_the_api_fail_or_stray_from_its_schema(world,
         for prefix, number in known.items():
             if operation.path.startswith(prefix + "{number}"):
                 call(operation.Case(path_parameters={"number": number}))
+        if operation.body and operation.path in valid:
+            call(operation.Case(body=valid[operation.path], media_type="application/json"))
     assert statuses >= {200, 202, 400, 404}

@@ -1,8 +1,9 @@
 """People who sign in through the real pages, each with a browser of their own."""
 
 import re
+import time
 
-from allauth.mfa.totp.internal.auth import format_hotp_value, hotp_value, yield_hotp_counters_from_time
+from allauth.mfa.totp.internal.auth import format_hotp_value, hotp_value
 from django.core import mail
 from django.core.cache import cache
 from django.test import Client
@@ -15,7 +16,7 @@ GIVE = "/accounts/2fa/reauthenticate/"
 
 
 def code_of(secret):
-    return format_hotp_value(hotp_value(secret, next(yield_hotp_counters_from_time())))
+    return format_hotp_value(hotp_value(secret, int(time.time()) // 30))
 
 
 def mail_to(address):
