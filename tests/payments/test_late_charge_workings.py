@@ -54,6 +54,15 @@ def test_an_increase_that_is_paid_late_bears_only_its_share_of_tosus_charge(till
     assert till.waiting() == [41]  # 1,269 × 1,386 ÷ 42,326 = 41.55
 
 
+def test_interest_that_was_billed_and_then_rises_adds_only_the_difference(till):
+    till.july("G1")
+    till.pay("G1-20240710", "2024-09-08", 3000)
+    assert till.august("G1")["late_charge"] == "22"
+    till.pay("G1-20240710", "2024-10-08", 2475)
+    _kind, amount, _taxable, _bill, reason, workings = waiting_item()
+    assert (amount, reason, workings["billed"]) == (36, "請求 G1-20240710 の再計算", 22)
+
+
 def test_two_contracts_in_one_file_each_bear_their_own(till, world):
     till.july("G1", "T1")
     till.on("2024-10-08")

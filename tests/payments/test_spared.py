@@ -97,7 +97,11 @@ class TestMoneyThatCameOnTheDebitDate:
     def test_is_not_if_it_is_more_than_the_bill(self, debit, till):
         assert self.paid(till, "2024-08-23", GAS + 1) == ([19], [])
 
-    def test_is_not_if_the_debit_failed(self, debit, till):
+    def test_is_not_if_the_debit_failed(self, till):
+        till.payees()
+        till.contract("G0")  # so that the debt and its request have different ids
+        till.july("G1", payment_method="debit")
+        till.mandate("G1")
         till.answer(result_of(till.request("2024-08-23"), "1"), "2024-08-26")
         assert self.paid(till, "2024-08-23") == ([19], [])
 
@@ -108,15 +112,39 @@ class TestMoneyThatCameOnTheDebitDate:
         assert self.paid(till, "2024-08-23") == ([19], [])
 
 
-@pytest.mark.parametrize(("paid", "is_spared"), [("2024-07-30", True), ("2024-07-31", False)])
-def test_a_replacement_is_judged_by_the_deadline_of_the_bill_that_it_replaced(till, paid, is_spared):
-    till.july("T1")
-    till.on("2024-07-25")
-    till.move_reading("T1", "2024-07-10", "2024-07-09")
+def replace_as_that_release(till, when, value=None):
+    """The reading moves to 9 July, and all of the new bill is due on the 29th instead of the 30th."""
+    till.on(when)
+    till.move_reading("T1", "2024-07-10", "2024-07-09", value)
     with unguarded():
         Statement.objects.filter(pk="T1-20240709-1").update(due_date="2024-07-29")
         LedgerEntry.objects.update(handover="", bill_due_date=None)
         LedgerEntry.objects.filter(bill_number="T1-20240709").update(due_date="2024-07-29")
+
+
+@pytest.mark.parametrize(("paid", "is_spared"), [("2024-07-30", True), ("2024-07-31", False)])
+def test_a_replacement_is_judged_by_the_deadline_of_the_bill_that_it_replaced(till, paid, is_spared):
+    till.july("T1")
+    replace_as_that_release(till, "2024-07-25")
     till.pay("T1", paid, TOSU)
     as_that_release()
     assert (till.waiting(), listed()) == ([1228], [("T1-20240709", "late_charge", 1228)] * is_spared)
+
+
+@pytest.mark.parametrize(("paid", "amount"), [("2024-09-19", 1269), ("2024-09-20", 1269 - 41)])
+def test_what_a_replacement_added_has_thirty_days_of_its_own(till, paid, amount):
+    """It comes to 42,326, with a late price 1,269 higher. The 1,386 that it added bears 41 of that."""
+    till.july("T1")
+    till.pay("T1", "2024-07-30", TOSU)
+    replace_as_that_release(till, "2024-08-20", 210)
+    till.pay("T1", paid, 1386)
+    as_that_release()
+    assert (till.waiting(), listed()) == ([1269], [("T1-20240709", "late_charge", amount)])
+
+
+def test_a_later_bill_of_this_version_is_left_as_it_is(till):
+    issue_late(till, "G1")
+    till.pay("G1", "2024-09-08", GAS)
+    as_that_release()
+    till.august("G1")
+    assert listed() == [("G1-20240710", "interest", 40)]
