@@ -114,6 +114,13 @@ def test_each_unpaid_bill_has_a_slip_of_its_own(till):
     assert facts(drawn("G1-20240810", "2024-08-11"))["明細番号"] == "G1-20240810-1"
 
 
+def test_a_bill_that_has_passed_some_days_to_another_still_gets_its_own_slip(till, world):
+    till.july("G1")
+    till.august("G1")
+    till.move_reading("G1", "2024-07-10", "2024-07-12", 122)
+    assert "明細番号G1-20240810-2" in text_of(slips.slip_pdf("G1-20240810", world.today))
+
+
 def test_a_slip_that_waits_to_be_printed_is_not_queued_twice_but_a_printed_one_is(till, world):
     till.july("G1", payment_method="slip")
     queued = Letter.objects.filter(kind="slip")

@@ -1,0 +1,1 @@
+"""Mutation testing, outside CI. docs/testing.md has the command."""
