@@ -18,7 +18,7 @@ from billing.statements.models import Bill, Hold
 from core import approval
 from core.audit import Actor
 from core.models import User
-from tariffs.models import Subsidy, TariffVersion
+from tariffs.models import Retailer, Subsidy, TariffVersion
 
 ACTOR = Actor("test")
 EXAMPLES = Path(__file__).parent / "examples"
@@ -39,6 +39,18 @@ CONTRACT = {
     "reading_day": 10,
     "meter_digits": 4,
     "opening_reading": 100,
+}
+RETAILER = {
+    "gas_registration": "X0001",
+    "electricity_registration": "X0002",
+    "representative": "代表取締役 見本 太郎",
+    "postal_code": "000-0000",
+    "address": "見本県見本市中央0-0-0",
+    "phone": "000-0000-0001",
+    "hours": "平日 9時〜17時",
+    "emergency_phone": "000-0000-0002",
+    "website": "https://example.com/",
+    "service_area": "見本県",
 }
 
 
@@ -140,6 +152,10 @@ class World:
 
     def check_books(self):
         self.run("check_books")
+
+    def complete_retailers(self):
+        """The samples come with blank details, and no document is delivered until staff fill them in."""
+        Retailer.objects.update(**RETAILER)
 
     def publish_drafts(self):
         for draft in [*TariffVersion.objects.undecided(), *Subsidy.objects.undecided()]:

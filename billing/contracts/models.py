@@ -32,6 +32,13 @@ class Customer(models.Model):
     name_kana = models.CharField("フリガナ", max_length=100, blank=True)
     email = models.EmailField("お知らせを送るメールアドレス", blank=True)
     language = models.CharField("お知らせの言語", max_length=5, choices=settings.LANGUAGES, default="ja")
+    phone = models.CharField("電話番号", max_length=20, blank=True)
+    mailing_postal_code = models.CharField("郵送先の郵便番号", max_length=8, blank=True)
+    mailing_address = models.CharField(
+        "郵送先の住所", max_length=200, blank=True, help_text="空欄なら、ご使用場所に送ります。"
+    )
+    electronic_since = models.DateField("書面の電子交付に同意した日", null=True, blank=True)
+    arrears_sharing_since = models.DateField("未払い情報の提供に同意した日", null=True, blank=True)
     name_key = CodeField(max_length=300, editable=False, db_index=True)
     kana_key = CodeField(max_length=300, editable=False, db_index=True)
 
@@ -47,6 +54,11 @@ class Customer(models.Model):
 
     def fill_keys(self) -> None:
         self.name_key, self.kana_key = search_key(self.name), search_key(self.name_kana)
+
+    @property
+    def takes_documents_by_mail(self) -> bool:
+        """Statutory documents go on paper unless the customer has agreed otherwise."""
+        return bool(self.email and self.electronic_since)
 
 
 class Premises(models.Model):
@@ -107,6 +119,10 @@ class BulkOperator(models.Model):
     """Sells a building's electricity and pays its residents' gas bills (おまとめサービス)."""
 
     name = models.CharField("名称", max_length=100, unique=True)
+    # It is also the gas's sales agent, whom the documents must name.
+    phone = models.CharField("電話番号", max_length=30, blank=True)
+    hours = models.CharField("受付時間", max_length=100, blank=True)
+    address = models.CharField("所在地", max_length=200, blank=True)
 
     class Meta:
         verbose_name = verbose_name_plural = "一括受電事業者"
@@ -144,9 +160,12 @@ class Contract(models.Model):
     )
     fuel = models.CharField("種別", max_length=11, choices=Fuel)
     supply_point = CodeField("供給地点特定番号", max_length=22, blank=True, db_index=True)
+    contract_date = models.DateField("契約日", null=True, blank=True)
     start_date = models.DateField("使用開始日")
     end_date = models.DateField("解約日", null=True, blank=True)
     ending = models.CharField("解約の理由", max_length=11, choices=Ending, blank=True)
+    forwarding_postal_code = models.CharField("転居先の郵便番号", max_length=8, blank=True)
+    forwarding_address = models.CharField("転居先の住所", max_length=200, blank=True)
     opening_date = models.DateField(
         "引継ぎ時の最終検針日",
         null=True,
@@ -211,6 +230,15 @@ class Contract(models.Model):
     @property
     def customer(self) -> Customer:
         return self.premises.customer
+
+    @property
+    def postal_address(self) -> tuple[str, str]:
+        """The postal code and address that its paper goes to."""
+        if self.forwarding_address:
+            return self.forwarding_postal_code, self.forwarding_address
+        if self.customer.mailing_address:
+            return self.customer.mailing_postal_code, self.customer.mailing_address
+        return self.premises.postal_code, self.premises.address
 
     def plan_on(self, day: Any) -> "ContractPlan":
         """The plan and size on that day; before the start, the first. Uses prefetched `plans`."""

@@ -1,4 +1,6 @@
+from billing.lifecycle.models.application import Application
+from billing.lifecycle.models.asked import State
 from billing.lifecycle.models.delivery import Announcement, Delivery
-from billing.lifecycle.models.request import Application, Request, State
+from billing.lifecycle.models.request import Request
 
 __all__ = ["Announcement", "Application", "Delivery", "Request", "State"]

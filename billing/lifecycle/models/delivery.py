@@ -28,6 +28,10 @@ class Delivery(models.Model):
         NOTICE = "notice", _("ご契約についてのお知らせ")
         SUPPLY = "supply", _("供給の停止・再開のお知らせ")
         END = "end", _("解約のお知らせ")
+        CORRECTION = "correction", _("訂正のお知らせとお詫び")
+        TERMINATION = "termination", _("ご契約の解除の予告")
+        ACKNOWLEDGEMENT = "acknowledgement", _("お手続きの受付のお知らせ")
+        SUCCESSION = "succession", _("ご契約名義の変更のお知らせ")
 
     class Channel(models.TextChoices):
         WEB = "web", _("画面")
