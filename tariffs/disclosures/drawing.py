@@ -13,6 +13,7 @@ from core.dates import add_months, month_of
 from core.language import in_japanese
 from tariffs import sheets
 from tariffs.disclosures import markup
+from tariffs.disclosures.details import Agent
 from tariffs.disclosures.models import Copy, DisclosureVersion
 from tariffs.models import Fuel, Plan
 from tariffs.published import PublishedRates
@@ -42,6 +43,7 @@ class Drawn(Struct):
     edition: str
     warning: str
     sections: list[DrawnSection]
+    summary: list[Block] = []  # what opens one plan's important matters
 
     @property
     def blocks(self) -> list[Block]:
@@ -54,12 +56,18 @@ class Drawn(Struct):
 
 
 @in_japanese()  # legal text is not translated
-def draw(version: DisclosureVersion, day: date, rates: PublishedRates) -> Drawn:
+def draw(
+    version: DisclosureVersion,
+    day: date,
+    rates: PublishedRates,
+    plan: Plan | None = None,
+    agent: Agent | None = None,
+) -> Drawn:
     disclosure = version.disclosure
     details = {
         name: getattr(disclosure.retailer, field) or "（未登録）" for name, field in markup.DETAILS.items()
     }
-    plans = set(disclosure.plans.all())
+    plans = {plan} if plan else set(disclosure.plans.all())
     tariffs = [(plan, tariff) for plan, tariff in rates.offered(day) if plan in plans]
 
     def figures(name: str) -> list[Block]:
