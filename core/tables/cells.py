@@ -176,3 +176,24 @@ def postal_code(cell: str) -> str:
     if not (match := re.fullmatch(r"〒?\s*(\d{3})[ ー-]?(\d{4})", unmarked(cell), re.ASCII)):
         raise CellError(_("郵便番号は 7 桁です。先頭の 0 が消えていないか確認してください。"))
     return f"{match[1]}-{match[2]}"
+
+
+_ELEVEN_DIGITS = r"0[26-9]0\d{8}|050\d{8}"  # mobile, IP and 0800 numbers
+_TEN_DIGITS = r"0[1-9][1-9]\d{7}"
+
+
+def phone(cell: str) -> str:
+    """A Japanese number. Each begins with 0, so the 0 that a spreadsheet drops can be put back."""
+    value = unmarked(cell)
+    _refuse_scientific(value)
+    value = re.sub(r"^\+81[ ー-]*(\(0\)|0)?[ ー-]*", "0", value)
+    groups = re.split(r"[ ().ー-]+", value.strip("() "))
+    if len(groups) == 1 and not value.startswith("0"):
+        groups = [f"0{groups[0]}"]
+    number = "".join(groups)
+    if re.fullmatch(_ELEVEN_DIGITS, number, re.ASCII):
+        first = 4 if number.startswith("0800") else 3
+        return f"{number[:first]}-{number[first:7]}-{number[7:]}"
+    if re.fullmatch(_TEN_DIGITS, number, re.ASCII):
+        return "-".join(groups)  # area codes vary in length, so the grouping stays as typed
+    raise CellError(_("電話番号は、市外局番から 10 桁か 11 桁で書いてください。"))
