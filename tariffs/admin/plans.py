@@ -1,14 +1,32 @@
 from typing import Any
 
+from django import forms
 from django.contrib import admin
 from django.http import HttpRequest
 
-from core.admin.base import AuditedAdmin, link
+from core.admin.base import AuditedAdmin, ReasonForm, link
+from tariffs import invoice_numbers
 from tariffs.models import Plan, Retailer
+
+
+class RetailerForm(ReasonForm):
+    invoice_number = forms.CharField(
+        label="適格請求書発行事業者の登録番号",
+        required=False,
+        help_text="T と 13 桁の数字です。直しても発行済みの明細は変わりません。「請求」の一覧から修正インボイスを発行してください。",
+    )
+
+    def clean_invoice_number(self) -> str:
+        """A wrong number that is already stored does not keep the other details from being saved."""
+        number = invoice_numbers.normalise(self.cleaned_data["invoice_number"])
+        if number != self.instance.invoice_number and (fault := invoice_numbers.fault_of(number)):
+            raise forms.ValidationError(fault)
+        return number
 
 
 @admin.register(Retailer)
 class RetailerAdmin(AuditedAdmin):
+    form = RetailerForm
     list_display = ("name", "invoice_number", "phone", "emergency_phone")
     ordering = ("pk",)
 

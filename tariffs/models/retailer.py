@@ -1,7 +1,9 @@
 from django.core.validators import RegexValidator
 from django.db import models
+from django.utils.translation import gettext as _
 
 from core.db.fields import CodeField, validate_code
+from tariffs import invoice_numbers
 
 
 class Retailer(models.Model):
@@ -31,3 +33,14 @@ class Retailer(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def invoice_warning(self) -> str:
+        """Why its statements are no qualified invoices, if they are not. They are issued all the same."""
+        if not self.invoice_number:
+            text = _("「%(name)s」の登録番号がありません。明細が適格請求書になりません。")
+        elif invoice_numbers.fault_of(self.invoice_number):
+            text = _("「%(name)s」の登録番号 %(number)s は誤っています。明細が適格請求書になりません。")
+        else:
+            return ""
+        return text % {"name": self.name, "number": self.invoice_number}

@@ -98,7 +98,7 @@ def furnish(world):
     """Gas and electricity for the 14 months from July 2024, with an adjustment and a subsidy."""
     world.publish_drafts()
     world.prices(lng=95004)
-    Retailer.objects.update(invoice_number="T1234567890123", phone="000-0001", emergency_phone="000-0002")
+    Retailer.objects.update(invoice_number="T9234567890123", phone="000-0001", emergency_phone="000-0002")
     world.contract("G1", **PERSON, email="ann@example.com", payment_method="slip")
     world.contract("E1", **PERSON, email="ann@example.com", plan="smart-family", size="40A")
     Customer.objects.update(language="en")

@@ -21,7 +21,7 @@ def home(world, client):
     """Gas at 20 m³ and 40 A at 200 kWh, for the 14 months from July 2024."""
     world.publish_drafts()
     world.prices()
-    Retailer.objects.update(invoice_number="T1234567890123", emergency_phone="000-0000-0002")
+    Retailer.objects.update(invoice_number="T9234567890123", emergency_phone="000-0000-0002")
     world.contract("G1", name="髙﨑 𠮷男㎥")
     world.contract("E1", name="髙﨑 𠮷男㎥", plan="smart-family", size="40A")
     for number, usage in (("G1", 20), ("E1", 200)):
@@ -60,7 +60,7 @@ def test_the_page_the_pdf_the_export_and_the_api_agree(home, client):
         "4,642.00円",
         "−350.00円",
         "−700.00円",
-        "T1234567890123",
+        "T9234567890123",
         "2024年8月11日〜9月10日",
     ):
         assert text in page

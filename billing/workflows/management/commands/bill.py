@@ -27,11 +27,9 @@ class Command(KenshinCommand):
         )
 
     def handle(self, *, month: date, dry_run: bool, **options: Any) -> None:
-        for retailer in Retailer.objects.filter(invoice_number=""):
-            warning = _(
-                "注意: 「%(name)s」は登録番号が未設定のため、明細が適格請求書になりません。管理画面で設定できます。"
-            )
-            self.say(warning % {"name": retailer.name})
+        for retailer in Retailer.objects.order_by("pk"):
+            if warning := retailer.invoice_warning:
+                self.say(_("注意: %(warning)s 管理画面で設定できます。") % {"warning": warning})
         job = start_run(
             month=month, actor=self.actor, dry_run=dry_run, keep_due_dates=options["keep_due_dates"]
         )
