@@ -14,8 +14,7 @@ from billing.payments.receiving.intake import receive
 from core import audit
 from core.errors import RefusalError
 from core.formats import yen
-
-DEPOSIT_MONTHS = 3
+from tariffs.contract_rules import DEPOSIT_MONTHS
 
 
 def deposit_held(contract: Contract) -> int:
