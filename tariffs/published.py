@@ -8,12 +8,13 @@ from decimal import Decimal
 from typing import Any, NamedTuple, TypeVar
 
 from django.utils.translation import gettext as _
+from msgspec.structs import replace
 
 from core import formats
 from core.dates import DAY, Period, add_months, months_spanned
 from core.errors import RefusalError
 from core.models import Publishable
-from tariffs.models import Fuel, ImportPrice, Plan, Subsidy, Surcharge, TariffVersion, TaxRate
+from tariffs.models import Fuel, ImportPrice, PaymentMethod, Plan, Subsidy, Surcharge, TariffVersion, TaxRate
 from tariffs.rating import Facts, Kind, Part, Prices, Size, Tariff
 from tariffs.rating.adjustments import missing_prices
 from tariffs.rating.periods import covered_days
@@ -21,6 +22,14 @@ from tariffs.rating.tariff import FUELS
 
 P = TypeVar("P", bound=Publishable)
 Share = tuple[int, tuple[int, int]]  # a tax percent, and the fraction of the period billed at it
+_PAYMENT_TERMS = (
+    "due_days",
+    "due_on_business_day",
+    "interest_percent",
+    "interest_grace_days",
+    "interest_on_total",
+    "debit_day",
+)
 
 
 class UnbillableError(RefusalError):
@@ -57,6 +66,7 @@ class PublishedRates:
         self._undecided_subsidies = [row for row in Subsidy.objects.undecided() if row != draft]
         self._surcharges = self._current(Surcharge)
         self._prices: dict[tuple[date, tuple[Tariff, ...]], Prices] = {}
+        self._paid_directly: dict[tuple[Tariff, Tariff], Tariff] = {}
         self.memo: dict[Any, Any] = {}  # for callers, to keep what they derive from these rates
 
     def _current(self, model: type[P], *related: str) -> list[P]:
@@ -81,6 +91,22 @@ class PublishedRates:
         """The plan's tariff on that day; with `month`, that of the season."""
         _days, tariff = next(self._tariffs(plan, Period(day, day + DAY), self.tax_percent(day), month))
         return tariff
+
+    def as_paid_by(self, method: str, tariff: Tariff, day: date) -> Tariff:
+        """A tariff that leaves the due date to a building's operator has none for those who pay us.
+
+        They get the payment terms of the plan that it falls back to.
+        """
+        if tariff.due_days is not None or method in ("", PaymentMethod.BULK):
+            return tariff
+        plan = next(plan for plan in self.plans.values() if plan.code == tariff.plan_code)
+        if not (plan.allows_bulk and plan.solo_plan_id):
+            return tariff
+        standard = self.tariff(self.plans[plan.solo_plan_id], day)
+        if (tariff, standard) not in self._paid_directly:
+            terms = {name: getattr(standard, name) for name in _PAYMENT_TERMS}
+            self._paid_directly[tariff, standard] = replace(tariff, **terms)
+        return self._paid_directly[tariff, standard]
 
     def offered(self, day: date) -> list[tuple[Plan, Tariff]]:
         """The plans that have a tariff on that day."""

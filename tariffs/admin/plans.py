@@ -42,7 +42,10 @@ class PlanAdmin(AuditedAdmin):
     fieldsets = (
         (None, {"fields": ("retailer", "code", "name", "name_en", "fuel", "size_kind", "sizes")}),
         ("計算の決まり", {"fields": ("month_by_reading_date", "earns_set_discount", "solo_plan")}),
-        ("契約の決まり", {"fields": ("on_sale", "needs_bulk_electricity", "term_by_readings")}),
+        (
+            "契約の決まり",
+            {"fields": ("on_sale", "needs_bulk_electricity", "term_by_readings", "shares_arrears")},
+        ),
         (
             "選べる支払方法",
             {"fields": (("allows_debit", "allows_card", "allows_sms", "allows_slip", "allows_bulk"),)},

@@ -1,4 +1,4 @@
-"""Loading the sample catalogue without touching anything that is already there."""
+"""Loading the sample catalogue without touching anything that staff have made or edited."""
 
 import csv
 import tomllib
@@ -10,7 +10,7 @@ from typing import Any
 
 from django.db import transaction
 
-from core import approval
+from core import approval, audit
 from core.audit import Actor
 from core.db.locks import lock
 from core.models import Publishable
@@ -30,12 +30,17 @@ def load_catalog(*, actor: Actor) -> int:
             row.save()
             if confirmed:
                 approval.publish(row, actor=actor)
+    amendments = []
     for path in sorted(FOLDER.glob("*.toml")):
         data = tomllib.loads(path.read_text("utf-8"), parse_float=Decimal)
         for plan in data["plans"]:
+            amendments.append((plan["code"], {name: plan[name] for name in plan.pop("amended", [])}))
             if is_new(f"plan:{plan['code']}") and not Plan.objects.filter(code=plan["code"]).exists():
                 _add_plan(plan, data, actor)
-    return CatalogEntry.objects.count() - before
+    added = CatalogEntry.objects.count() - before
+    for code, values in amendments:
+        _amend_plan(code, values, actor)
+    return added
 
 
 def is_new(key: str) -> bool:
@@ -92,6 +97,18 @@ def _add_plan(values: dict[str, Any], data: dict[str, Any], actor: Actor) -> Non
                 getattr(version, name).create(**row)
         if not draft:
             approval.publish(version, actor=actor)
+
+
+def _amend_plan(code: str, values: dict[str, Any], actor: Actor) -> None:
+    plan = Plan.objects.filter(code=code).first()
+    if not (values and plan) or approval.history(plan).filter(action__in=audit.EDITS).exists():
+        return
+    before = audit.snapshot(plan)
+    for name, value in _with_plans(values).items():
+        setattr(plan, name, value)
+    if differences := audit.differences(before, audit.snapshot(plan)):
+        plan.save()
+        audit.record(actor, "サンプルの更新", plan, differences)
 
 
 def _with_plans(values: dict[str, Any]) -> dict[str, Any]:

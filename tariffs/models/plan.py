@@ -67,7 +67,17 @@ class Plan(models.Model):
     )
     on_sale = models.BooleanField("新しい申込みを受け付ける", default=True)
     solo_plan = models.ForeignKey(
-        "self", models.PROTECT, null=True, blank=True, related_name="+", verbose_name="ガス解約後の移行先"
+        "self",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        verbose_name="加入の条件がなくなったときの移行先",
+        help_text="セットのガスや、一括受電の電気が終わったときに移るプランです。"
+        "料金表に支払期日のないプランを、おまとめ以外で支払う方には、このプランの支払期日と延滞利息を使います。",
+    )
+    shares_arrears = models.BooleanField(
+        "未払い情報を他の小売事業者に提供する同意を、申込みの条件にする", default=True
     )
     allows_debit = models.BooleanField("口座振替", default=True)
     allows_card = models.BooleanField("クレジットカード", default=True)

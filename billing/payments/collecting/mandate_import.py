@@ -82,12 +82,19 @@ class MandateImporter(Importer):
         active = {mandate.contract_id: mandate for mandate in known if mandate.state == Mandate.State.ACTIVE}
         # A contract's first account is taken over from another system, and so is no news to its customer.
         had_one = {mandate.contract_id for mandate in known}
+        barred = {(mandate.contract_id, mandate.account) for mandate in known if mandate.of_former_holder}
         new, replaced, changes = [], [], []
         for row, contract in found:
             mandate = self._checked_mandate(row, contract)
             if mandate is None:
                 continue
             old = active.get(contract.pk)
+            if (contract.pk, mandate.account) in barred and not (old and old.account == mandate.account):
+                cause = _(
+                    "死亡または承継のため、振替を止めた口座です。新しいご名義人がこの口座を使うときは、管理画面で登録してください。"
+                )
+                row.refuse("account_number", cause)
+                continue
             if old is None:
                 self.counts["added"] += 1
             elif old.details == mandate.details:

@@ -5,6 +5,7 @@ from datetime import date
 from django.db import transaction
 
 from billing.contracts.locks import lock_contract
+from billing.contracts.models import Contract
 from billing.ledger.position import positions
 from billing.payments import banks
 from billing.payments.collecting import in_flight, mandate_notices, methods
@@ -85,3 +86,15 @@ def end(mandate: Mandate, *, actor: audit.Actor, reason: str) -> None:
         audit.record(actor, "振替口座の終了", mandate.contract, {"口座": (str(mandate), "")}, reason)
         in_flight.update_unsent(positions([mandate.contract_id]))
         mandate_notices.tell([Change(mandate.contract, event, mandate)])
+
+
+def end_for_former_holder(contract: Contract, *, today: date, actor: audit.Actor, reason: str) -> None:
+    """Stop all that draws on a holder who has died or been succeeded. The caller holds the contract's lock.
+
+    They are sent no word of it.
+    """
+    for mandate in contract.mandates.exclude(state=State.ENDED):
+        audit.record(actor, "振替口座の終了", contract, {"口座": (str(mandate), "")}, reason)
+    Mandate.END.apply(contract.mandates.all())
+    contract.mandates.update(of_former_holder=True)
+    methods.stop_collecting(contract, today=today, actor=actor, reason=reason)

@@ -59,6 +59,20 @@ def choose(
     follow_change(contract.pk, before=before, today=today)
 
 
+def stop_collecting(contract: Contract, *, today: date, actor: audit.Actor, reason: str) -> None:
+    """Move to slips, even on a plan that offers none. The caller holds the contract's lock."""
+    before = contract.payment_method or (PaymentMethod.BULK if contract.bulk_operator_id else "")
+    if before in REQUESTED_IN_BATCHES:
+        amendments.change_fields(
+            contract,
+            actor=actor,
+            action="支払方法の変更",
+            reason=reason,
+            payment_method=PaymentMethod.SLIP.value,
+        )
+        follow_change(contract.pk, before=before, today=today)
+
+
 def follow_change(contract_id: int, *, before: str, today: date) -> None:
     """Let unpaid bills follow the contract's method or account. The caller holds the contract's lock."""
     contract = Contract.objects.filter(pk=contract_id)

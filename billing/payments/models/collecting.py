@@ -93,6 +93,8 @@ class Mandate(models.Model):
     account_number = models.CharField(max_length=7, editable=False)  # not editable, so never in the audit log
     holder = models.CharField("口座名義", max_length=30)
     recorded_date = models.DateField("登録日")
+    # It ended with its holder's death or a succession, so no file may bring it back.
+    of_former_holder = models.BooleanField(default=False, editable=False)
 
     class Meta:
         verbose_name = verbose_name_plural = "振替口座"
@@ -110,8 +112,12 @@ class Mandate(models.Model):
         return f"{self.bank_name} {self.get_account_type_display()} {banks.masked(self.account_number)}"
 
     @property
+    def account(self) -> tuple[str, ...]:
+        return self.bank_code, self.branch_code, self.account_type, self.account_number
+
+    @property
     def details(self) -> tuple[str, ...]:
-        return self.bank_code, self.branch_code, self.account_type, self.account_number, self.holder
+        return *self.account, self.holder
 
 
 class Batch(models.Model):
