@@ -100,6 +100,7 @@ def _terms(rates: PublishedRates, contract: LoadedContract, span: Span, facts: F
     """Contracts with one plan, size and calendar share their terms, so they are remembered."""
     first = contract.supplies[0]
     key = (
+        contract.payment_method,
         first.plan.pk,
         first.size,
         first.suspended,
@@ -110,6 +111,8 @@ def _terms(rates: PublishedRates, contract: LoadedContract, span: Span, facts: F
     terms = rates.memo.get(key)
     if terms is None:
         parts, prices = rates.inputs(contract.supplies, facts, span.month)
+        method = contract.payment_method
+        parts = [replace(part, tariff=rates.as_paid_by(method, part.tariff, span.to_date)) for part in parts]
         issuer = _issuer(rates, contract, span.period.last)
         basis = Basis(issuer, tuple(part.tariff for part in parts), prices)
         terms = _Terms(parts, store_parts(parts), basis, due_dates.by_terms(parts[-1].tariff, span.to_date))
@@ -122,7 +125,7 @@ def compose_items(
     contract: LoadedContract, items: Sequence[PendingItem], rates: PublishedRates, month: date, today: date
 ) -> Draft:
     """A statement without a period, for what is left to bill after the final one."""
-    tariff = rates.tariff(contract.supplies[-1].plan, today)
+    tariff = rates.as_paid_by(contract.payment_method, rates.tariff(contract.supplies[-1].plan, today), today)
     stored = as_items(items)
     document = Document(
         Basis(_issuer(rates, contract, today), (tariff,), Prices()),
