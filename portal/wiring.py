@@ -5,7 +5,7 @@ Job, letter and mail kinds are stored in the database, so a released one is neve
 
 from datetime import timedelta
 
-from billing.contracts import access
+from billing.contracts import access, details
 from billing.insights import impact
 from billing.lifecycle import declined, deliveries
 from billing.payments.accounting import report_job
@@ -16,7 +16,15 @@ from billing.statements.corrections import flags
 from billing.statements.display import printing
 from billing.statements.issuing import notices as statement_notices
 from billing.statements.periods import estimates
-from billing.workflows import addressees, bill_run, daily, recalculation, uploads
+from billing.workflows import (
+    addressees,
+    bill_run,
+    daily,
+    mailing_letters,
+    recalculation,
+    unaddressed,
+    uploads,
+)
 from core import chores, outbox, paper
 from core.jobs import control, work
 from portal import account_mail, tokens
@@ -37,15 +45,34 @@ JOBS: dict[str, work.Handler] = {
 # In the order of the printing page.
 LETTERS = {
     deliveries.LETTER: paper.Kind(
-        "重要事項・契約のお知らせ", deliveries.letters, batch_size=50, printed=deliveries.mark_posted
+        "重要事項・契約のお知らせ",
+        deliveries.letters,
+        batch_size=50,
+        printed=deliveries.mark_posted,
+        unaddressed=unaddressed.of_deliveries,
     ),
-    "slip": paper.Kind("振込用紙", slips.slip_documents),
-    "debit_notice": paper.Kind("口座振替結果のお知らせ", debit_notices.debit_notices),
-    surplus_notices.LETTER: paper.Kind("訂正前の額での収納のお知らせ", surplus_notices.surplus_letters),
-    mandate_notices.LETTER: paper.Kind("振替口座のお知らせ", mandate_notices.letters),
-    declined.LETTER: paper.Kind("お申込みをお断りするお知らせ", declined.letters),
-    "reminder": paper.Kind("督促状", reminders.reminder_letters),
-    "statement": paper.Kind("使用量のお知らせ（明細）", printing.statement_documents),
+    "slip": paper.Kind("振込用紙", slips.slip_documents, unaddressed=unaddressed.of_bills),
+    "debit_notice": paper.Kind(
+        "口座振替結果のお知らせ", debit_notices.debit_notices, unaddressed=unaddressed.of_collections
+    ),
+    surplus_notices.LETTER: paper.Kind(
+        "訂正前の額での収納のお知らせ",
+        surplus_notices.surplus_letters,
+        unaddressed=unaddressed.of_collections,
+    ),
+    mandate_notices.LETTER: paper.Kind(
+        "振替口座のお知らせ", mandate_notices.letters, unaddressed=unaddressed.of_mandates
+    ),
+    declined.LETTER: paper.Kind(
+        "お申込みをお断りするお知らせ", declined.letters, unaddressed=unaddressed.of_requests
+    ),
+    "reminder": paper.Kind("督促状", reminders.reminder_letters, unaddressed=unaddressed.of_contracts),
+    "statement": paper.Kind(
+        "使用量のお知らせ（明細）", printing.statement_documents, unaddressed=unaddressed.of_statements
+    ),
+    details.MAILING_CHANGED: paper.Kind(
+        "郵送先の変更のお知らせ", mailing_letters.letters, unaddressed=unaddressed.of_contracts
+    ),
 }
 
 # By template. Mail without a `letter` waits for staff when it cannot go.
@@ -84,6 +111,9 @@ MAIL = {
     "account": outbox.Kind("ログイン用のリンク・コード", needs_staff=account_mail.is_for_a_login),
     "login_changed": outbox.Kind("ログイン情報の変更のお知らせ"),
     "address_changed": outbox.Kind("送り先の変更のお知らせ"),
+    details.MAILING_CHANGED: outbox.Kind(
+        "郵送先の変更のお知らせ", addressees.of_contract, letter=details.MAILING_CHANGED
+    ),
     "token_expiry": outbox.Kind("API トークンの期限のお知らせ"),
 }
 

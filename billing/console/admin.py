@@ -14,5 +14,6 @@ from billing.console import (  # noqa: F401
     recalculation,
     requests,
     review,
+    unaddressed,
     uploads,
 )

@@ -10,6 +10,7 @@ from billing.contracts.models import Contract, UnpairedGas
 from billing.lifecycle.models import Application, Delivery, Request, State
 from billing.payments.models import Arrear, Mandate, Payment, Proposal, RefundDue, Unrequested
 from billing.payments.overdue.worklists import batches_missing_results
+from core import paper
 from core.models import Letter
 
 COUNTED = 1000
@@ -52,6 +53,9 @@ def queues(user: Any, today: date) -> Iterator[Queue]:
             yield from _unless_empty(label, rows, f"admin:{app}_{name}_changelist", query)
     if user.has_perm("core.view_printbatch"):
         yield from _unless_empty("印刷待ちの書面", Letter.objects.filter(batch=None), "admin:printing", "")
+        yield from _unless_empty(
+            "宛先の確認を待っている郵送物", paper.set_aside(), "admin:unaddressed_letters", ""
+        )
 
 
 def _unless_empty(label: str, rows: QuerySet, route: str, query: str) -> Iterator[Queue]:

@@ -37,11 +37,10 @@ def entry(customer: Customer, consent: Consent, *, day: date, how: str, actor: a
 def _set(
     customer: Customer, consent: Consent, since: date | None, *, day: date, how: str, actor: audit.Actor
 ) -> None:
-    row = Customer.objects.filter(pk=customer.pk)
-    stored = row.select_for_update(no_key=True).values_list(consent.value, flat=True).get()
-    if bool(stored) == bool(since):
-        setattr(customer, consent, stored)
-        return
-    row.update(**{consent.value: since})
-    setattr(customer, consent, since)
-    entry(customer, consent, day=day, how=how, actor=actor).save()
+    stored = Customer.objects.select_for_update(no_key=True).get(pk=customer.pk)
+    if bool(getattr(stored, consent)) != bool(since):
+        setattr(stored, consent, since)
+        stored.note_decision(consent.value, day)
+        stored.save(update_fields=[consent.value, "decided_dates"])
+        entry(stored, consent, day=day, how=how, actor=actor).save()
+    customer.refresh_from_db(fields=[consent.value, "decided_dates"])

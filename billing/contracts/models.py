@@ -1,6 +1,6 @@
 from collections.abc import Iterable
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from billing.contracts.addresses import address_key
 from billing.contracts.size_fields import Sized
+from core import clock
 from core.db.fields import CodeField, ExactDecimalField, validate_code
 from core.tables.cells import CellError, plain
 from tariffs.models import Fuel, PaymentMethod, Plan, SizeUnit
@@ -26,6 +27,15 @@ def search_key(text: str) -> str:
     return "".join(plain(text).split()).casefold().translate(_TO_KATAKANA)[:300]
 
 
+class PostalAddress(NamedTuple):
+    postal_code: str
+    address: str
+    is_vacated: bool = False  # the customer may have left it, and no other is known
+
+    def __str__(self) -> str:
+        return f"〒{self.postal_code} {self.address}" if self.postal_code else self.address
+
+
 class Customer(models.Model):
     number = CodeField("お客さま番号", max_length=30, unique=True, validators=[validate_code])
     name = models.CharField("氏名・名称", max_length=100)
@@ -39,6 +49,8 @@ class Customer(models.Model):
     )
     electronic_since = models.DateField("書面の電子交付に同意した日", null=True, blank=True)
     arrears_sharing_since = models.DateField("未払い情報の提供に同意した日", null=True, blank=True)
+    # The last day on which the customer or a clerk set each of these fields. No older file undoes that.
+    decided_dates = models.JSONField(null=True, editable=False)
     name_key = CodeField(max_length=300, editable=False, db_index=True)
     kana_key = CodeField(max_length=300, editable=False, db_index=True)
 
@@ -54,6 +66,17 @@ class Customer(models.Model):
 
     def fill_keys(self) -> None:
         self.name_key, self.kana_key = search_key(self.name), search_key(self.name_kana)
+
+    def decided_date(self, field: str) -> date | None:
+        text = (self.decided_dates or {}).get(field)
+        return date.fromisoformat(text) if text else None
+
+    def note_decision(self, field: str, day: date) -> None:
+        self.decided_dates = {**(self.decided_dates or {}), field: day.isoformat()}
+
+    @property
+    def mailing(self) -> PostalAddress:
+        return PostalAddress(self.mailing_postal_code, self.mailing_address)
 
     @property
     def takes_documents_by_mail(self) -> bool:
@@ -135,6 +158,10 @@ class ContractQuerySet(models.QuerySet):
     def in_detail(self) -> "ContractQuerySet":
         """With all that `customer` and `plan_on` need."""
         return self.select_related("premises__customer").prefetch_related("plans__plan__retailer")
+
+    def for_post(self) -> "ContractQuerySet":
+        """With all that `postal_address_on` needs as well."""
+        return self.in_detail().prefetch_related("premises__customer__premises__contracts")
 
     def running(self, day: date) -> "ContractQuerySet":
         """Those that have not ended by that day."""
@@ -232,13 +259,29 @@ class Contract(models.Model):
         return self.premises.customer
 
     @property
-    def postal_address(self) -> tuple[str, str]:
-        """The postal code and address that its paper goes to."""
+    def postal_address(self) -> PostalAddress:
+        return self.postal_address_on(clock.today())
+
+    def postal_address_on(self, day: date) -> PostalAddress:
+        """Where paper that is posted on that day goes. Load many contracts with `for_post`."""
+        customer, home = self.customer, self.premises
+        mailing = customer.mailing
+        if self.runs_on(day) or self.ending == self.Ending.COOLING_OFF:
+            return mailing if mailing.address else PostalAddress(home.postal_code, home.address)
         if self.forwarding_address:
-            return self.forwarding_postal_code, self.forwarding_address
-        if self.customer.mailing_address:
-            return self.customer.mailing_postal_code, self.customer.mailing_address
-        return self.premises.postal_code, self.premises.address
+            return PostalAddress(self.forwarding_postal_code, self.forwarding_address)
+        if mailing.address and address_key(mailing.address) != home.address_key:
+            return mailing
+        homes = [
+            each for each in customer.premises.all() if any(c.runs_on(day) for c in each.contracts.all())
+        ]
+        if len(homes) == 1:
+            return PostalAddress(homes[0].postal_code, homes[0].address)
+        return PostalAddress(home.postal_code, home.address, is_vacated=home not in homes)
+
+    def runs_on(self, day: date) -> bool:
+        """What `running` asks of many."""
+        return self.ending != self.Ending.COOLING_OFF and (self.end_date is None or day < self.end_date)
 
     def plan_on(self, day: Any) -> "ContractPlan":
         """The plan and size on that day; before the start, the first. Uses prefetched `plans`."""

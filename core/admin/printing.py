@@ -40,7 +40,14 @@ def printing(request: HttpRequest) -> HttpResponse:
     shown = Paginator(PrintBatch.objects.order_by("-pk"), 50).get_page(request.GET.get("page"))
     batches = [(batch, paper.kinds[batch.kind].label) for batch in shown]
     return show(
-        request, "printing", "書面の印刷", waiting=waiting, batches=batches, page=shown, limit=COUNT_LIMIT
+        request,
+        "printing",
+        "書面の印刷",
+        waiting=waiting,
+        batches=batches,
+        page=shown,
+        limit=COUNT_LIMIT,
+        set_aside=paper.set_aside().count(),
     )
 
 

@@ -25,12 +25,17 @@ class Letter(models.Model):
     kind = models.CharField(max_length=30)
     subject = CodeField(max_length=100)  # tells the kind's drawing function what to draw
     batch = models.ForeignKey(PrintBatch, models.PROTECT, null=True, related_name="letters")
+    set_aside_for = CodeField(max_length=30, blank=True)  # the number of a contract that lacks an address
+    post_anyway = models.BooleanField(default=False)
 
     class Meta:
         default_permissions = ()
         indexes = [
             models.Index(fields=["kind", "id"], condition=models.Q(batch=None), name="letter_waiting"),
             models.Index(fields=["subject"], name="letter_subject"),
+            models.Index(
+                fields=["set_aside_for"], condition=~models.Q(set_aside_for=""), name="letter_set_aside"
+            ),
         ]
 
     def __str__(self) -> str:

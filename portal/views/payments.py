@@ -122,7 +122,7 @@ def payment_method(request: HttpRequest, number: str) -> HttpResponse:
 def receipt(request: HttpRequest, pk: int) -> HttpResponse:
     own = Payment.objects.filter(contract__in=visible_contracts(request.user), state=Payment.State.APPLIED)
     payment: Any = get_object_or_404(own, pk=pk)
-    return pdf.download(f"receipt-{pk}", receipts.receipt_pdf(payment, payment.contract))
+    return pdf.download(f"receipt-{pk}", receipts.receipt_pdf(payment, payment.contract, clock.today()))
 
 
 @private

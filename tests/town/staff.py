@@ -74,7 +74,13 @@ class Staff:
                 self.read_meters()
                 self.ended.add(number)
                 contract = Contract.objects.get(number=number)
-                amendments.change_fields(contract, actor=ACTOR, action="解約", end_date=household.leaves)
+                amendments.change_fields(
+                    contract,
+                    actor=ACTOR,
+                    action="解約",
+                    end_date=household.leaves,
+                    forwarding_address="見本県新居市9-9",
+                )
                 self._recalculate(number, household.leaves)
 
     def bill(self):

@@ -185,4 +185,4 @@ def excuse_payment(request: HttpRequest, pk: int) -> HttpResponse:
 @page("payments/<int:pk>/receipt/", "payments.view_payment")
 def payment_receipt(request: HttpRequest, pk: int) -> HttpResponse:
     payment: Any = get_object_or_404(Payment, pk=pk, state=State.APPLIED)
-    return pdf.download(f"receipt-{pk}", receipts.receipt_pdf(payment, payment.contract))
+    return pdf.download(f"receipt-{pk}", receipts.receipt_pdf(payment, payment.contract, clock.today()))

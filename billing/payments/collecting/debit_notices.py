@@ -16,7 +16,7 @@ from tariffs.models import PaymentMethod
 def debit_notices(ids: Sequence[str], day: date) -> list[list[Block]]:
     """A failure is told with what is owed now, and not at all once that is nothing."""
     debits = list(Collection.objects.filter(pk__in=ids).select_related("batch", "mandate").order_by("pk"))
-    contracts = Contract.objects.in_detail().in_bulk({debit.contract_id for debit in debits})
+    contracts = Contract.objects.for_post().in_bulk({debit.contract_id for debit in debits})
     found = positions({debit.contract_id for debit in debits if debit.failure})
     letters = []
     for debit in debits:

@@ -101,7 +101,7 @@ def letters(names: Sequence[str], day: date) -> list[list[Block]]:
 def _changes(names: Sequence[str]) -> list[Change]:
     parts = [name.split(":") for name in names]
     mandates = Mandate.objects.in_bulk({int(pk) for _event, *ids in parts for pk in ids})
-    contracts = Contract.objects.in_detail().in_bulk({each.contract_id for each in mandates.values()})
+    contracts = Contract.objects.for_post().in_bulk({each.contract_id for each in mandates.values()})
     changes = []
     for event, *ids in parts:
         mandate, *replaced = (mandates[int(pk)] for pk in ids)

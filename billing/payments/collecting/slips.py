@@ -101,7 +101,7 @@ def issue_slip(bill: Bill, *, today: date, actor: audit.Actor, free: bool = Fals
 def _slips_of(bill_numbers: Sequence[str]) -> list[Slip]:
     """A bill that has been replaced gets the slip of its replacement."""
     owners = dict(Bill.objects.filter(pk__in=bill_numbers).order_by("pk").values_list("pk", "contract_id"))
-    contracts = Contract.objects.in_detail().in_bulk(set(owners.values()))
+    contracts = Contract.objects.for_post().in_bulk(set(owners.values()))
     dues = load_dues(positions(contracts))
     slips: dict[str, Slip] = {}
     for number, pk in owners.items():
@@ -143,6 +143,7 @@ def _summary(slip: Slip, day: date) -> list[Block]:
     facts = [
         (_("ご請求"), slip.title),
         (_("早収期限") if has_early_price else _("お支払期日"), due_date and formats.day(due_date)),
+        (_("ご使用場所"), slip.contract.premises.address),
         (_("契約番号"), slip.contract.number),
         (_("明細番号"), first.statement_number),
     ]

@@ -61,7 +61,7 @@ def surplus_letters(subjects: Sequence[str], day: date) -> list[list[Block]]:
     """A subject starts with a request's id and its surplus. Of two for one request, the later stands."""
     surpluses = {int(pk): int(surplus) for pk, surplus in (subject.split(":")[:2] for subject in subjects)}
     requests = list(Collection.objects.filter(pk__in=surpluses).select_related("batch").order_by("pk"))
-    contracts = Contract.objects.in_detail().in_bulk({request.contract_id for request in requests})
+    contracts = Contract.objects.for_post().in_bulk({request.contract_id for request in requests})
     return [_letter(contracts[each.contract_id], each, surpluses[each.pk], day) for each in requests]
 
 

@@ -87,7 +87,7 @@ def reminder_letters(subjects: Sequence[str], day: date) -> list[list[Block]]:
     """One who has paid meanwhile gets no letter."""
     steps = _steps_of(subjects)
     messages = dict(ReminderStep.objects.values_list("days", "message"))
-    contracts = Contract.objects.in_detail().in_bulk(steps)
+    contracts = Contract.objects.for_post().in_bulk(steps)
     payees = {payee.retailer_id: payee for payee in Payee.objects.all()}
     letters = []
     found = positions(steps)

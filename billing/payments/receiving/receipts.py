@@ -1,5 +1,7 @@
 """The receipt (領収書) of a payment."""
 
+from datetime import date
+
 from django.utils.translation import gettext as _
 
 from billing.contracts.models import Contract
@@ -9,7 +11,7 @@ from billing.statements.display.printing import contract_letterhead
 from core import blocks, formats, pdf
 
 
-def receipt_pdf(payment: Payment, contract: Contract) -> bytes:
+def receipt_pdf(payment: Payment, contract: Contract, today: date) -> bytes:
     debts = position_of(contract.pk).debts
     bills = [d.bill_number for d in debts if any(m.payment_id == payment.pk and m.amount for m in d.paid)]
     facts = [
@@ -20,7 +22,7 @@ def receipt_pdf(payment: Payment, contract: Contract) -> bytes:
         (_("領収書番号"), f"R{payment.pk}"),
     ]
     content = [
-        contract_letterhead(_("領収書"), contract, payment.date),
+        contract_letterhead(_("領収書"), contract, today),
         blocks.amount(_("領収額"), formats.yen(payment.amount)),
         blocks.paragraph(
             _("%(fuel)s料金として、上記の金額を領収いたしました。") % {"fuel": contract.get_fuel_display()}

@@ -5,12 +5,13 @@ from datetime import date
 
 from django.utils.translation import gettext as _
 from msgspec import convert
+from msgspec.structs import replace
 
-from billing.contracts.models import Contract
+from billing.contracts.models import Contract, PostalAddress
 from billing.statements.display.presentation import Presented
 from billing.statements.document import Addressee, Issuer
 from billing.statements.models import Statement
-from core import blocks, formats, pdf
+from core import blocks, formats, paper, pdf
 from core.blocks import Block
 from core.formats import day, number, yen
 
@@ -20,14 +21,18 @@ def statement_pdf(statement: Statement) -> bytes:
 
 
 def statement_documents(numbers: Sequence[str], day: date) -> list[list[Block]]:
+    """For the post, so each goes to the address of that day."""
     statements = Statement.objects.filter(pk__in=numbers).select_related("basis", "bill").order_by("pk")
-    return [statement_blocks(statement) for statement in statements]
+    contracts = Contract.objects.for_post().in_bulk({each.bill.contract_id for each in statements})
+    return [
+        statement_blocks(each, contracts[each.bill.contract_id].postal_address_on(day)) for each in statements
+    ]
 
 
 def contract_letterhead(title: str, contract: Contract, day: date) -> Block:
     """For a letter that is no statement, and so goes to the present name and address."""
-    customer, home = contract.customer, contract.premises
-    addressee = Addressee(customer.name, customer.number, contract.number, home.address, home.postal_code)
+    customer, to = contract.customer, contract.postal_address_on(day)
+    addressee = Addressee(customer.name, customer.number, contract.number, to.address, to.postal_code)
     return letterhead(
         title, addressee, convert(contract.plan_on(day).plan.retailer, Issuer, from_attributes=True)
     )
@@ -48,14 +53,17 @@ def letterhead(title: str, addressee: Addressee, issuer: Issuer) -> Block:
             issuer.phone and f"{_('お問い合わせ')} {issuer.phone}",
             issuer.emergency_phone and f"{_('ガス漏れのときは')} {issuer.emergency_phone}",
         ],
-    )
+    ) | {paper.ABOUT: addressee.contract_number}
 
 
-def statement_blocks(statement: Statement) -> list[Block]:
+def statement_blocks(statement: Statement, posted_to: PostalAddress | None = None) -> list[Block]:
     shown = Presented(statement.document, statement.month)
     rating, facts = shown.rating, shown.facts
     has_late = rating.late_total is not None
-    content = [letterhead(_("%(title)s 請求書") % {"title": shown.title}, shown.addressee, shown.issuer)]
+    addressee = shown.addressee
+    if posted_to:
+        addressee = replace(addressee, address=posted_to.address, postal_code=posted_to.postal_code)
+    content = [letterhead(_("%(title)s 請求書") % {"title": shown.title}, addressee, shown.issuer)]
     if statement.number != statement.bill.statement_id:
         content.append(blocks.paragraph(_("この明細は、あとから訂正または取り消されました。")))
     if statement.previous_id:
@@ -88,6 +96,7 @@ def statement_blocks(statement: Statement) -> list[Block]:
                     (_("指針"), f"{number(meter.previous)} → {number(meter.current)} ({meter.number})")
                     for meter in shown.meters
                 ),
+                (_("ご使用場所"), addressee.address != shown.addressee.address and shown.addressee.address),
                 (_("契約番号"), shown.addressee.contract_number),
                 (_("供給地点特定番号"), formats.grouped(shown.addressee.supply_point)),
                 (_("明細番号"), statement.number),
