@@ -8,3 +8,4 @@ FISCAL_YEAR_LAST_MONTH = 3
 PLAN_KEPT_MONTHS = 12  # a plan is not to be changed for this long
 REAPPLY_AFTER_MONTHS = 12  # after leaving a term by readings early
 DEPOSIT_MONTHS = 3  # the most that a deposit may be, in expected monthly charges
+LEAVING_OVER_CHANGE_MONTHS = 3  # after a revision, or its notice if later, leaving repays no discount
