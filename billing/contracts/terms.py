@@ -6,22 +6,34 @@ from itertools import pairwise
 
 from billing.contracts.models import Contract
 from core.dates import DAY, Period, add_months, day_in_month, month_of
+from tariffs.contract_rules import (
+    COOLING_OFF_DAYS,
+    FISCAL_YEAR_LAST_MONTH,
+    OBJECTION_MONTHS,
+    REAPPLY_AFTER_MONTHS,
+    TERM_MONTHS,
+)
 from tariffs.models import Fuel
 from tariffs.rating.electricity import whole_years
 
-COOLING_OFF_DAYS = 8
-
 
 def terms(contract: Contract, day: date) -> Iterator[Period]:
-    """The terms of the plan in force on that day, from the first on, without end."""
-    since = plan_since(contract, day)
+    """The terms since the last change before that day, without end.
+
+    A term by readings counts its months from the day of the change, which is the last day of the old type.
+    One that begins on 1 October after a change on 30 September ends with next September's reading.
+    """
     if contract.plan_on(day).plan.term_by_readings:
-        month, last_day = add_months(month_of(since), 12), contract.reading_day
+        since = plan_since(contract, day)
+        counted_from = since if since == contract.start_date else since - DAY
+        month, last_day = add_months(month_of(counted_from), TERM_MONTHS), contract.reading_day
     else:
-        month, last_day = date(since.year + (since.month > 3), 3, 1), 31
+        since = max(plan_since(contract, day), _size_since(contract, day))
+        year = since.year + (since.month > FISCAL_YEAR_LAST_MONTH)
+        month, last_day = date(year, FISCAL_YEAR_LAST_MONTH, 1), 31
     while True:
         yield (term := Period(since, day_in_month(month, last_day) + DAY))
-        since, month = term.end, add_months(month, 12)
+        since, month = term.end, add_months(month, TERM_MONTHS)
 
 
 def term_on(contract: Contract, day: date) -> Period:
@@ -29,7 +41,7 @@ def term_on(contract: Contract, day: date) -> Period:
 
 
 def plan_since(contract: Contract, day: date) -> date:
-    """When the plan of that day was chosen. A new size or the automatic move to a solo plan is no choice."""
+    """When the plan of that day was chosen. A new size or an automatic move to another plan is no choice."""
     chosen = [
         row.effective_date
         for before, row in pairwise(contract.plans.all())
@@ -38,9 +50,42 @@ def plan_since(contract: Contract, day: date) -> date:
     return max([contract.start_date, *chosen])
 
 
-def objection_deadline(term: Period) -> date:
-    """The last day of the month's notice."""
-    return add_months(term.end, -1) - DAY
+def _size_since(contract: Contract, day: date) -> date:
+    changed = [
+        row.effective_date
+        for before, row in pairwise(contract.plans.all())
+        if row.size != before.size and row.effective_date <= day
+    ]
+    return max([contract.start_date, *changed])
+
+
+def objection_deadline(contract: Contract, term: Period) -> date | None:
+    """The last day of the notice. A term by readings needs none: one may object until it ends."""
+    if contract.plan_on(term.start).plan.term_by_readings:
+        return None
+    return add_months(term.end, -OBJECTION_MONTHS) - DAY
+
+
+def left_early(contract: Contract, day: date) -> date | None:
+    """When it last left a term by readings before its end, if that is too recent to return on that day.
+
+    It leaves by ending, or by changing to a plan that has no such term.
+    """
+    last_days = [
+        row.effective_date - DAY
+        for before, row in pairwise(contract.plans.all())
+        if before.plan.term_by_readings and not row.plan.term_by_readings and row.effective_date < day
+    ]
+    if contract.end_date and contract.ending != Contract.Ending.COOLING_OFF:
+        last_days.append(contract.end_date)
+    early = [
+        last
+        for last in last_days
+        if contract.plan_on(last).plan.term_by_readings
+        and last < term_on(contract, last).last
+        and day < add_months(last, REAPPLY_AFTER_MONTHS)
+    ]
+    return max(early, default=None)
 
 
 def end_date_after(contract: Contract, term: Period) -> date:

@@ -33,4 +33,5 @@ def too_late_to_cool_off(request: Request) -> bool:
 
 def objection_deadline(request: Request) -> date:
     """The last day to object to the renewal of the term in which it was asked."""
-    return terms.objection_deadline(terms.term_on(request.contract, request.asked_date))
+    term = terms.term_on(request.contract, request.asked_date)
+    return terms.objection_deadline(request.contract, term) or term.last

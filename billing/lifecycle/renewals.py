@@ -22,7 +22,7 @@ def renew(contract: Contract, courier: Courier, *, since: date, today: date) -> 
         if (contract.end_date or date.max) <= terms.end_date_after(contract, term):
             break
         details = [("更新後の契約期間", formats.period(following))]
-        deadline = terms.objection_deadline(term)
+        deadline = terms.objection_deadline(contract, term) or term.last
         if following.start <= today:
             courier.add(contract, Reason.RENEWAL, following.start, today, details)
         elif today <= deadline:

@@ -1,6 +1,7 @@
 from billing.lifecycle.models.application import Application
 from billing.lifecycle.models.asked import State
+from billing.lifecycle.models.bulk_move import BulkMove
 from billing.lifecycle.models.delivery import Announcement, Delivery
 from billing.lifecycle.models.request import Request
 
-__all__ = ["Announcement", "Application", "Delivery", "Request", "State"]
+__all__ = ["Announcement", "Application", "BulkMove", "Delivery", "Request", "State"]

@@ -3,7 +3,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.models import Contract
 from billing.lifecycle.models.asked import Asked
-from tariffs.models import Plan
+from tariffs.models import PaymentMethod, Plan
 
 
 class Request(Asked):
@@ -20,6 +20,8 @@ class Request(Asked):
         RESUME = "resume", _("供給の再開")
         TERMINATE = "terminate", _("当社からの解約")
 
+    LEAVING = (Kind.END, Kind.OBJECT)
+    ENDS = (*LEAVING, Kind.TERMINATE, Kind.COOLING_OFF)
     IMPOSED = (Kind.SUSPEND, Kind.TERMINATE)
     STAFF_ONLY = (*IMPOSED, Kind.RESUME)
 
@@ -27,6 +29,10 @@ class Request(Asked):
     kind = models.CharField("手続き", max_length=14, choices=Kind)
     plan = models.ForeignKey(Plan, models.PROTECT, null=True, related_name="+", verbose_name="料金プラン")
     moving = models.BooleanField("引越しなど、やむを得ない事情", default=False)
+    payment_method = models.CharField("変更後の支払方法", max_length=5, choices=PaymentMethod, blank=True)
+    forwarding_postal_code = models.CharField("転居先の郵便番号", max_length=8, blank=True)
+    forwarding_address = models.CharField("転居先の住所", max_length=200, blank=True)
+    phone = models.CharField("電話番号", max_length=20, blank=True)
     note = models.CharField("連絡事項", max_length=300, blank=True)
     by_staff = models.BooleanField("担当者が入力", default=False)
     shown = models.JSONField("お客さまに表示した影響", default=list)
