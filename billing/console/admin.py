@@ -4,6 +4,7 @@ from billing.console import (  # noqa: F401
     applications,
     cancellation,
     contracts,
+    corrected_invoices,
     customers,
     deliveries,
     exports,

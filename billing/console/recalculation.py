@@ -28,10 +28,13 @@ from tariffs.published import PublishedRates
 PERMISSION = "statements.recalculate_bills"
 
 
-class RecalculationForm(forms.Form):
+class MonthsForm(forms.Form):
     first = MonthFormField(label="最初の請求月")
     last = MonthFormField(label="最後の請求月")
     contracts = ContractsField()
+
+
+class RecalculationForm(MonthsForm):
     flagged_only = forms.BooleanField(label="「再計算が必要」の印がある契約だけ", required=False)
     decreases_only = forms.BooleanField(
         label="減額だけを訂正し、増額は免除する",
@@ -69,9 +72,7 @@ def new_recalculation(request: HttpRequest) -> HttpResponse:
 def differences(request: HttpRequest, pk: int) -> HttpResponse:
     job = get_object_or_404(Job, pk=pk, kind=recalculation.KIND)
     if form := request.GET.get("format"):
-        return table_download(
-            form, f"recalculation-{pk}", recalculation.COLUMNS, recalculation.difference_rows(job)
-        )
+        return table_download(form, *recalculation.difference_table(job))
 
     def apply(actor: Actor, reason: str) -> str:
         return job_url(recalculation.apply_preview(job, actor=actor, reason=reason))

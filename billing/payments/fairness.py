@@ -35,7 +35,7 @@ def check_fairness(first: int, last: int, found: Mapping[int, Position]) -> Iter
 
 def _time_to_pay(first: int, last: int) -> Iterator[Finding]:
     statements = Statement.objects.filter(bill__contract__id__range=(first, last)).exclude(dating="")
-    for number, dating, issued, due, increase_due in statements.values_list(
+    for number, dating, issued, due, increase_due in statements.filter(parties_only=False).values_list(
         "number", "dating", "issued_date", "due_date", "increase_due_date"
     ):
         new_dates = [increase_due, due] if dating in (Dating.TERMS, Dating.EXTENDED) else [increase_due]

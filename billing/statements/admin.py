@@ -61,7 +61,10 @@ class BillAdmin(OfContractAdmin, ReadOnlyAdmin):
         return starts_with("number", term)
 
     def tools(self, request: HttpRequest, row: Any) -> list[str]:
-        return [link("export_statements", "一覧をダウンロード")]
+        return [
+            link("export_statements", "一覧をダウンロード"),
+            link("correct_invoices", "修正インボイスをまとめて発行"),
+        ]
 
     def key_of_page(self, object_id: str) -> object:
         return get_object_or_404(Bill, pk=unquote(object_id)).statement_id
@@ -76,6 +79,7 @@ def statement_page(request: HttpRequest, number: str) -> HttpResponse:
     tools = [
         link("contract_page", "お客さまの画面", bill.contract.number),
         link("statement_page", "PDF", number, pdf=1),
+        link("correct_invoice", "修正インボイス", bill.number),
     ]
     if bill.in_force:
         month = f"{bill.month:%Y-%m}"

@@ -78,6 +78,8 @@ def _ledger_problems(statement: Any, before: Any, posted: int | None) -> Iterato
     if (statement.previous_id, statement.revision) != expected:
         yield _("前の版とのつながりが切れています。")
     difference = statement.total - (before.total if before else 0)
+    if statement.parties_only and posted is None and not difference:
+        return
     if posted != difference:
         problem = _("元帳の記帳（%(booked)s）が、明細による増減 %(difference)s 円と一致しません。")
         yield problem % {"booked": _("なし") if posted is None else posted, "difference": difference}

@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from billing.contracts.models import Contract
 from billing.ledger.models import BILL_NUMBER_LENGTH
-from billing.statements import document
+from billing.statements import document, parties, returns
 from billing.statements.constraints import NoOverlapInForce
 from core.dates import Period
 from core.db.fields import CodeField, MonthField
@@ -119,6 +119,8 @@ class Statement(models.Model):
         "self", models.PROTECT, null=True, related_name="+", verbose_name="前の版", db_index=False
     )
     cancels = models.BooleanField("取消", default=False)
+    # A corrected invoice: the revision before, but for its issuer or addressee. It has no ledger entry.
+    parties_only = models.BooleanField("修正インボイス", default=False)
     month = MonthField("請求月")
     total = models.BigIntegerField("請求額（円）")
     tax = models.BigIntegerField("うち消費税（円）")
@@ -159,6 +161,35 @@ class Statement(models.Model):
     @cached_property
     def document(self) -> document.Document:
         return document.read(self.basis.content, self.inputs, self.result)
+
+    @cached_property
+    def corrected(self) -> list[parties.Corrected]:
+        """What a corrected invoice corrects."""
+        if not (self.parties_only and self.previous):
+            return []
+        return parties.corrected(self.previous.document, self.document)
+
+    @cached_property
+    def returned(self) -> returns.Returned | None:
+        """What a cancellation or a downward correction takes back."""
+        before = self.previous
+        while self.cancels and before and before.cancels:  # this one corrects a cancellation's parties
+            before = before.previous
+        if before is None or not (self.cancels or self.total < before.total):
+            return None
+        total, taxes = (
+            before.total - self.total,
+            returns.taxes_returned(before.document.rating, self.document.rating),
+        )
+        return returns.Returned(
+            total=total,
+            tax=before.tax - self.tax,
+            taxes=taxes,
+            untaxed=total - sum(each.total_incl_tax for each in taxes),
+            number=before.number,
+            issued_date=before.issued_date,
+            period=before.document.period,
+        )
 
 
 class Replacement(models.Model):
@@ -246,6 +277,7 @@ class Difference(models.Model):
     waived = models.BigIntegerField(default=0)  # what the bill would have risen by, beyond `new_total`
     left_as_is = models.BooleanField(default=False)  # all of its increase is waived, so nothing is issued
     already_sent = models.TextField(blank=True)  # a warning, if a bank or a provider has a request for it
+    corrected = models.TextField(blank=True)  # for a corrected invoice, what it corrects
 
     class Meta:
         default_permissions = ()

@@ -13,6 +13,7 @@ class Stored(NamedTuple):
     revision: int
     total: int
     due_date: date | None
+    increase_due_date: date | None
     cancels: bool
     document: document.Document
 
@@ -26,7 +27,7 @@ def load_stored(statement_numbers: Collection[str]) -> dict[str, Stored]:
         digest: document.read_basis(content) for digest, content in used.values_list("digest", "content")
     }
     found = {}
-    for bill, digest, inputs, result, number, revision, total, due_date, cancels in rows:
+    for bill, digest, inputs, result, *columns in rows:
         content = document.Document(bases[digest], document.read_inputs(inputs), document.read_rating(result))
-        found[bill] = Stored(number, revision, total, due_date, cancels, content)
+        found[bill] = Stored._make([*columns, content])
     return found

@@ -11,6 +11,7 @@ from billing.statements.issuing.writing import write_statements
 def issue(issues: Sequence[Issue], *, today: date, author: str) -> None:
     """The caller holds the contracts' locks."""
     write_statements(issues, today=today, author=author)
+    issues = [each for each in issues if not each.parties_only]
     if corrected := {each.draft.number: each.draft.contract.id for each in issues if each.is_follow_up}:
         follow_up.after_correction(corrected, today)
     # After its last bill, what a contract has in credit is a refund.

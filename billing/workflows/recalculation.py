@@ -1,4 +1,7 @@
-"""Recalculation as a job: a preview stores what would change, and applying issues it."""
+"""Recalculation as a job: a preview stores what would change, and applying issues it.
+
+Given `parties`, it rates nothing, and corrects only the bills' issuer or addressee.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -13,6 +16,7 @@ from billing.contracts.locks import lock_contracts
 from billing.payments.collecting import in_flight
 from billing.statements import selection
 from billing.statements.corrections.flags import flag_changes
+from billing.statements.corrections.invoices import propose_invoices
 from billing.statements.corrections.proposals import Proposals, propose
 from billing.statements.corrections.reissuing import as_issues
 from billing.statements.corrections.revisions import Revision
@@ -31,6 +35,7 @@ from tariffs.published import PublishedRates
 
 KIND = "recalculate"
 COLUMNS = ("contract_number", "period_end", "old_total", "new_total")
+INVOICE_COLUMNS = ("contract_number", "bill_number", "corrected")
 
 _MONTHS_A_CHUNK, _LONGEST_HISTORY = 4, 60
 
@@ -43,6 +48,7 @@ def start_recalculation(
     contracts: Sequence[str] = (),
     flagged_only: bool = False,
     decreases_only: bool = False,
+    parties: Sequence[str] = (),
     apply: bool = False,
     reason: str = "",
     preview: int | None = None,
@@ -63,12 +69,14 @@ def start_recalculation(
         "decreases_only": decreases_only,
         "contracts": list(contracts),
         "flagged_only": flagged_only,
+        "parties": list(parties),
         "apply": apply,
         "reason": reason.strip(),
         "preview": preview,
     }
     chunks = list(selection.chunks(_chosen(selection.select(params), params), _chunk_size(first, last)))
-    title = f"{first.year}年{first.month}月〜{last.year}年{last.month}月分の再計算（{'訂正' if apply else '確認'}）"
+    what = "修正インボイス" if parties else "再計算"
+    title = f"{first.year}年{first.month}月〜{last.year}年{last.month}月分の{what}（{'訂正' if apply else '確認'}）"
     return control.start(kind=KIND, title=title, params=params, chunks=chunks, actor=actor, reason=reason)
 
 
@@ -83,22 +91,26 @@ def apply_preview(preview: Job, *, actor: Actor, reason: str) -> Job:
         contracts=preview.params["contracts"],
         flagged_only=preview.params["flagged_only"],
         decreases_only=preview.params.get("decreases_only", False),
+        parties=preview.params.get("parties", ()),
         apply=True,
         reason=reason,
         preview=preview.pk,
     )
 
 
-def difference_rows(job: Job) -> Iterator[tuple[object, ...]]:
-    """The rows of `COLUMNS`."""
+def difference_table(job: Job) -> tuple[str, Sequence[str], Iterator[tuple[object, ...]]]:
+    """Its name, its columns and its rows."""
+    name, columns = ("invoices", INVOICE_COLUMNS) if job.params.get("parties") else ("recalculation", COLUMNS)
     rows = Difference.objects.filter(job=job, problem="", left_as_is=False).order_by(
         "contract__number", "period_end"
     )
-    return rows.values_list("contract__number", "period_end", "old_total", "new_total").iterator(5000)
+    return f"{name}-{job.pk}", columns, rows.values_list("contract__number", *columns[1:]).iterator(5000)
 
 
 def proposals_of(job: Job, contract_ids: Sequence[int], rates: PublishedRates) -> Proposals:
     first, last = _months(job.params)
+    if parties := job.params.get("parties"):
+        return propose_invoices(contract_ids, rates, first=first, last=last, which=parties)
     return propose(
         contract_ids, rates, first=first, last=last, decreases_only=job.params.get("decreases_only", False)
     )
@@ -118,7 +130,8 @@ def recalculate_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
         _record_waivers(job, proposals, today)
         issues = as_issues(list(proposals.possible.values()), today=today, reason=params["reason"])
         issue(issues, today=today, author=job.actor)
-        Bill.objects.filter(pk__in=proposals.examined).exclude(review="").update(review="")
+        if not params.get("parties"):
+            Bill.objects.filter(pk__in=proposals.examined).exclude(review="").update(review="")
     _store_differences(job, proposals, already_sent)
 
     outcome = Outcome()
@@ -152,15 +165,14 @@ def _refuse_what_was_not_shown(proposals: Proposals, preview_id: int) -> None:
 
 
 def _as_shown(row: Difference) -> tuple[object, ...]:
-    return row.bill_number, row.old_total, row.new_total, row.waived, row.already_sent
+    return row.bill_number, row.old_total, row.new_total, row.waived, row.already_sent, row.corrected
 
 
 def _already_sent(proposals: Proposals) -> dict[str, str]:
     """A warning for each changing bill that a bank or a provider has been asked to collect."""
-    warnings = in_flight.warnings_by_bill({pk for pk, _revision in proposals.revisions})
-    return {
-        each.number: warnings[each.number] for _pk, each in proposals.revisions if each.number in warnings
-    }
+    of_money = [(pk, each) for pk, each in proposals.revisions if not each.corrected]
+    warnings = in_flight.warnings_by_bill({pk for pk, _revision in of_money})
+    return {each.number: warnings[each.number] for _pk, each in of_money if each.number in warnings}
 
 
 def _record_waivers(job: Job, proposals: Proposals, today: date) -> None:
@@ -188,6 +200,7 @@ def _differences(proposals: Proposals, already_sent: Mapping[str, str]) -> list[
             each,
             new_total=each.new_total,
             waived=each.waived,
+            corrected="、".join(map(str, each.corrected)),
             already_sent=already_sent.get(each.number, ""),
         )
         for pk, each in proposals.revisions

@@ -75,6 +75,29 @@ class StatementSerializer(serializers.Serializer):
     late_total = serializers.IntegerField(source="document.rating.late_total", allow_null=True)
     due_date = serializers.DateField(allow_null=True)
     issued_date = serializers.DateField()
+    corrected_invoice = serializers.BooleanField(
+        source="parties_only",
+        help_text="It repeats the revision before, with the issuer or addressee put right.",
+    )
+
+
+class CorrectedSerializer(serializers.Serializer):
+    party = serializers.CharField(help_text="issuer or addressee")
+    field = serializers.CharField()
+    old = serializers.CharField()
+    new = serializers.CharField()
+
+
+class ReturnedSerializer(serializers.Serializer):
+    """What a cancellation or a downward correction takes back, and from which statement."""
+
+    total = serializers.IntegerField()
+    tax = serializers.IntegerField()
+    taxes = TaxSerializer(many=True)
+    number = serializers.CharField()
+    issued_date = serializers.DateField()
+    period_start = serializers.DateField(source="period.start", allow_null=True)
+    period_end = serializers.DateField(source="period.last", allow_null=True)
 
 
 class StatementDetailSerializer(StatementSerializer):
@@ -84,6 +107,8 @@ class StatementDetailSerializer(StatementSerializer):
     reason = serializers.CharField()
     lines = LineSerializer(many=True)
     taxes = TaxSerializer(source="document.rating.taxes", many=True)
+    corrected = CorrectedSerializer(many=True)
+    returned = ReturnedSerializer(allow_null=True)
 
 
 class StatementFilter(serializers.Serializer):

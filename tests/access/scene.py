@@ -91,6 +91,7 @@ class Scene:
         world.contract("H2", customer_number="H2")
         world.readings("H2", {"2024-07-10": 7666})
         world.bill("2024-07")
+        Retailer.objects.update(invoice_number="T9000000000000")  # which the statements lack
         self.name("held_customer", Contract.objects.get(number="H1").customer)
         self.name("high_usage", Hold.objects.get(contract__number="H2"))
         Ruling.objects.create(contract=owned, date=day("2024-12-10"), agreed_usage=1, reason="協議")

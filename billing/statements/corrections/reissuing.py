@@ -31,7 +31,9 @@ def as_issues(proposals: Sequence[Proposal], *, today: date, reason: str) -> lis
 def _issue(
     contract: LoadedContract, revision: Revision, cancelled: Mapping[str, Stored], reason: str
 ) -> Issue:
-    if revision.old and revision.new:
+    if revision.old and revision.new and revision.corrected:
+        issue = issues.corrected_invoice(revision.new, revision.old.statement, reason=reason)
+    elif revision.old and revision.new:
         issue = issues.correction(revision.new, revision.old.statement, reason=reason)
     elif revision.new:
         due_date = _inherited_due_date(revision.new, revision.replaces)

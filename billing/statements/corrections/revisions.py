@@ -8,6 +8,7 @@ from typing import NamedTuple
 from billing.statements.corrections.waivers import Waivers, with_waiver
 from billing.statements.document import Document
 from billing.statements.issuing.drafts import Draft, compose
+from billing.statements.parties import Corrected
 from billing.statements.periods.loading import Billed, LoadedContract
 from billing.statements.periods.spans import Span, spans
 from billing.statements.stored import Stored, load_stored
@@ -15,7 +16,7 @@ from tariffs.published import PublishedRates
 
 
 class Original(NamedTuple):
-    """A bill in force, with its statement."""
+    """A bill, with its latest statement."""
 
     bill: Billed
     statement: Stored
@@ -30,6 +31,7 @@ class Revision(NamedTuple):
     new: Draft | None
     replaces: Sequence[Original] = ()  # the other bills whose days it takes
     waived: int = 0  # what `new` would be higher by without a waiver
+    corrected: Sequence[Corrected] = ()  # if only its issuer or addressee changes
 
     @property
     def old_total(self) -> int | None:

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from billing.ledger.models import PendingItem
 from billing.statements.issuing.drafts import Draft, as_items
-from billing.statements.models import Waiver
+from billing.statements.models import Statement, Waiver
 from core.db.bulk import among
 
 
@@ -31,7 +31,12 @@ class Waivers(NamedTuple):
 
 def load_waivers(contract_ids: Collection[int], *, every_increase: bool = False) -> Waivers:
     rows = Waiver.objects.filter(among("statement__bill__contract_id", contract_ids))
-    return Waivers(dict(rows.values_list("statement").annotate(Max("amount"))), every_increase)
+    waived = dict(rows.values_list("statement").annotate(Max("amount")))
+    # A corrected invoice is as low as the statement that it repeats.
+    repeats = Statement.objects.filter(parties_only=True, bill__in=rows.values("statement__bill"))
+    for number, previous in repeats.order_by("revision").values_list("number", "previous") if waived else ():
+        waived[number] = max(waived.get(number, 0), waived.get(previous, 0))
+    return Waivers(waived, every_increase)
 
 
 def with_waiver(draft: Draft, amount: int) -> Draft:

@@ -22,7 +22,8 @@ def statement_pdf(statement: Statement) -> bytes:
 
 def statement_documents(numbers: Sequence[str], day: date) -> list[list[Block]]:
     """For the post, so each goes to the address of that day."""
-    statements = Statement.objects.filter(pk__in=numbers).select_related("basis", "bill").order_by("pk")
+    statements = Statement.objects.filter(pk__in=numbers).order_by("pk")
+    statements = statements.select_related("basis", "bill", "previous__basis")
     contracts = Contract.objects.for_post().in_bulk({each.bill.contract_id for each in statements})
     return [
         statement_blocks(each, contracts[each.bill.contract_id].postal_address_on(day)) for each in statements
@@ -63,20 +64,16 @@ def statement_blocks(statement: Statement, posted_to: PostalAddress | None = Non
     addressee = shown.addressee
     if posted_to:
         addressee = replace(addressee, address=posted_to.address, postal_code=posted_to.postal_code)
-    content = [letterhead(_("%(title)s 請求書") % {"title": shown.title}, addressee, shown.issuer)]
+    content = [letterhead(_title(statement, shown), addressee, shown.issuer)]
     if statement.number != statement.bill.statement_id:
         content.append(blocks.paragraph(_("この明細は、あとから訂正または取り消されました。")))
     if statement.previous_id:
-        what = (
-            _("明細 %(number)s を取り消します。理由：%(reason)s")
-            if statement.cancels
-            else _("明細 %(number)s の訂正です。理由：%(reason)s")
-        )
-        reason = formats.stored(statement.reason)
-        content.append(blocks.paragraph(what % {"number": statement.previous_id, "reason": reason}))
-    content.append(
-        blocks.amount(_("早収料金（税込）") if has_late else _("ご請求額（税込）"), yen(statement.total))
-    )
+        content += _revision_note(statement)
+    if statement.cancels:
+        content += _returned(statement, _("取り消した額（税込）"))
+    else:
+        label = _("早収料金（税込）") if has_late else _("ご請求額（税込）")
+        content.append(blocks.amount(label, yen(statement.total)))
     late = ""
     if has_late:
         figures = {"total": yen(rating.late_total or 0), "tax": yen(rating.late_tax or 0)}
@@ -88,7 +85,7 @@ def statement_blocks(statement: Statement, posted_to: PostalAddress | None = Non
                 (_("早収期限") if has_late else _("お支払期日"), due and day(due)),
                 (_("期限後の遅収料金"), late),
                 (_("増えた分のお支払期日"), statement.increase_due_date and day(statement.increase_due_date)),
-                (_("お支払方法"), shown.payment_method),
+                (_("お支払方法"), not statement.cancels and shown.payment_method),
                 (_("料金プラン"), shown.plan),
                 (_("ご使用期間"), shown.period and formats.period(shown.period)),
                 (_("ご使用量"), facts and f"{number(facts.usage)} {shown.unit}"),
@@ -115,7 +112,48 @@ def statement_blocks(statement: Statement, posted_to: PostalAddress | None = Non
         content.append(blocks.paragraph(shown.usage_note))
     if shown.lines:
         content += _breakdown(shown)
+    if not statement.cancels:
+        content += _returned(statement, _("減額した額（税込）"))
     return content
+
+
+def _title(statement: Statement, shown: Presented) -> str:
+    if statement.cancels:
+        title = _("%(title)s 返還請求書")
+    elif statement.parties_only:
+        title = _("%(title)s 修正請求書")
+    else:
+        title = _("%(title)s 請求書")
+    return title % {"title": shown.title}
+
+
+def _revision_note(statement: Statement) -> list[Block]:
+    values = {"number": statement.previous_id, "reason": formats.stored(statement.reason)}
+    if statement.corrected:
+        unchanged = _(
+            "明細 %(number)s の記載を訂正しました。金額とお支払期日は変わらず、新たなご請求ではありません。"
+        )
+        rows = [
+            (formats.stored(each.label), each.old or _("（記載なし）"), each.new or _("（記載なし）"))
+            for each in statement.corrected
+        ]
+        return [
+            blocks.paragraph(unchanged % values + _("理由：") + str(values["reason"])),
+            blocks.table([_("項目"), _("誤"), _("正")], rows, text_columns=3, caption=_("修正インボイス")),
+        ]
+    if statement.cancels:
+        return [blocks.paragraph(_("明細 %(number)s を取り消します。理由：%(reason)s") % values)]
+    return [blocks.paragraph(_("明細 %(number)s の訂正です。理由：%(reason)s") % values)]
+
+
+def _returned(statement: Statement, label: str) -> list[Block]:
+    if not (returned := statement.returned):
+        return []
+    return [
+        blocks.amount(label, yen(returned.total)),
+        blocks.facts(returned.facts),
+        blocks.note(_("お支払い済みの分は、ほかのご請求に充てるか、ご返金します。")),
+    ]
 
 
 def _breakdown(shown: Presented) -> list[Block]:

@@ -1,6 +1,6 @@
 """From a contract and one of its periods to a statement that is ready to issue."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -10,10 +10,11 @@ from msgspec.structs import replace
 from billing.ledger import due_dates
 from billing.ledger.models import PendingItem
 from billing.metering import intervals
+from billing.statements import parties
 from billing.statements.document import Addressee, Basis, Document, Inputs, Issuer, StoredPart, store_parts
 from billing.statements.issuing.rating_cache import rate_alike
 from billing.statements.models import bill_number
-from billing.statements.periods.loading import LoadedContract, supply_on
+from billing.statements.periods.loading import Billed, LoadedContract, supply_on
 from billing.statements.periods.spans import Span
 from billing.statements.periods.usage import meter_count, usage_of
 from core.dates import Period
@@ -113,7 +114,7 @@ def _terms(rates: PublishedRates, contract: LoadedContract, span: Span, facts: F
         parts, prices = rates.inputs(contract.supplies, facts, span.month)
         method = contract.payment_method
         parts = [replace(part, tariff=rates.as_paid_by(method, part.tariff, span.to_date)) for part in parts]
-        issuer = _issuer(rates, contract, span.period.last)
+        issuer = _issuer(contract, span.period.last)
         basis = Basis(issuer, tuple(part.tariff for part in parts), prices)
         terms = _Terms(parts, store_parts(parts), basis, due_dates.by_terms(parts[-1].tariff, span.to_date))
         if len(rates.memo) < _TERMS_REMEMBERED:
@@ -128,13 +129,22 @@ def compose_items(
     tariff = rates.as_paid_by(contract.payment_method, rates.tariff(contract.supplies[-1].plan, today), today)
     stored = as_items(items)
     document = Document(
-        Basis(_issuer(rates, contract, today), (tariff,), Prices()),
+        Basis(_issuer(contract, today), (tariff,), Prices()),
         Inputs(_addressee(contract), items=stored),
         rate_items(stored, tariff.tax_percent),
     )
     number = f"{bill_number(contract.number, today)}X{items[0].pk}"
     due = due_dates.by_terms(tariff, today) if document.rating.total > 0 else None
     return Draft(contract, number, month, today, due, document, items)
+
+
+def restate(contract: LoadedContract, bill: Billed, content: Document, which: Collection[str]) -> Draft:
+    """A bill's content as it is, with the named parties as they are now on record."""
+    last_day = content.period.last if content.period else bill.reading_date
+    restated = parties.with_parties(content, _issuer(contract, last_day), _addressee(contract), which)
+    return Draft(
+        contract, bill.number, bill.month, bill.reading_date, None, restated, contract.items_of([bill])
+    )
 
 
 def as_items(items: Sequence[PendingItem]) -> tuple[Item, ...]:
@@ -197,5 +207,5 @@ def _addressee(contract: LoadedContract, by_slip: bool = False) -> Addressee:
     )
 
 
-def _issuer(rates: PublishedRates, contract: LoadedContract, day: date) -> Issuer:
+def _issuer(contract: LoadedContract, day: date) -> Issuer:
     return msgspec.convert(supply_on(contract.supplies, day).plan.retailer, Issuer, from_attributes=True)

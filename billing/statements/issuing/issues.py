@@ -8,7 +8,8 @@ from django.utils.translation import gettext_noop
 
 from billing.ledger import due_dates
 from billing.ledger.models import LedgerEntry
-from billing.statements.issuing.drafts import Draft
+from billing.statements import parties
+from billing.statements.issuing.drafts import Draft, restate
 from billing.statements.models import Statement
 from billing.statements.periods.loading import Billed, LoadedContract
 from billing.statements.stored import Stored, load_stored
@@ -32,6 +33,7 @@ class Issue:
     debit_date: date | None = None
     replaces: Sequence[str] = ()  # the other bills whose days it takes
     handover: str = ""  # shared by the statements that trade days in one correction
+    parties_only: bool = False  # a corrected invoice, which moves no money
 
     @property
     def revision(self) -> int:
@@ -72,17 +74,23 @@ def correction(draft: Draft, previous: Stored, *, reason: str) -> Issue:
     return Issue(draft, Kind.CORRECTION, previous.due_date, Dating.INHERITED, previous, reason)
 
 
+def corrected_invoice(draft: Draft, previous: Stored, *, reason: str) -> Issue:
+    issue = correction(draft, previous, reason=reason)
+    issue.parties_only, issue.increase_due_date = True, previous.increase_due_date
+    if previous.cancels:
+        issue.kind = Kind.CANCELLATION
+    return issue
+
+
 def replacement(draft: Draft, due_date: date | None, previous: Stored | None, *, reason: str) -> Issue:
     """A new bill for days that were billed under other dates. `previous` is for a number used before."""
     return Issue(draft, Kind.CHARGE, due_date, Dating.INHERITED, previous, reason)
 
 
 def cancellation(contract: LoadedContract, bill: Billed, previous: Stored, *, reason: str) -> Issue:
-    """A last revision with no lines, which takes the whole total back."""
+    """A last revision with no lines, which takes the whole total back. It names today's parties."""
     emptied = previous.document._replace(rating=Rating([], 0, []))
-    draft = Draft(
-        contract, bill.number, bill.month, bill.reading_date, None, emptied, contract.items_of([bill])
-    )
+    draft = restate(contract, bill, emptied, parties.BOTH)
     return Issue(draft, Kind.CANCELLATION, previous.due_date, Dating.INHERITED, previous, reason)
 
 

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
+from django.utils import translation
+
 from billing.statements.issuing.issues import Dating, Issue, Kind
-from billing.statements.models import Bill
+from billing.statements.models import Bill, Statement
 from core import outbox, paper
 from core.models import OutboxMessage
 
@@ -40,10 +42,24 @@ def _mail(issue: Issue) -> outbox.Notice:
 
 
 def refresh_mail(message: OutboxMessage, today: date) -> dict[str, Any]:
-    """The mail of a statement that has since been corrected or cancelled says so."""
-    if Bill.objects.filter(revisions=message.event, statement=message.event).exists():
-        return message.context
-    return {**message.context, "superseded": True}
+    """A revision's mail says what it corrects or returns. That of a statement since revised says so."""
+    context = dict(message.context)
+    if "previous_total" in context:
+        with translation.override(message.language):
+            context |= _of_revision(message.event)
+    if not Bill.objects.filter(revisions=message.event, statement=message.event).exists():
+        context["superseded"] = True
+    return context
+
+
+def _of_revision(number: str) -> dict[str, Any]:
+    statement = Statement.objects.select_related("basis", "previous__basis").get(pk=number)
+    returned = statement.returned
+    return {
+        "previous": statement.previous_id,
+        "corrected": [each._asdict() for each in statement.corrected],
+        "returned": returned and {"total": returned.total, "facts": returned.facts},
+    }
 
 
 def _wants_paper(issue: Issue) -> bool:

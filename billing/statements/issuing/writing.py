@@ -35,6 +35,7 @@ class StatementRow(Struct, gc=False):
     revision: int
     previous: str | None
     cancels: bool
+    parties_only: bool
     month: date
     total: int
     tax: int
@@ -49,13 +50,16 @@ class StatementRow(Struct, gc=False):
 
 
 def write_statements(issues: Sequence[Issue], *, today: date, author: str) -> None:
+    of_money = [issue for issue in issues if not issue.parties_only]
     _write_bases(issues)
-    _write_bills(issues)
+    _write_bills(of_money)
+    repointed = [(issue.draft.number, issue.number) for issue in issues if issue.parties_only]
+    update_rows(Bill, ("number", "statement"), repointed)
     insert_records(Statement, [_statement_row(issue) for issue in issues], issued_date=today, author=author)
     _write_replacements(issues)
-    posting.post([_posting(issue) for issue in issues], today=today)
+    posting.post([_posting(issue) for issue in of_money], today=today)
     notices.queue_notices(issues)
-    _claim_items(issues)
+    _claim_items(of_money)
 
 
 def _write_bases(issues: Sequence[Issue]) -> None:
@@ -102,6 +106,7 @@ def _statement_row(issue: Issue) -> StatementRow:
         revision=issue.revision,
         previous=issue.previous.number if issue.previous else None,
         cancels=issue.cancels,
+        parties_only=issue.parties_only,
         month=issue.draft.month,
         total=content.rating.total,
         tax=content.rating.tax,

@@ -67,6 +67,18 @@ EXPECTED = [
         is_export=True,
     ),
     form("/admin/recalculate/", CLERKS, "core_job", {"first": "2024-07", "last": "2024-07"}),
+    form(
+        "/admin/invoices/correct/",
+        CLERKS,
+        "core_job",
+        {"first": "2024-07", "last": "2024-07", "parties": "issuer"},
+    ),
+    form(
+        "/admin/invoices/correct/E7391-20240710/",
+        CLERKS,
+        "statements_statement",
+        {"parties": "issuer", **WHY},
+    ),
     get("/admin/recalculate/{preview}/", BILLING_READERS),
     get("/admin/recalculate/{preview}/G3/", BILLING_READERS),
     download("/admin/recalculate/{preview}/?format=csv", BILLING_READERS),

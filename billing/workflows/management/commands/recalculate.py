@@ -4,44 +4,25 @@ from typing import Any
 from django.core.management.base import CommandParser
 from django.utils.translation import gettext as _
 
-from billing.workflows.recalculation import COLUMNS, difference_rows, start_recalculation
+from billing.workflows.management.revising import RevisingCommand
 from core import formats
-from core.commands import KenshinCommand, month_argument
-from core.errors import RefusalError
 
 
-class Command(KenshinCommand):
+class Command(RevisingCommand):
     help = "Write what recalculating some months would change, as CSV; with --apply, issue the corrections."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--from", dest="first", required=True, type=month_argument, metavar="YYYY-MM")
-        parser.add_argument("--to", dest="last", required=True, type=month_argument, metavar="YYYY-MM")
-        parser.add_argument("--contract", action="append", default=[], metavar="N", help="may be repeated")
+        super().add_arguments(parser)
         parser.add_argument(
             "--decreases-only",
             action="store_true",
             help="apply what favours the customer, and waive the rest",
         )
-        parser.add_argument("--apply", action="store_true", help="issue the corrections")
-        parser.add_argument("--reason", default="", metavar="TEXT", help="shown to the customers")
 
-    def handle(self, *, first: date, last: date, contract: list[str], apply: bool, **options: Any) -> None:
-        if apply and not options["reason"].strip():
-            raise RefusalError(_("--apply には、お客さまに表示する理由（--reason）が必要です。"))
-        job = start_recalculation(
-            first=first,
-            last=last,
-            actor=self.actor,
-            contracts=contract,
-            decreases_only=options["decreases_only"],
-            apply=apply,
-            reason=options["reason"],
+    def handle(self, *, first: date, last: date, apply: bool, **options: Any) -> None:
+        job, counts = self.revise(
+            _("再計算"), first, last, apply, options, decreases_only=options["decreases_only"]
         )
-        counts = self.follow(job, _("再計算")).counts
-        asked = {"from": f"{first:%Y-%m}", "to": f"{last:%Y-%m}", "contract": ",".join(contract)}
-        self.export(f"recalculation-{job.pk}", COLUMNS, difference_rows(job), **asked)
-        for number, problem in job.differences.exclude(problem="").values_list("contract__number", "problem"):
-            self.say(f"{number}: {problem}")
         for number, warning in job.differences.exclude(already_sent="").values_list(
             "bill_number", "already_sent"
         ):
