@@ -43,7 +43,7 @@ def latest_bills(user: Any, among: list[Contract]) -> dict[int, Bill]:
 
 def deliveries(user: Any) -> QuerySet[Any]:
     return (
-        Delivery.objects.filter(contract__in=visible_contracts(user))
+        Delivery.objects.filter(contract__in=visible_contracts(user), held="")
         .select_related("contract")
         .order_by("-pk")
     )

@@ -100,7 +100,7 @@ MAIL = {
         mandate_notices.refresh_mail,
         letter=mandate_notices.LETTER,
     ),
-    "delivery": outbox.Kind("重要事項・契約のお知らせ", addressees.of_contract, letter=deliveries.LETTER),
+    "delivery": outbox.Kind("重要事項・契約のお知らせ", addressees.of_delivery, letter=deliveries.LETTER),
     "declined": outbox.Kind("お申込みをお断りするお知らせ", declined.address, letter=declined.LETTER),
     "link_code": outbox.Kind(
         "登録コード",

@@ -25,6 +25,7 @@ LARGE_MOVE = Decimal("0.2")
 LARGE_JUMP = 5
 
 _MOST_STEPS = 16
+_FEES = ("slip_fee", "usage_notice_fee", "debit_notice_fee")
 _NOT_RATES = {"id", "plan", "version", "supersedes", "source", "label", "amounts", "kind"}
 _ONLY_FOR = {
     Fuel.GAS: (
@@ -109,6 +110,33 @@ def warnings(row: Publishable, compared: list[Figure]) -> Iterator[str]:
         jump = upper.basic_charge - lower.basic_charge + (upper.unit_price - lower.unit_price) * usage
         if abs(jump) > LARGE_JUMP:
             yield f"{lower}と{upper}の境目（{usage}m³）で、料金に {formats.sen(abs(jump))}の段差があります。"
+
+
+def backdated_rise(draft: TariffVersion, today: date) -> list[str]:
+    """A warning, if it raises the prices of days that are past."""
+    in_force = TariffVersion.objects.current().filter(
+        plan=draft.plan, tax_percent=draft.tax_percent, effective_date__lte=draft.effective_date
+    )
+    old = in_force.order_by("effective_date").last()
+    if old is None or today <= draft.effective_date or not raises_prices(old, draft):
+        return []
+    return [
+        f"{formats.day(draft.effective_date)}にさかのぼる値上げです。"
+        "お知らせする前のご使用分も高くなり、発行済みの請求を再計算すると追加の請求になります。"
+    ]
+
+
+def raises_prices(old: TariffVersion, new: TariffVersion) -> bool:
+    """Whether a fee or a unit price is higher, or the bill at any usage."""
+    before, after, size = old.as_tariff(), new.as_tariff(), typical_size(new.plan)
+    if any(getattr(after, fee) > getattr(before, fee) for fee in _FEES):
+        return True
+    rows = zip(before.tables or before.blocks, after.tables or after.blocks, strict=False)
+    if any(now.unit_price > was.unit_price for was, now in rows):
+        return True
+    limits = [row.up_to for each in (before, after) for row in each.tables or each.blocks if row.up_to]
+    usages = {*usage_scale(after), *limits, *(limit + 1 for limit in limits)}
+    return any(base_bill(after, size, usage) > base_bill(before, size, usage) for usage in usages)
 
 
 def _doubted_prices(row: ImportPrice) -> Iterator[str]:

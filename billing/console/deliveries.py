@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.db.models import Q
+from django.db.models import Count, Min, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
@@ -25,10 +25,14 @@ class ProgressFilter(admin.SimpleListFilter):
     title, parameter_name = "状態", "state"
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        return [("waiting", "未交付（送信・印刷待ち）"), ("unread", "お客さまが未確認")]
+        return [("waiting", "未交付（送信・印刷待ち）"), ("held", "保留中"), ("unread", "お客さまが未確認")]
 
     def queryset(self, request: HttpRequest, queryset: Any) -> Any:
-        conditions = {"waiting": Q(delivered_date=None), "unread": Q(acknowledged_at=None)}
+        conditions = {
+            "waiting": Q(delivered_date=None, held=""),
+            "held": Q(delivered_date=None) & ~Q(held=""),
+            "unread": Q(acknowledged_at=None),
+        }
         return queryset.filter(conditions.get(self.value() or "", Q()))
 
 
@@ -43,13 +47,17 @@ class DeliveryAdmin(OfContractAdmin, ReadOnlyAdmin):
     )
 
     def tools(self, request: HttpRequest, row: Any) -> list[str]:
-        return [link("never_given", "契約書面が未交付の契約"), link("printing", "書面の印刷")]
+        return [
+            link("held_documents", "保留中の書面"),
+            link("never_given", "契約書面が未交付の契約"),
+            link("printing", "書面の印刷"),
+        ]
 
 
 @page("deliveries/<int:pk>/", "operations.view_delivery")
 def delivery_page(request: HttpRequest, pk: int) -> HttpResponse:
     delivery = get_object_or_404(Delivery, pk=pk)
-    if "pdf" in request.GET:
+    if "pdf" in request.GET and not delivery.held:
         return pdf.download(
             f"delivery-{pk}", pdf.render(str(delivery), deliveries.delivery_blocks(delivery, clock.today()))
         )
@@ -60,7 +68,24 @@ def delivery_page(request: HttpRequest, pk: int) -> HttpResponse:
         str(delivery),
         delivery=delivery,
         drawn=drawn,
-        tools=[link("delivery_page", "PDF", pk, pdf=1)],
+        tools=[] if delivery.held else [link("delivery_page", "PDF", pk, pdf=1)],
+    )
+
+
+@page("deliveries/held/", "operations.view_delivery")
+def held_documents(request: HttpRequest) -> HttpResponse:
+    groups = (
+        Delivery.objects.held().values("held").annotate(count=Count("pk"), example=Min("contract__number"))
+    )
+    tools = [
+        link("tariffs_retailer_changelist", "小売事業者"),
+        link("disclosures_disclosure_changelist", "書面"),
+        link("contracts_bulkoperator_changelist", "一括受電事業者"),
+        link("operations_delivery_changelist", "1 通ずつ見る", state="held"),
+        link("run_daily", "日次処理をいま実行"),
+    ]
+    return show(
+        request, "held_documents", "保留中の書面", groups=groups.order_by("-count")[:LISTED], tools=tools
     )
 
 

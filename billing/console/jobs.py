@@ -50,6 +50,7 @@ _COUNTS = {
     "already_sent": "金融機関などに依頼済みの請求",
     "held": "保留",
     "notices": "お知らせ",
+    "documents_held": "内容が足りず保留中の書面",
     "reminders": "督促",
     "estimated": "推定した検針値",
     "unestimated": "推定できない契約",

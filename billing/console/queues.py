@@ -46,11 +46,15 @@ def queues(user: Any, today: date) -> Iterator[Queue]:
         ),
         ("返金待ち", RefundDue.objects.all(), ""),
         ("確認が必要な未収", arrears, "review=now"),
-        ("未交付の書面", Delivery.objects.filter(delivered_date=None), "state=waiting"),
+        ("未交付の書面", Delivery.objects.filter(delivered_date=None, held=""), "state=waiting"),
     ):
         app, name = rows.model._meta.app_label, rows.model._meta.model_name
         if user.has_perm(f"{app}.view_{name}"):
             yield from _unless_empty(label, rows, f"admin:{app}_{name}_changelist", query)
+    if user.has_perm("operations.view_delivery"):
+        yield from _unless_empty(
+            "内容が足りず保留中の書面", Delivery.objects.held(), "admin:held_documents", ""
+        )
     if user.has_perm("core.view_printbatch"):
         yield from _unless_empty("印刷待ちの書面", Letter.objects.filter(batch=None), "admin:printing", "")
         yield from _unless_empty(

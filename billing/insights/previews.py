@@ -32,6 +32,8 @@ def preview(row: Publishable) -> dict[str, Any]:
         return context
     if isinstance(row, TariffVersion):
         context |= _bill_by_usage(old, row)
+        if row.is_undecided:
+            context["warnings"] += draft_review.backdated_rise(row, clock.today())
     elif isinstance(row, ImportPrice | Subsidy | Surcharge):
         context |= _month(row, row.month if isinstance(row, ImportPrice) else row.first_month)
     if row.is_undecided and (month := impact.impact_month(row)):

@@ -6,6 +6,7 @@ from typing import Any
 from django.utils import timezone
 
 from billing.contracts.models import Contract, LinkCode
+from billing.lifecycle.deliveries import mail_address
 from billing.statements.models import Statement
 from core.models import OutboxMessage
 
@@ -13,6 +14,12 @@ from core.models import OutboxMessage
 def of_contract(message: OutboxMessage) -> str:
     contract = Contract.objects.filter(number=message.context["contract"])
     return contract.values_list("premises__customer__email", flat=True).get()
+
+
+def of_delivery(message: OutboxMessage) -> str:
+    """Consent may have been withdrawn while it waited."""
+    contract = Contract.objects.select_related("premises__customer").get(number=message.context["contract"])
+    return mail_address(contract.customer, message.context["reason"])
 
 
 def of_statement(message: OutboxMessage) -> str:

@@ -9,7 +9,8 @@ from django.db import transaction
 
 from billing.contracts.locks import lock_contracts
 from billing.contracts.models import Contract
-from billing.lifecycle import announcements, gas_set_ending, renewals
+from billing.lifecycle import announcements, corrections, gas_set_ending, renewals
+from billing.lifecycle.bill_effects import BillEffects
 from billing.lifecycle.deliveries import Courier, contract_details, never_given
 from billing.lifecycle.models import Delivery
 from billing.payments import follow_up
@@ -61,13 +62,27 @@ def daily_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
     contracts = selection.in_chunk(job, chunk)
     ids = lock_contracts(contracts)
     running = contracts.running(today).in_detail()
+    held = Delivery.objects.held().filter(contract__id__range=(chunk["first"], chunk["last"]))
+    courier.release(list(contracts.filter(pk__in=held.values("contract")).in_detail()), today)
     for contract in gas_set_ending.losing_gas(running, today):
         gas_set_ending.move_to_solo(contract, courier, actor=Actor(job.actor))
     news = announcements.news(announcement=None)
+    effects = BillEffects(ids, courier.rates, today)
     for contract in running:
         renewals.renew(contract, courier, since=since, today=today)
-        announcements.announce(contract, news, courier, today)
-    return Outcome(Counter(notices=courier.send(), reminders=follow_up.as_days_pass(ids, today)))
+        announcements.announce(contract, news, courier, today, effects)
+    if any(item.mistakes for item in news):
+        corrections.correct(list(contracts.in_detail()), news, courier, today, effects)
+    counts = _send(courier)
+    counts["reminders"] = follow_up.as_days_pass(ids, today)
+    return Outcome(counts)
+
+
+def _send(courier: Courier) -> Counter[str]:
+    counts = Counter(notices=courier.send())
+    if courier.held:
+        counts["documents_held"] = courier.held
+    return counts
 
 
 def start_first_documents(*, today: date, actor: Actor) -> Job:
@@ -83,12 +98,12 @@ def first_documents_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
     today = clock.today()
     courier = Courier(selection.published_rates(job))
     contracts = never_given(today).filter(pk__range=(chunk["first"], chunk["last"]))
-    lock_contracts(contracts)
+    effects = BillEffects(lock_contracts(contracts), courier.rates, today)
     coming = announcements.news(effective_date__gt=today)
     for contract in contracts.in_detail():
         day = max(today, contract.start_date)
         # Only a contract that was made lately may be cooled off.
         event = "existing" if contract.opening_date or contract.start_date < today - _LOOK_BACK else "new"
         courier.add(contract, Delivery.Reason.CONTRACT, event, day, contract_details(contract, day))
-        announcements.announce(contract, coming, courier, today)
-    return Outcome(Counter(notices=courier.send()))
+        announcements.announce(contract, coming, courier, today, effects)
+    return Outcome(_send(courier))

@@ -34,7 +34,9 @@ def resend(key: str, *, actor: audit.Actor) -> None:
     before = message.recipient
     _require_still_true(message)
     if not message.recipient:
-        raise RefusalError("メールアドレスが登録されていません。登録するか、郵送してください。")
+        raise RefusalError(
+            "メールアドレスが登録されていないか、この書面に必要な電子交付の同意がありません。登録するか、郵送してください。"
+        )
     _queue_again(OutboxMessage.objects.filter(pk=key), recipient=message.recipient)
     audit.record(actor, "メールの再送", message, {"宛先": (before, message.recipient)})
     sending.try_on_commit(key)

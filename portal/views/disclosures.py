@@ -6,11 +6,17 @@ from typing import Any
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
+from billing.contracts.access import visible_contracts
+from billing.lifecycle.own_documents import OwnDocuments
 from core import clock, pdf
+from core.blocks import Block
 from core.language import in_japanese
+from tariffs import comparisons
 from tariffs.disclosures import drawing, editions
+from tariffs.disclosures.details import Agent
 from tariffs.disclosures.drawing import Drawn
 from tariffs.disclosures.models import Copy, Disclosure
+from tariffs.models import Plan, TariffVersion
 from tariffs.published import PublishedRates
 
 
@@ -22,11 +28,13 @@ def disclosures(request: HttpRequest) -> HttpResponse:
 
 
 def disclosure(request: HttpRequest, code: str) -> HttpResponse:
-    """Today's edition, or with `?on=` that of another day."""
+    """Today's edition, or with `?on=` that of another day. `?plan=` narrows it to one plan."""
     found = get_object_or_404(Disclosure, code=code)
     rates = PublishedRates()
     today = clock.today()
-    listed = editions.editions(found, found.plans.all(), rates, today)
+    plans = list(found.plans.all())
+    plan = get_object_or_404(found.plans, code=request.GET["plan"]) if request.GET.get("plan") else None
+    listed = editions.editions(found, [plan] if plan else plans, rates, today)
     if not listed:
         raise Http404
     try:
@@ -34,15 +42,46 @@ def disclosure(request: HttpRequest, code: str) -> HttpResponse:
     except ValueError:
         raise Http404 from None
     earlier = listed[: listed.index(edition)]
-    drawn = drawing.draw(edition.version, edition.day, rates)
-    changes = None
+    agent = _own_agent(request, plan, rates)
+    drawn = drawing.draw(edition.version, edition.day, rates, plan, agent)
+    context: dict[str, Any] = {"changes": None}
     if earlier:
         previous = earlier[-1]
-        changes = editions.changes(drawing.draw(previous.version, previous.day, rates), drawn)
-    current = editions.in_force(listed, today)
+        before = drawing.draw(previous.version, previous.day, rates, plan, agent)
+        context["changes"] = editions.changes(before, drawn)
+        # The old text with the new figures, so that a figure is not counted again as a change of text.
+        old_text = drawing.draw(previous.version, edition.day, rates, plan, agent)
+        context["comparison"] = _comparison([plan] if plan else plans, edition.since, old_text, drawn)
     return _document(
-        request, code, drawn, editions=listed[::-1], edition=edition, current=current, changes=changes
+        request,
+        code,
+        drawn,
+        editions=listed[::-1],
+        edition=edition,
+        current=editions.in_force(listed, today),
+        plan=plan,
+        plans=plans,
+        **context,
     )
+
+
+def _own_agent(request: HttpRequest, plan: Plan | None, rates: PublishedRates) -> Agent | None:
+    """A link from a contract names it, and whoever may see that contract is shown its sales agent."""
+    if plan is None or not request.user.is_authenticated:
+        return None
+    contract = visible_contracts(request.user).filter(number=request.GET.get("contract", "")).first()
+    return OwnDocuments(rates).agent(contract, plan) if contract else None
+
+
+@in_japanese()
+def _comparison(plans: list[Plan], since: date, old_text: Drawn, drawn: Drawn) -> list[Block]:
+    found = []
+    for version in (
+        TariffVersion.objects.current().filter(plan__in=plans, effective_date=since).order_by("pk")
+    ):
+        if old := comparisons.predecessor(version):
+            found += comparisons.figure_table(old, version)
+    return found + comparisons.section_table(editions.changes(old_text, drawn))
 
 
 def disclosure_copy(request: HttpRequest, digest: str) -> HttpResponse:

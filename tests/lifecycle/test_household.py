@@ -95,6 +95,7 @@ NOTICES = [
 def test_a_household_gets_every_statement_and_notice_of_26_months(world):
     world.publish_drafts()
     world.prices()
+    world.complete_retailers()
     customer, clerk, dials = Customer(world), Clerk(world), Counter()
 
     def join():

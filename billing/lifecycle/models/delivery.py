@@ -1,3 +1,6 @@
+from datetime import date
+from typing import Self
+
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -8,12 +11,42 @@ from core.db.guards import Guard
 from tariffs.disclosures.models import Copy, DisclosureVersion
 from tariffs.models import TariffVersion
 
-_FIXED = ("key", "reason", "recipient", "details")
-_SET_ONCE = ("version_id", "copy_id", "contract_id", "delivered_date", "acknowledged_at")
+_FIXED = ("key", "reason", "recipient", "details", "content", "held", "on_paper")
+_SET_ONCE = (
+    "version_id",
+    "copy_id",
+    "contract_id",
+    "day",
+    "leave_until",
+    "delivered_date",
+    "acknowledged_at",
+)
+_CHANGED = " OR ".join(
+    [
+        *(f"NEW.{name} <> OLD.{name}" for name in _FIXED),
+        *(
+            f"(OLD.{name} IS NOT NULL AND (NEW.{name} IS NULL OR NEW.{name} <> OLD.{name}))"
+            for name in _SET_ONCE
+        ),
+        "(OLD.posted_to <> '' AND NEW.posted_to <> OLD.posted_to)",
+    ]
+)
+
+
+class DeliveryQuerySet(models.QuerySet):
+    def held(self) -> Self:
+        return self.filter(delivered_date=None).exclude(held="")
+
+    def free_to_leave(self, asked: date) -> Self:
+        """Notices of a change for the worse, over which one who asks on that day leaves without penalty."""
+        return self.filter(leave_until__gte=asked)
 
 
 class Delivery(models.Model):
-    """Proof that someone was given a document: `details` about their own contract, and the `copy`."""
+    """Proof that someone was given a document: `details` about their own contract, and the `copy`.
+
+    One that is `held` has not gone, and is written again when its document is complete.
+    """
 
     class Reason(models.TextChoices):
         APPLICATION = "application", _("お申込み前の重要事項のご説明")
@@ -30,6 +63,7 @@ class Delivery(models.Model):
         END = "end", _("解約のお知らせ")
         CORRECTION = "correction", _("訂正のお知らせとお詫び")
         TERMINATION = "termination", _("ご契約の解除の予告")
+        REPRIEVE = "reprieve", _("解除の予告の取消のお知らせ")
         ACKNOWLEDGEMENT = "acknowledgement", _("お手続きの受付のお知らせ")
         SUCCESSION = "succession", _("ご契約名義の変更のお知らせ")
 
@@ -37,6 +71,17 @@ class Delivery(models.Model):
         WEB = "web", _("画面")
         EMAIL = "email", _("メール")
         PAPER = "paper", _("郵送")
+
+    # The whole document goes with these. A renewal changes nothing, so its own items are enough.
+    WITH_DOCUMENT = (
+        Reason.APPLICATION,
+        Reason.CONTRACT,
+        Reason.CHANGE,
+        Reason.REVISION,
+        Reason.RATES,
+        Reason.NOTICE,
+        Reason.SUCCESSION,
+    )
 
     key = CodeField(max_length=90, unique=True, editable=False)  # names the event, so it is sent once
     contract = models.ForeignKey(
@@ -54,7 +99,13 @@ class Delivery(models.Model):
     )
     copy = models.ForeignKey(Copy, models.PROTECT, null=True, related_name="+", db_index=False)
     details = models.JSONField("契約ごとの内容", default=list)  # [label, value] pairs
+    content = models.JSONField(default=list)  # blocks that open it, such as old against new
+    day = models.DateField(null=True)  # whose text and rates it shows
+    held = models.TextField("保留の理由", default="")
+    leave_until = models.DateField("違約金なしで解約を申し出られる期限", null=True)
     channel = models.CharField("方法", max_length=5, choices=Channel)
+    on_paper = models.BooleanField("郵送が必須", default=False)  # whatever the customer has agreed to
+    posted_to = models.CharField("郵送先", max_length=300, default="")
     created_at = models.DateTimeField("作成日時", default=timezone.now)
     delivered_date = models.DateField("交付日", null=True)
     acknowledged_at = models.DateTimeField("お客さまが確認した日時", null=True)
@@ -67,19 +118,12 @@ class Delivery(models.Model):
         db_index=False,
     )
 
+    objects = DeliveryQuerySet.as_manager()
+
     guards = (
         Guard("kept", "a delivery can never be deleted", ("DELETE",)),
         Guard(
-            "fixed",
-            "what was delivered can never be changed",
-            ("UPDATE",),
-            " OR ".join(
-                [f"NEW.{name} <> OLD.{name}" for name in _FIXED]
-                + [
-                    f"(OLD.{name} IS NOT NULL AND (NEW.{name} IS NULL OR NEW.{name} <> OLD.{name}))"
-                    for name in _SET_ONCE
-                ]
-            ),
+            "fixed", "what was delivered can never be changed", ("UPDATE",), f"OLD.held = '' AND ({_CHANGED})"
         ),
     )
 
@@ -95,16 +139,7 @@ class Delivery(models.Model):
 
     @property
     def needs_reading(self) -> bool:
-        """Whether the whole document goes with it. A renewal changes nothing, so its dates are enough."""
-        kinds = self.Reason
-        return self.reason in (
-            kinds.APPLICATION,
-            kinds.CONTRACT,
-            kinds.CHANGE,
-            kinds.REVISION,
-            kinds.RATES,
-            kinds.NOTICE,
-        )
+        return self.reason in self.WITH_DOCUMENT
 
 
 class Announcement(models.Model):

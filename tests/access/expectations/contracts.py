@@ -79,6 +79,7 @@ EXPECTED = [
     record("operations.delivery", BILLING_READERS),
     get("/admin/deliveries/{owners_delivery}/", BILLING_READERS),
     download("/admin/deliveries/{owners_delivery}/?pdf=1", BILLING_READERS),
+    get("/admin/deliveries/held/", BILLING_READERS),
     get("/admin/deliveries/never-given/", BILLING_READERS),
     post("/admin/deliveries/never-given/", CLERKS, "core_job"),
     form("/admin/daily/", CLERKS, "core_job"),

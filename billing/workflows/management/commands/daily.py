@@ -19,6 +19,11 @@ class Command(KenshinCommand):
         mailed = outbox.deliver(seconds=math.inf, insist=True)
         failures = chores.run(chores.often)
         self.stdout.write(f"notices={counts['notices']} reminders={counts['reminders']} mailed={mailed}")
+        if held := counts["documents_held"]:
+            text = _(
+                "内容が足りない書面 %(count)s 通を保留しています。管理画面の「保留中の書面」で確認してください。"
+            )
+            self.say(text % {"count": held})
         self._say_what_did_not_go()
         if failures:
             raise RefusalError(_("一部の処理に失敗しました。上のログを確認してください。"))
