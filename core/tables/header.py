@@ -47,7 +47,7 @@ class Column:
     aliases: Sequence[str] = ()  # the usual Japanese name first
     required: bool = True
     or_else: str = ""  # a column that may stand in for this required one
-    only_checks: bool = False  # nothing is stored from it, so if two headings may mean it, neither is used
+    dispensable: bool = False  # if two headings may mean it, neither is used
 
 
 class Header(NamedTuple):
@@ -154,7 +154,7 @@ def _lacking(cells: list[str], columns: Sequence[Column], column_of: Namer) -> l
 def column_places(header: list[str], columns: Sequence[Column]) -> dict[str, tuple[int, str]]:
     column_of = namer(columns)
     names = [column_of(heading) for heading in header]
-    unclear = {column.name for column in columns if column.only_checks and names.count(column.name) > 1}
+    unclear = {column.name for column in columns if column.dispensable and names.count(column.name) > 1}
     places: dict[str, tuple[int, str]] = {}
     for index, (heading, name) in enumerate(zip(header, names, strict=True)):
         if name is None or name in unclear:

@@ -41,7 +41,7 @@ class ReviewFilter(admin.SimpleListFilter):
 
 @admin.register(Arrear)
 class ArrearAdmin(OfContractAdmin, AuditedAdmin):
-    list_display = ("due_date", "contract_number", "name", "yen", "note", "review_date", "balance")
+    list_display = ("due_date", "contract_number", "name", "yen", "note", "review_date", "sharing", "balance")
     list_filter = (ReviewFilter,)
     list_select_related = ("contract__premises__customer",)
     ordering = ("due_date", "pk")
@@ -50,6 +50,10 @@ class ArrearAdmin(OfContractAdmin, AuditedAdmin):
     reason_required = False
     name = column("お客さま", lambda row: row.contract.customer.name)
     yen = yen_column("期日を過ぎた額", lambda row: row.total)
+    sharing = column(
+        "他社への情報提供",
+        lambda row: "同意あり" if row.contract.customer.arrears_sharing_since else "同意なし",
+    )
     balance = column("詳細", lambda row: link("balance_page", "入金・未収", row.contract.number))
 
     def has_add_permission(self, request: HttpRequest) -> bool:

@@ -19,6 +19,7 @@ COLUMNS = (
     "days_61_90",
     "days_over_90",
     "note",
+    "arrears_sharing_since",
 )
 _DAYS_AN_AGE = 30
 
@@ -55,5 +56,10 @@ def arrear_rows() -> Iterator[tuple[object, ...]]:
     """The rows of `COLUMNS`, oldest first."""
     rows = Arrear.objects.order_by("due_date", "pk")
     return rows.values_list(
-        "contract__number", "contract__premises__customer__name", "due_date", *Arrear.AGES, "note"
+        "contract__number",
+        "contract__premises__customer__name",
+        "due_date",
+        *Arrear.AGES,
+        "note",
+        "contract__premises__customer__arrears_sharing_since",
     ).iterator(5000)

@@ -5,6 +5,8 @@ A correction says that the stored value was never true. Where something has chan
 
 from django.utils.translation import gettext as _
 
+from core.tables.reader import Row
+
 
 def caution(column: str) -> str:
     """When not to correct that column, and what to do instead."""
@@ -30,7 +32,26 @@ def caution(column: str) -> str:
         return _("訂正すると、差額を元帳に記帳します。引継ぎの後の請求や入金は、この列に含めないでください。")
     if column == "email":
         return _("訂正すると、このお客さまのすべての契約のお知らせが、新しいアドレスに届きます。")
+    if column == "mailing_address":
+        return _("訂正すると、このお客さまのすべての契約の郵送物が、新しい住所に届きます。")
     return ""
+
+
+def decided_since(row: Row, column: str) -> str:
+    return _(
+        "%(row)s行目: お客さま %(number)s の %(column)s は、お客さまか担当者が変更した内容と違うため、取り込んでいません。"
+        "ファイルの方が新しければ、管理画面で変更してください。"
+    ) % {"row": row.number, "number": row["customer_number"], "column": column}
+
+
+def second_phone(row: Row, kept: str) -> str:
+    return _(
+        "%(row)s行目: お客さま %(number)s の電話番号が行によって違うため、%(phone)s を残しています。"
+    ) % {
+        "row": row.number,
+        "number": row["customer_number"],
+        "phone": kept,
+    }
 
 
 def plan_corrected(contracts: str, bills: int) -> str:

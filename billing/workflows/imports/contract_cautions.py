@@ -9,6 +9,7 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from billing.contracts.models import Customer, Premises
+from billing.workflows.imports.contract_record import UnusablePhone
 from core import audit, fonts
 from core.excerpts import NAMED, first_few
 from core.models import AuditEntry
@@ -16,6 +17,7 @@ from core.tables.cells import UnusableEmail
 from core.tables.reader import Row
 
 UNUSABLE_EMAIL = "取込時の注意：使えないメールアドレス"
+UNUSABLE_PHONE = "取込時の注意：使えない電話番号"
 UNDRAWABLE = "取込時の注意：印字できない文字"
 
 
@@ -37,7 +39,13 @@ class Cautions:
         """Of a row that is accepted. What is printed is the stored name and address, not the row's."""
         if isinstance(row["email"], UnusableEmail):
             self._note(row, customer, UNUSABLE_EMAIL, {"ファイルのメールアドレス": row["email"]})
+        if isinstance(row["phone"], UnusablePhone):
+            self._note(row, customer, UNUSABLE_PHONE, {"ファイルの電話番号": row["phone"]})
         texts = {"氏名・名称": customer.name, "住所": premises.home.address}
+        if customer.mailing_address:
+            texts["郵送先の住所"] = customer.mailing_address
+        if row["forwarding_address"]:
+            texts["転居先の住所"] = row["forwarding_address"]
         if undrawable := {
             label: fonts.as_drawn(text) for label, text in texts.items() if fonts.undrawable(text)
         }:
@@ -60,7 +68,7 @@ class Cautions:
         earlier = AuditEntry.objects.filter(
             subject_type=Customer._meta.label_lower,
             subject_id__in={str(each.customer.pk) for each in self._waiting},
-            action__in=(UNUSABLE_EMAIL, UNDRAWABLE),
+            action__in=(UNUSABLE_EMAIL, UNUSABLE_PHONE, UNDRAWABLE),
         )
         logged = {(int(entry.subject_id), new) for entry in earlier for _old, new in entry.changes.values()}
         entries = []
@@ -76,6 +84,10 @@ class Cautions:
             UNUSABLE_EMAIL: _(
                 "メールを送れない形のアドレスが %(count)s 行にあり、そのアドレスは登録していません: %(rows)s。"
                 "ほかのアドレスが登録済みのお客さまにはそちらへ送り、ないお客さまには郵送します。"
+                "ファイルの値は、すべて監査ログに残ります。"
+            ),
+            UNUSABLE_PHONE: _(
+                "電話番号として読めない値が %(count)s 行にあり、その番号は登録していません: %(rows)s。"
                 "ファイルの値は、すべて監査ログに残ります。"
             ),
             UNDRAWABLE: _(

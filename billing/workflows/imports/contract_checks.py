@@ -1,6 +1,7 @@
 """What is wrong with a row of a contracts file, and stays wrong even as a correction."""
 
 from collections.abc import Collection
+from datetime import date
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
@@ -9,6 +10,7 @@ from billing.contracts.faults import contract_faults, overlap_faults
 from billing.contracts.models import Contract, search_key
 from billing.workflows.imports import contract_advice, contract_values
 from billing.workflows.imports.contract_loading import Known
+from billing.workflows.imports.contract_record import CONSENT_COLUMNS
 from core.tables.cells import CellError
 from core.tables.reader import Row
 from tariffs.rating import Size
@@ -20,7 +22,7 @@ class Proposal(NamedTuple):
     size: Size | None  # in the plan's own unit
 
 
-def check(row: Row, known: Known, two_year_plans: Collection[int]) -> Proposal:
+def check(row: Row, known: Known, two_year_plans: Collection[int], today: date) -> Proposal:
     """Refuses the row for each of its faults."""
     plan = row["plan"]
     _check_contract_number(row, known)
@@ -35,6 +37,8 @@ def check(row: Row, known: Known, two_year_plans: Collection[int]) -> Proposal:
         row.refuse("two_year_since", _("%(plan)s に2年契約割引はありません。") % {"plan": plan.code})
     for cause in overlap_faults(contract, known.others_at_supply_point(row)):
         row.refuse("supply_point", cause)
+    _check_record(row, today)
+    _check_termination(row, known.contract(row))
     _check_name(row, known)
     _check_customer_number(row, known)
     return Proposal(contract, size)
@@ -66,6 +70,23 @@ def _check_contract_number(row: Row, known: Known) -> None:
         if has_more_zeros and has_the_meter:
             cause = _("契約 %(number)s の先頭の 0 が消えたものに見えます。")
             row.refuse("contract_number", cause % {"number": other.number})
+
+
+def _check_record(row: Row, today: date) -> None:
+    for column in ("contract_date", *CONSENT_COLUMNS.values()):
+        if isinstance(row[column], date) and row[column] > today:
+            row.refuse(column, _("今日より後の日付は使えません。"))
+    for kind in ("mailing", "forwarding"):
+        if row[f"{kind}_postal_code"] and not row[f"{kind}_address"]:
+            row.refuse(f"{kind}_address", _("住所も入力してください。"))
+
+
+def _check_termination(row: Row, stored: Contract | None) -> None:
+    if not (stored and stored.ending == Contract.Ending.TERMINATED and stored.end_date):
+        return
+    if row["end_date"] and row["end_date"] < stored.end_date:
+        cause = _("当社からの解約は、予告した日（%(day)s）より早められません。")
+        row.refuse("end_date", cause % {"day": stored.end_date})
 
 
 def _check_name(row: Row, known: Known) -> None:

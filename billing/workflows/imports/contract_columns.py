@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from billing.contracts.lookup import CONTRACT_NAMES, SUPPLY_POINT_NAMES
 from billing.metering.models import MAX_DIGITS
+from billing.workflows.imports.contract_record import record_columns
 from core.tables import cells
 from core.tables.date_cells import day
 from core.tables.reader import Column
@@ -207,4 +208,5 @@ def contract_columns(plans: Iterable[Plan]) -> list[Column]:
         optional("two_year_since", day, "2年契約割引加入日", "2年契約開始日", "2年割引加入日"),
         optional("paper_notices", _paper_notices, "書面発行", "紙の通知", "書面通知"),
         optional("opening_balance", cells.integer(-(10**10), 10**10), "繰越残高", "開始残高", "期首残高"),
+        *record_columns(),
     ]

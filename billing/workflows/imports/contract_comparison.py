@@ -2,15 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any
 
 from django.db.models import Model
 from django.utils.translation import gettext as _
 
+from billing.contracts.consents import Consent
 from billing.contracts.models import Contract, Customer, search_key
 from billing.metering.models import Meter
 from billing.workflows.imports import contract_advice, contract_values
 from billing.workflows.imports.contract_loading import Known
+from billing.workflows.imports.contract_record import CONSENT_COLUMNS
 from core.tables.importing import Importer, Seen
 from core.tables.reader import Row
 from tariffs.rating import Size
@@ -21,6 +24,7 @@ class Edits:
     """What a row changes. Each dictionary holds new values by field."""
 
     customer: dict[str, Any] = field(default_factory=dict)
+    consents: dict[Consent, date | None] = field(default_factory=dict)
     premises: dict[str, Any] = field(default_factory=dict)
     contract: dict[str, Any] = field(default_factory=dict)
     plan: dict[str, Any] = field(default_factory=dict)
@@ -52,11 +56,14 @@ class Comparison:
         customer = self._known.customer(row)
         if customer:
             self._compare_customer(customer)
+        for consent, column in CONSENT_COLUMNS.items():
+            if row[column] is not None:
+                self._compare_consent(customer, consent, column)
         premises = self._known.premises(row)
         if premises:
             self._edits.premises = self._changed(premises, contract_values.of_premises(row))
         if stored:
-            self._edits.contract = self._changed(stored, contract_values.of_contract(row))
+            self._compare_contract(stored)
             if premises is None or premises.home != stored.premises:
                 self._accepts("address", stored, stored.premises.address, row["address"])
             self._compare_options(stored)
@@ -70,7 +77,58 @@ class Comparison:
         del values["name"]  # the checks have found it the same, but for width, spaces or kana
         if "name_kana" in values and search_key(values["name_kana"]) == customer.kana_key:
             del values["name_kana"]
+        if "phone" in values and not self._is_new_phone(customer, values["phone"]):
+            del values["phone"]
+        if customer.decided_date("mailing_address"):
+            self._keep_address(customer, values, "mailing")
         self._edits.customer = self._changed(customer, values)
+        _drop_stale_postal_code(customer, self._edits.customer, values, "mailing")
+
+    def _compare_contract(self, stored: Contract) -> None:
+        values = contract_values.of_contract(self._row)
+        moved_again = stored.customer.decided_date("mailing_address")
+        if moved_again and stored.customer.mailing_address and not stored.runs_on(moved_again):
+            self._keep_address(stored, values, "forwarding")
+        self._edits.contract = self._changed(stored, values)
+        _drop_stale_postal_code(stored, self._edits.contract, values, "forwarding")
+
+    def _is_new_phone(self, customer: Customer, phone: str) -> bool:
+        if phone.replace("-", "") == customer.phone.replace("-", ""):
+            return False
+        if customer.decided_date("phone"):
+            self._importer.warn(contract_advice.decided_since(self._row, "phone"))
+            return False
+        if customer.phone and customer.pk in self._seen[Customer]:
+            self._importer.warn(contract_advice.second_phone(self._row, customer.phone))
+            return False
+        return True
+
+    def _keep_address(self, owner: Model, values: dict[str, Any], kind: str) -> None:
+        """Takes the address out of `values`, and says so if it is not the stored one."""
+        given = {
+            name: values.pop(name) for name in (f"{kind}_postal_code", f"{kind}_address") if name in values
+        }
+        if any(getattr(owner, name) != value for name, value in given.items()):
+            self._importer.warn(contract_advice.decided_since(self._row, f"{kind}_address"))
+
+    def _compare_consent(self, customer: Customer | None, consent: Consent, column: str) -> None:
+        """A yes with no date counts from today. What was decided here yields only to a later date."""
+        row, said = self._row, self._row[column]
+        since = getattr(customer, consent) if customer else None
+        if not said:
+            self._known.consents_declined.add((row["customer_number"], column))
+        if bool(said) == bool(since):
+            return
+        decided = customer.decided_date(consent.value) if customer else None
+        if decided and not (isinstance(said, date) and said > decided):
+            self._importer.warn(contract_advice.decided_since(row, column))
+        elif not said:
+            if customer and self._accepts(column, customer, since, False):
+                self._edits.consents[consent] = None
+        elif (row["customer_number"], column) in self._known.consents_declined:
+            self._importer.may_replace(row, column, "no", from_this_file=True)
+        else:
+            self._edits.consents[consent] = said if isinstance(said, date) else self._importer.today
 
     def _compare_options(self, stored: Contract) -> None:
         operator = self._row["bulk_operator"]
@@ -139,6 +197,13 @@ class Comparison:
         return self._importer.may_replace(
             self._row, column, old, from_this_file=from_this_file, caution=caution
         )
+
+
+def _drop_stale_postal_code(owner: Model, edits: dict[str, Any], given: Mapping[str, Any], kind: str) -> None:
+    """A new address that comes without a postal code must not keep the old one's."""
+    code = f"{kind}_postal_code"
+    if f"{kind}_address" in edits and code not in given and getattr(owner, code):
+        edits[code] = ""
 
 
 def _meter_numbered(number: str, meters: list[Meter]) -> Meter | None:

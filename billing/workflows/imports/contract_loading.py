@@ -29,6 +29,7 @@ class Known:
         self._seen_customers = seen_customers
         self._address_keys = {row["address"]: address_key(row["address"]) for row in rows}
         self._padded_lengths = padded_lengths
+        self.consents_declined: set[tuple[str, str]] = set()  # by rows so far: customer number, and column
         self._load_customers(rows)
         self._load_contracts(rows)
         self._load_supply_points(rows)

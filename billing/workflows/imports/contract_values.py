@@ -3,13 +3,15 @@
 from collections.abc import Iterable
 from typing import Any
 
+from billing.workflows.imports.contract_record import UnusablePhone
 from core.tables.cells import UnusableEmail
 from core.tables.reader import Row
 
 # These columns are named after their fields.
-CUSTOMER_FIELDS = ("name", "name_kana", "email")
+CUSTOMER_FIELDS = ("name", "name_kana", "email", "phone", "mailing_postal_code", "mailing_address")
 CONTRACT_FIELDS = (
     "supply_point",
+    "contract_date",
     "start_date",
     "end_date",
     "opening_date",
@@ -18,6 +20,8 @@ CONTRACT_FIELDS = (
     "payment_method",
     "bulk_end_date",
     "two_year_since",
+    "forwarding_postal_code",
+    "forwarding_address",
 )
 METER_COLUMNS = {"digits": "meter_digits", "opening_value": "opening_reading", "multiplier": "multiplier"}
 
@@ -26,6 +30,8 @@ def of_customer(row: Row) -> dict[str, Any]:
     values = _given(row, CUSTOMER_FIELDS)
     if isinstance(row["email"], UnusableEmail):
         del values["email"]
+    if isinstance(row["phone"], UnusablePhone):
+        del values["phone"]
     return values
 
 

@@ -1,4 +1,4 @@
-"""Writing the accepted rows of a contracts file: what is new in bulk, and corrections one at a time."""
+"""Writing the accepted rows of a contracts file: in bulk, but for corrections that may bear on a bill."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -6,8 +6,9 @@ from typing import Any
 
 from django.db.models import Model
 
-from billing.contracts import changes, notice_address, pairing
+from billing.contracts import changes, details, notice_address, pairing
 from billing.contracts.amendments import Amendment
+from billing.contracts.consents import Consent
 from billing.contracts.locks import lock_all_contracts
 from billing.contracts.models import BulkOperator, Contract, ContractPlan, Customer, Premises
 from billing.ledger import posting
@@ -15,7 +16,7 @@ from billing.metering.models import Meter
 from billing.payments import follow_up
 from billing.payments.collecting import methods
 from billing.statements.issuing.holds import close_moot_holds
-from billing.workflows.imports import contract_values
+from billing.workflows.imports import contract_updates, contract_values
 from billing.workflows.imports.contract_checks import Proposal
 from billing.workflows.imports.contract_comparison import Edits
 from core import audit
@@ -25,6 +26,7 @@ from core.tables.importing import Seen
 from core.tables.reader import Row
 from tariffs.models import Fuel
 
+_EDITED, _AMENDED = "取込による変更", "契約の取込による変更"
 _PARENTS_FIRST = (Customer, Premises, Contract, ContractPlan, Meter)
 
 
@@ -36,6 +38,7 @@ class ContractWriter:
     ) -> None:
         self._seen, self._actor, self._reason = seen, actor, reason
         self._today = today
+        self._updates = contract_updates.Updates(today=today, actor=actor, reason=reason)
         self._operators = {operator.name: operator for operator in BulkOperator.objects.all()}
         self._waiting: dict[type[Model], list[Any]] = {model: [] for model in _PARENTS_FIRST}
         self._balances: list[tuple[Contract, int]] = []
@@ -74,19 +77,36 @@ class ContractWriter:
             _assign(subject, values)
             subject.fill_keys()
             return
+        old_mailing = subject.mailing_address if isinstance(subject, Customer) else ""
+        if values.keys() <= contract_updates.FIELDS:
+            self._updates.change(subject, values, _EDITED)
+        else:
+            self._edit_now(subject, values)
+        if isinstance(subject, Customer) and old_mailing not in ("", subject.mailing_address):
+            details.tell_of_mailing_address(subject)
+
+    def set_consents(self, customer: Customer, days: Mapping[Consent, date | None]) -> None:
+        for consent, since in days.items():
+            self._updates.consent(customer, consent, since)
+
+    def _edit_now(self, subject: Customer | Premises, values: Mapping[str, Any]) -> None:
         before = audit.snapshot(subject)
         old_email = subject.email if isinstance(subject, Customer) else ""
         _assign(subject, values)
-        subject.save()
+        # Only these, since the customer may be changing the others on the site.
+        subject.save(update_fields=[*values, "kana_key"] if "name_kana" in values else list(values))
         if isinstance(subject, Customer):
             notice_address.changed_by_staff(subject, old=old_email)
         differences = audit.differences(before, audit.snapshot(subject))
-        audit.record(self._actor, "取込による変更", subject, differences, self._reason)
+        audit.record(self._actor, _EDITED, subject, differences, self._reason)
 
     def correct_contract(self, row: Row, contract: Contract, premises: Premises, edits: Edits) -> bool:
         """Returns whether the contract or its balance changed."""
         if edits.balance_difference:
             self._balances.append((contract, edits.balance_difference))
+        if _bears_on_no_bill(edits) and premises == contract.premises:
+            self._updates.change(contract, edits.contract, _AMENDED)
+            return True
         if edits.amend_contract or premises != contract.premises:
             self._amend(row, contract, premises, edits)
             return True
@@ -101,6 +121,7 @@ class ContractWriter:
     def flush(self) -> None:
         contracts = self._waiting[Contract]
         self._insert(*_PARENTS_FIRST)
+        self._updates.flush()
         openings = [posting.opening_balance(each.pk, difference=amount) for each, amount in self._balances]
         corrected = {each.contract for each in openings if not self._seen[Contract].is_new(each.contract)}
         if corrected:
@@ -127,7 +148,7 @@ class ContractWriter:
             _save(edits.stored_meter, edits.meter)
         else:
             _new_meter(row, contract).save()
-        amendment.record(actor=self._actor, action="契約の取込による変更", reason=self._reason)
+        amendment.record(actor=self._actor, action=_AMENDED, reason=self._reason)
         if "end_date" in values:
             close_moot_holds(contract.pk)
         if "payment_method" in values:
@@ -151,6 +172,12 @@ class ContractWriter:
         if name not in self._operators:
             self._operators[name] = BulkOperator.objects.create(name=name)
         return self._operators[name]
+
+
+def _bears_on_no_bill(edits: Edits) -> bool:
+    if edits.plan or edits.meter or edits.bulk_operator or edits.stored_meter is None:
+        return False
+    return bool(edits.contract) and edits.contract.keys() <= contract_updates.FIELDS
 
 
 def _new_meter(row: Row, contract: Contract) -> Meter:

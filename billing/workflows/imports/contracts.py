@@ -54,7 +54,7 @@ class ContractImporter(Importer):
             first_rows, waiting = _first_of_each_contract(waiting)
             known = Known(first_rows, self._padded_lengths, self._seen[Customer])
             for row in _leavers_first(first_rows, known):
-                proposal = check(row, known, self._two_year_plans)
+                proposal = check(row, known, self._two_year_plans, self.today)
                 edits = Comparison(row, known, self, self._seen).edits(proposal.size)
                 if not row.problems:
                     self._claim_meters(row, known, proposal.contract, edits)
@@ -78,6 +78,7 @@ class ContractImporter(Importer):
         customer = known.customer(row) or self._writer.add_customer(row)
         premises = known.premises(row) or self._writer.add_premises(row, customer)
         self._writer.edit(customer, edits.customer)
+        self._writer.set_consents(customer, edits.consents)
         self._writer.edit(premises, edits.premises)
         stored = known.contract(row)
         if stored:
@@ -99,7 +100,7 @@ class ContractImporter(Importer):
         if edits.stored_meter is None:
             return
         self._seen[Meter].add(edits.stored_meter.pk)
-        if changed or edits.customer or edits.premises:
+        if changed or edits.customer or edits.consents or edits.premises:
             self.counts["updated"] += 1
         else:
             self.counts["unchanged"] += 1
@@ -110,7 +111,7 @@ class ContractImporter(Importer):
         """A row that adds is an update too, if it changes what was there before the file."""
         self.counts["added"] += 1
         edited: list[Model] = []
-        if edits.customer:
+        if edits.customer or edits.consents:
             edited.append(customer)
         if edits.premises:
             edited.append(premises)

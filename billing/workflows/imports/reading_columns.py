@@ -131,8 +131,8 @@ READING_COLUMNS = (
     Column("month", date_cells.month, _MONTH_NAMES, required=False),
     Column("meter_digits", contract_columns.meter_digits, contract_columns.DIGITS_NAMES, required=False),
     Column("multiplier", contract_columns.multiplier, ("乗率", "倍率"), required=False),
-    Column("previous_value", _other_dial, _PREVIOUS_NAMES, required=False, only_checks=True),
-    Column("usage", _figure(usage), _USAGE_NAMES, required=False, only_checks=True),
+    Column("previous_value", _other_dial, _PREVIOUS_NAMES, required=False, dispensable=True),
+    Column("usage", _figure(usage), _USAGE_NAMES, required=False, dispensable=True),
     Column("removed_value", _other_dial, _REMOVED_NAMES, required=False),
     Column("installed_value", _other_dial, _INSTALLED_NAMES, required=False),
 )
