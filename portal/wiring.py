@@ -8,6 +8,7 @@ from datetime import timedelta
 from billing.contracts import access, details
 from billing.insights import impact
 from billing.lifecycle import declined, deliveries
+from billing.lifecycle.applications import acknowledgements
 from billing.payments.accounting import report_job
 from billing.payments.collecting import batches, debit_notices, mandate_notices, slips, surplus_notices
 from billing.payments.overdue import reminders
@@ -50,6 +51,12 @@ LETTERS = {
         batch_size=50,
         printed=deliveries.mark_posted,
         unaddressed=unaddressed.of_deliveries,
+    ),
+    acknowledgements.LETTER: paper.Kind(
+        "申込みの受付・契約前の重要事項",
+        acknowledgements.letters,
+        batch_size=50,
+        printed=deliveries.mark_posted,
     ),
     "slip": paper.Kind("振込用紙", slips.slip_documents, unaddressed=unaddressed.of_bills),
     "debit_notice": paper.Kind(
@@ -101,6 +108,9 @@ MAIL = {
         letter=mandate_notices.LETTER,
     ),
     "delivery": outbox.Kind("重要事項・契約のお知らせ", addressees.of_delivery, letter=deliveries.LETTER),
+    "application": outbox.Kind(
+        "お申込みの受付のお知らせ", acknowledgements.address, letter=acknowledgements.LETTER
+    ),
     "declined": outbox.Kind("お申込みをお断りするお知らせ", declined.address, letter=declined.LETTER),
     "link_code": outbox.Kind(
         "登録コード",

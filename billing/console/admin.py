@@ -11,10 +11,13 @@ from billing.console import (  # noqa: F401
     holds,
     homes,
     jobs,
+    name_changes,
+    new_applications,
     readings,
     recalculation,
     requests,
     review,
+    successions,
     unaddressed,
     uploads,
 )

@@ -7,19 +7,19 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
-from billing.contracts import access, notice_address, renaming
+from billing.contracts import access, notice_address
 from billing.contracts.addresses import address_key
 from billing.contracts.admin_fields import NumberField, OfContractAdmin, contract_field
 from billing.contracts.models import Access, BulkOperator, Contract, Customer, Premises, search_key
 from core import fonts
 from core.admin.base import AuditedAdmin, ReadOnlyAdmin, column, link, starts_with
-from core.admin.pages import ReasonOnlyForm, act, page, reason_field, show
+from core.admin.pages import ReasonOnlyForm, act, page, show
 from core.audit import Actor
 from core.errors import RefusalError
 from core.models import User
 
 
-def _warn_of_undrawable(request: HttpRequest, customer: Customer) -> None:
+def warn_of_undrawable(request: HttpRequest, customer: Customer) -> None:
     addresses = customer.premises.filter(joined_to=None).values_list("address", flat=True)
     for warning in fonts.warnings(customer.name, *addresses):
         messages.warning(request, warning)
@@ -88,7 +88,7 @@ class CustomerAdmin(AuditedAdmin):
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
         super().save_related(request, form, formsets, change)
-        _warn_of_undrawable(request, form.instance)
+        warn_of_undrawable(request, form.instance)
 
     def tools(self, request: HttpRequest, row: Any) -> list[str]:
         if row is None:
@@ -97,41 +97,6 @@ class CustomerAdmin(AuditedAdmin):
         if self.has_change_permission(request, row):
             found.append(link("rename_customer", "氏名・名称の変更", row.pk))
         return found
-
-
-class RenameForm(forms.Form):
-    name = forms.CharField(label="新しい氏名・名称", max_length=100)
-    name_kana = forms.CharField(label="フリガナ", max_length=100, required=False)
-    same_person = forms.BooleanField(label="同じ方（同じ法人）であることを確かめた")
-    reason = reason_field("例: 結婚による改姓。本人確認書類で確認。")
-
-
-@page("customer/<int:pk>/rename/", "contracts.change_customer")
-def rename_customer(request: HttpRequest, pk: int) -> HttpResponse:
-    customer = get_object_or_404(Customer, pk=pk)
-
-    def rename(same_person: bool, **fields: Any) -> str:
-        renaming.rename(customer, **fields)
-        customer.refresh_from_db()
-        _warn_of_undrawable(request, customer)
-        return reverse("admin:customer_page", args=[pk])
-
-    intro = (
-        f"{customer.name} 様（{customer.number}）ご本人の、改姓・社名変更・誤記の訂正のための手続きです。"
-        "契約、請求、振替口座、メールアドレス、ログインは、そのまま引き継ぎます。\n\n"
-        "新しい入居者など、別の方には使えません。前の方の請求が見え、前の方の口座から引き落とされてしまいます。"
-        "別の方は、新しいお客さま番号で登録してください。"
-    )
-    return act(
-        request,
-        RenameForm,
-        rename,
-        title="氏名・名称の変更",
-        button="変更する",
-        done="氏名・名称を変更しました。",
-        intro=intro,
-        initial={"name": customer.name, "name_kana": customer.name_kana},
-    )
 
 
 @admin.register(BulkOperator)

@@ -21,19 +21,19 @@ def follow_login(user: User, *, old: str, actor: audit.Actor) -> None:
         customer.save(update_fields=["email"])
         changes = audit.differences(before, audit.snapshot(customer))
         audit.record(actor, audit.CHANGED, customer, changes, "ログイン用のアドレスが変わったため")
-        _void_link_codes(customer)
+        void_link_codes(customer)
 
 
 def changed_by_staff(customer: Customer, *, old: str) -> None:
     """Tell the old mailbox. It may be a stranger's, so the mail names nobody."""
     if not old or old.lower() == customer.email.lower():
         return
-    _void_link_codes(customer)
+    void_link_codes(customer)
     notice = outbox.Notice(f"address_changed:{uuid.uuid4()}", old, customer.language, {})
     outbox.queue("address_changed", [notice])
 
 
-def _void_link_codes(customer: Customer) -> None:
+def void_link_codes(customer: Customer) -> None:
     """One may be lying in the old mailbox."""
     now = timezone.now()
     LinkCode.objects.filter(customer=customer, used_at=None, expires_at__gt=now).update(expires_at=now)

@@ -55,7 +55,10 @@ class Customer:
         return response.text
 
     def apply(self, plan, date, **fields):
-        path, data = f"/apply/{plan}/", {**HOME, "payment_method": "card", "date": date, **fields}
+        path, data = (
+            f"/apply/{plan}/",
+            {**HOME, "payment_method": "card", "date": date, "electronic": "on", **fields},
+        )
         read = self.client.post(path, data)
         if "digest" not in read.context:
             return errors(read)

@@ -1,8 +1,25 @@
 """Customers, contracts, procedures and documents, in the admin."""
 
 from tests.access.attempts import BILLING_READERS, CLERKS, WHY, download, form, get, post, record
+from tests.lifecycle.people import HOME
 
 NEW_CONTRACT = {"number": "X1", "premises": "{premises}", "fuel": "electricity", "meters-0-number": "MX1"}
+PHONED = {
+    **HOME,
+    "channel": "phone",
+    "asked_date": "2024-07-01",
+    "salesperson": "受付 一子",
+    "explained_by": "受付 一子",
+    "explained_date": "2024-07-01",
+    "explained_how": "by_phone",
+    "payment_method": "card",
+    "date": "2024-10-01",
+    "digest": "{read_digest}",
+    "consent": "on",
+    "confirm": "",
+}
+DEATH = {"day": "2024-07-01", "checked": "戸籍の写し"}
+SUCCESSOR = {"cause": "death", "number": "S1", "name": "見本 春子"}
 ADMISSION = {
     "number": "W1",
     "customer_number": "WC1",
@@ -75,6 +92,11 @@ EXPECTED = [
     get("/admin/applications/{owners_application}/", BILLING_READERS),
     post("/admin/applications/{owners_application}/", CLERKS, "contracts_contract", ADMISSION),
     form("/admin/applications/{owners_application}/decline/", CLERKS, "operations_application", WHY),
+    form("/admin/applications/{owners_application}/withdraw/", CLERKS, "operations_application"),
+    get("/admin/applications/new/", CLERKS),
+    form("/admin/applications/new/kyuden-gas/", CLERKS, "operations_application", PHONED),
+    form("/admin/customer/{owner}/death/", CLERKS, "operations_succession", DEATH),
+    form("/admin/customer/{owner}/succession/", CLERKS, "operations_succession", DEATH | SUCCESSOR),
     # Documents.
     record("operations.delivery", BILLING_READERS),
     get("/admin/deliveries/{owners_delivery}/", BILLING_READERS),

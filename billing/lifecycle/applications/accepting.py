@@ -1,135 +1,53 @@
-"""Applying for a plan online, and making the contract."""
+"""Making the contract from an application."""
 
-import uuid
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
-from django.utils import timezone
-from django.utils.translation import gettext as _
 
-from billing.contracts import access, amendments, terms
+from billing.contracts import access, amendments, consents, details, terms
 from billing.contracts.addresses import address_key
-from billing.contracts.eligibility import obstacle
+from billing.contracts.consents import Consent
 from billing.contracts.faults import contract_faults, overlap_faults
 from billing.contracts.models import (
     BulkOperator,
     Contract,
     ContractPlan,
-    ContractQuerySet,
     Customer,
     Premises,
     closest_spelling,
     search_key,
 )
 from billing.lifecycle import announcements, requests
+from billing.lifecycle.applications import applicant
 from billing.lifecycle.deliveries import Courier, contract_details
-from billing.lifecycle.models import Application, Delivery, State
+from billing.lifecycle.models import Application, Delivery
 from billing.metering.clashes import meter_clashes
 from billing.metering.models import Meter
 from core import audit, fonts, formats
-from core.dates import add_months
 from core.db.locks import lock
 from core.errors import RefusalError
 from core.language import in_japanese
-from tariffs.disclosures import drawing, editions
-from tariffs.disclosures.drawing import Drawn
-from tariffs.disclosures.models import DisclosureVersion
 from tariffs.models import Fuel
-from tariffs.published import PublishedRates
-
-
-def _at_home(application: Application, contracts: ContractQuerySet) -> list[Contract]:
-    """Those in the applicant's name, at the address applied for."""
-    spelled = Premises.objects.filter(
-        address_key=address_key(application.address), customer__name_key=search_key(application.name)
-    )
-    return list(contracts.filter(premises__in=[each.home for each in spelled]).in_detail())
-
-
-def own_customer(application: Application) -> Customer | None:
-    """The customer whom the applicant is already known as."""
-    visible = access.visible_contracts(application.user) if application.user else Contract.objects.none()
-    return Customer.objects.filter(
-        name_key=search_key(application.name), premises__contracts__in=visible
-    ).first()
-
-
-def document(application: Application, rates: PublishedRates) -> tuple[DisclosureVersion, Drawn]:
-    """Checks that the application can be made, and returns what the applicant must read."""
-    plan, day = application.plan, application.date
-    own = access.visible_contracts(application.user).of_retailer(plan.retailer_id)
-    running = _at_home(application, own.running(day))
-    waiting = [
-        other.plan.fuel
-        for other in Application.objects.filter(
-            user=application.user, state=State.OPEN, plan__retailer=plan.retailer_id
-        ).select_related("plan")
-        if (search_key(other.name), address_key(other.address))
-        == (search_key(application.name), address_key(application.address))
-    ]
-    if plan.fuel in waiting:
-        raise RefusalError(_("このご使用場所のお申込みは、すでに受け付けています。"))
-    has_gas = Fuel.GAS in waiting or any(contract.fuel == Fuel.GAS for contract in running)
-    if cause := obstacle(
-        plan,
-        has_gas=has_gas,
-        has_bulk=application.has_bulk,
-        has_dedicated_meter=application.has_dedicated_meter,
-    ):
-        raise RefusalError(cause)
-    version = editions.important_matters(plan, day)
-    if version is None:
-        raise RefusalError(_("このプランは、重要事項の書面がまだないため、お申し込みいただけません。"))
-    return version, drawing.draw(version, day, rates)
-
-
-@transaction.atomic
-def apply(application: Application, *, read_digest: str, actor: audit.Actor) -> Application:
-    """Store an unsaved application, with the document that its maker consented to."""
-    lock(f"applying {application.user_id}")
-    version, drawn = document(application, PublishedRates())
-    copy = drawing.keep(drawn)
-    if copy.digest != read_digest:
-        raise RefusalError(_("お読みいただいている間に、重要事項が改定されました。もう一度お読みください。"))
-    application.consent = Delivery.objects.create(
-        key=f"application:{uuid.uuid4()}",
-        recipient=f"{application.name}（{actor.label}）",
-        reason=Delivery.Reason.APPLICATION,
-        version=version,
-        copy=copy,
-        details=[
-            ["料金プラン", f"{application.plan} {application.size or ''}".strip()],
-            ["ご使用場所", application.address],
-        ],
-        channel=Delivery.Channel.WEB,
-        delivered_date=application.asked_date,
-        acknowledged_at=timezone.now(),
-        acknowledged_by=actor.user,
-    )
-    application.save()
-    audit.record(actor, "申込み", application)
-    return application
 
 
 def warnings(application: Application) -> Iterator[str]:
     """What staff may go ahead with only by giving a reason."""
-    yield from fonts.warnings(application.name, application.address)
+    yield from fonts.warnings(application.name, application.address, application.mailing_address)
     plan = application.plan
     alike = Contract.objects.of_retailer(plan.retailer_id).filter(fuel=plan.fuel)
-    for other in _at_home(application, alike.running(application.date)):
+    for other in applicant.at_home(application, alike.running(application.date)):
         yield f"同じ場所・同じ名義の契約 {other} があります。プランの変更ではないか、確かめてください。"
     if not plan.term_by_readings:
         return
-    recent = alike.filter(end_date__gt=add_months(application.date, -12))
-    for old in _at_home(application, recent.exclude(ending=Contract.Ending.COOLING_OFF)):
-        day = old.end_date or date.max
-        if old.plan_on(day).plan.term_by_readings and day < terms.end_date_after(
-            old, terms.term_on(old, day)
-        ):
-            yield f"契約 {old} を期間の途中（{formats.day(day)}）で解約してから、1 年たっていません。建物の改築などが理由でなければ、お断りできます。"
+    for old in applicant.at_home(application, alike):
+        if day := terms.left_early(old, application.date):
+            yield (
+                f"契約 {old} を期間の途中（{formats.day(day)}）で解約または一般の料金に変更してから、1 年たっていません。"
+                "建物の改築などが理由でなければ、お断りできます。"
+            )
 
 
 @transaction.atomic
@@ -156,12 +74,13 @@ def accept(
     if any(warnings(application)) and not reason.strip():
         raise RefusalError("警告があります。それでも進める理由を入力してください。")
     plan = application.plan
-    home = _home(application, customer_number)
+    home = _home(application, _customer(application, customer_number, actor))
     contract = Contract(
         number=number,
         premises=home,
         fuel=plan.fuel,
         supply_point=supply_point,
+        contract_date=today,
         start_date=start_date,
         reading_day=reading_day,
         smart_meter=smart_meter,
@@ -183,34 +102,53 @@ def accept(
     Delivery.objects.filter(pk=application.consent_id).update(contract=contract)
     if application.user:
         access.grant(user=application.user, contract=contract, actor=actor)
-
-    courier = Courier()
-    day = max(today, start_date)
-    cooling_off = (
-        f"この書面を受け取った日を含めて {terms.COOLING_OFF_DAYS} 日以内なら、ご契約を解除できます。"
-    )
-    details: list[Any] = [
-        ("契約日", formats.day(today)),
-        *contract_details(contract, day),
-        ("クーリング・オフ", cooling_off),
-    ]
-    courier.add(contract, Delivery.Reason.CONTRACT, "new", day, details)
-    announcements.announce(contract, announcements.news(effective_date__gt=day), courier, today)
-    courier.send()
+    _send_document(application, contract, today)
     return contract
 
 
-def _home(application: Application, customer_number: str) -> Premises:
+def _send_document(application: Application, contract: Contract, today: date) -> None:
+    courier = Courier()
+    day = max(today, contract.start_date)
+    cooling_off = (
+        f"この書面を受け取った日を含めて {terms.COOLING_OFF_DAYS} 日以内なら、ご契約を解除できます。"
+    )
+    facts: list[Any] = [
+        *contract_details(contract, day),
+        ("お申込みを受けた代理店", application.agent),
+        ("担当者", application.salesperson),
+        ("クーリング・オフ", cooling_off),
+    ]
+    courier.add(contract, Delivery.Reason.CONTRACT, "new", day, facts, on_paper=application.was_solicited)
+    announcements.announce(contract, announcements.news(effective_date__gt=day), courier, today)
+    courier.send()
+
+
+def _customer(application: Application, number: str, actor: audit.Actor) -> Customer:
+    """One who is already a customer keeps whatever the application leaves blank."""
+    names = ("phone", "mailing_postal_code", "mailing_address")
+    contact = {name: value for name in names if (value := getattr(application, name))}
     values = {name: getattr(application, name) for name in ("name", "name_kana", "language")}
-    email = application.user.email if application.user else ""
-    customer, _new = Customer.objects.get_or_create(
-        number=customer_number, defaults={**values, "email": email}
+    customer, is_new = Customer.objects.get_or_create(
+        number=number, defaults={**values, **contact, "email": application.mailbox}
     )
     if customer.name_key != search_key(application.name):
         raise RefusalError(
-            f"お客さま番号 {customer_number} は {customer.name} 様のもので、申込みの名義と違います。"
+            f"お客さま番号 {number} は {customer.name} 様のもので、申込みの名義と違います。"
             "別の方には、新しいお客さま番号を付けてください。同じ方の改姓なら、先に「氏名・名称の変更」を行います。"
         )
+    how = f"新規の申込み：{application.get_channel_display()}"
+    if application.mailbox and not customer.email:
+        contact["email"] = application.mailbox
+    if not is_new:
+        details.change(customer, actor=actor, reason=how, **contact)
+    if application.electronic:
+        consents.give(customer, Consent.ELECTRONIC, day=application.asked_date, how=how, actor=actor)
+    if application.arrears_sharing:
+        consents.give(customer, Consent.ARREARS_SHARING, day=application.asked_date, how=how, actor=actor)
+    return customer
+
+
+def _home(application: Application, customer: Customer) -> Premises:
     alike = customer.premises.filter(address_key=address_key(application.address)).order_by("pk")
     if known := closest_spelling(alike, application.address):
         return known.home
@@ -237,7 +175,7 @@ def _faults(
     if plan.earns_set_discount and not gas.running(contract.start_date).exists():
         yield (
             "このプランには、同じ場所・同じ名義のガスの契約が必要です。ガスの契約がすでにあれば、お客さま番号と住所が"
-            "同じか確かめてください。ガスも申込み中なら、そちらを先に承諾してください。"
+            "同じか確かめてください。"
         )
     if plan.needs_bulk_electricity and not contract.bulk_operator:
         yield "一括受電事業者を選んでください。"
