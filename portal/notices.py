@@ -34,11 +34,12 @@ def notices(user: Any, today: date) -> list[Notice]:
         statement__revision__gt=1, statement__issued_date__gte=today - RECENT
     )
     for bill in revised[:EACH_KIND]:
-        text = (
-            _("%(month)sのご請求を訂正しました。")
-            if bill.in_force
-            else _("%(month)sのご請求を取り消しました。")
-        )
+        if bill.statement.parties_only:
+            text = _("%(month)sの請求書の記載を訂正しました。金額は変わりません。")
+        elif bill.in_force:
+            text = _("%(month)sのご請求を訂正しました。")
+        else:
+            text = _("%(month)sのご請求を取り消しました。")
         found.append(
             Notice(
                 text % {"month": formats.billing_month(bill.month)},

@@ -23,13 +23,13 @@ from core.dates import add_months
 from core.db.bulk import insert_records, update_rows
 from core.language import in_japanese
 from core.models import OutboxMessage
+from tariffs.contract_rules import LEAVING_OVER_CHANGE_MONTHS
 from tariffs.disclosures import drawing
 from tariffs.disclosures.models import DisclosureVersion
 from tariffs.models import Plan
 from tariffs.published import PublishedRates
 
 LETTER = "delivery"
-MONTHS_TO_LEAVE = 3  # after a change for the worse, which is time to see two bills under it
 Details = Iterable[tuple[str, object]]
 Reason, Channel = Delivery.Reason, Delivery.Channel
 
@@ -206,7 +206,7 @@ def _pairs(details: Details) -> list[list[str]]:
 
 
 def _leave_until(waiting: _Waiting, day: date) -> date | None:
-    return add_months(max(day, clock.today()), MONTHS_TO_LEAVE) if waiting.frees else None
+    return add_months(max(day, clock.today()), LEAVING_OVER_CHANGE_MONTHS) if waiting.frees else None
 
 
 def _row(name: str, waiting: _Waiting, day: date, details: list[list[str]], document: Prepared) -> _Row:
