@@ -59,6 +59,7 @@ def copy_to_draft(row: P, *, actor: audit.Actor, correction: bool = False) -> P:
             child.pk = None
             setattr(child, related.field.name, draft)
             child.save()
+    draft.copied_from(row)
     audit.record(actor, audit.ADDED, draft, {"コピー元": ("", str(row))})
     return draft
 

@@ -14,6 +14,16 @@ def paragraph(text: object) -> Block:
     return {"type": "paragraph", "runs": [[str(text), False]]}  # each run's text, and whether it is bold
 
 
+def lead(words: object, text: object = "") -> Block:
+    """A paragraph that begins with bold words."""
+    return {"type": "paragraph", "runs": [[str(words), True], [f"\u3000{text}" if text else "", False]]}
+
+
+def frame(content: Iterable[Block], *, red: bool = False) -> Block:
+    """What the law has us set apart: in red, or else in larger type."""
+    return {"type": "frame", "blocks": list(content), "red": red}
+
+
 def note(text: object) -> Block:
     return {"type": "note", "text": str(text)}
 
@@ -52,6 +62,8 @@ def amount(label: object, value: object) -> Block:
 
 def text_of(block: Block) -> list[str]:
     """The block as lines, for comparing two versions."""
+    if "blocks" in block:
+        return [line for inner in block["blocks"] for line in text_of(inner)]
     if "runs" in block or "items" in block:
         return ["".join(text for text, _ in runs) for runs in block.get("items") or [block["runs"]]]
     if "rows" in block:

@@ -1,5 +1,7 @@
 """A tariff as it is printed. Public pages and disclosures draw it from here, so they match the bill."""
 
+from datetime import date
+
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
@@ -7,7 +9,8 @@ from core import blocks
 from core.blocks import Block
 from core.formats import number, sen, yen
 from tariffs.explain import FUEL_NAMES, LABELS, discount_columns, table_range, usage_range
-from tariffs.models import Plan
+from tariffs.models import PaymentMethod, Plan
+from tariffs.published import PublishedRates
 from tariffs.rating import DiscountRow, Tariff
 from tariffs.rating.tariff import GAS
 
@@ -102,7 +105,7 @@ def fees(plan: Plan, tariff: Tariff) -> list[Block]:
     return [blocks.table([_("書面"), _("1 通あたり（税込）")], rows)] if rows else []
 
 
-def formulas(plan: Plan, tariff: Tariff) -> list[Block]:
+def formulas(plan: Plan, tariff: Tariff, *, less_subsidy: bool = False) -> list[Block]:
     found = []
     for adjustment in tariff.adjustments:
         values = {
@@ -121,10 +124,19 @@ def formulas(plan: Plan, tariff: Tariff) -> list[Block]:
             _(
                 "平均価格 ＝ %(sum)s。輸入価格は%(price_unit)s単位に、平均価格は%(average_unit)s単位に四捨五入します。"
             ),
-            _("平均価格の上限は %(cap)s です。") if adjustment.cap else _("平均価格に上限はありません。"),
-            _("差額 ＝ 平均価格 − %(base)s。%(difference_unit)s未満は切り捨てます。"),
         ]
-        if tariff.fuel == GAS:
+        if adjustment.cap:
+            steps.append(_("平均価格の上限は %(cap)s です。"))
+        elif adjustment.kind != "island":  # that it has no cap is a default, which a document marks as one
+            steps.append(_("平均価格に上限はありません。"))
+        steps.append(_("差額 ＝ 平均価格 − %(base)s。%(difference_unit)s未満は切り捨てます。"))
+        if tariff.fuel == GAS and less_subsidy and tariff.subsidised:
+            steps.append(
+                _(
+                    "調整単位料金 ＝ 基準単位料金 ＋ 差額 × %(rate)s ÷ %(per)s ×（1 ＋ 消費税率）− 国の支援の値引き額。1銭未満は切り捨てます。"
+                )
+            )
+        elif tariff.fuel == GAS:
             steps.append(
                 _(
                     "調整単位料金 ＝ 基準単位料金 ＋ 差額 × %(rate)s ÷ %(per)s ×（1 ＋ 消費税率）。1銭未満は切り捨てます。"
@@ -168,6 +180,12 @@ def proration(plan: Plan, tariff: Tariff) -> list[Block]:
     return [blocks.bullets(text % values for text in texts)]
 
 
+def with_payment_terms(plan: Plan, tariff: Tariff, day: date, published: PublishedRates) -> Tariff:
+    """The tariff that `payment` needs: that of whoever pays the retailer, if the plan lets anyone."""
+    direct = [method for method in plan.payment_methods if method != PaymentMethod.BULK]
+    return published.as_paid_by(direct[0], tariff, day) if direct else tariff
+
+
 def payment(plan: Plan, tariff: Tariff) -> list[Block]:
     values = {
         "methods": " / ".join(str(method.label) for method in plan.payment_methods),
@@ -178,6 +196,12 @@ def payment(plan: Plan, tariff: Tariff) -> list[Block]:
         "day": tariff.debit_day,
     }
     texts = [_("お支払方法：%(methods)s")]
+    if plan.allows_bulk and tariff.due_days is not None:
+        texts.append(
+            _(
+                "おまとめの期日と延滞利息は、取りまとめる事業者の定めによります。ほかのお支払方法では、次のとおりです。"
+            )
+        )
     if tariff.due_days is None:
         texts.append(_("お支払期日と延滞利息は、お支払いを取りまとめる事業者の定めによります。"))
     elif tariff.late_percent:
@@ -196,7 +220,9 @@ def payment(plan: Plan, tariff: Tariff) -> list[Block]:
                 "期日を過ぎると、年 %(interest)s%% の延滞利息がかかります。期日から %(grace)s日以内のお支払いにはかかりません。"
             )
         )
-        if not tariff.interest_on_total:
+        if not tariff.interest_on_total and tariff.fuel == GAS:
+            texts.append(_("延滞利息は、消費税を除いた額にかかります。"))
+        elif not tariff.interest_on_total:
             texts.append(_("延滞利息は、消費税と再エネ賦課金を除いた額にかかります。"))
     if tariff.debit_day:
         texts.append(_("口座振替日は、検針の翌月 %(day)s日（休日なら次の営業日）です。"))

@@ -2,11 +2,12 @@
 #let data = json(bytes(sys.inputs.data))
 #let brand = rgb("#0f5c5a")
 #let quiet = rgb("#4d5753")
+#let red = rgb("#c00000")
 #let rule = 0.4pt + rgb("#b9c0bb")
 
 #set document(title: data.title)
 #set page(paper: "a4", margin: (x: 19mm, top: 17mm, bottom: 19mm), footer: context {
-  set text(7.5pt, quiet)
+  set text(8pt, quiet)
   data.footer + h(1fr) + counter(page).display()
 })
 // core/fonts.py knows what these fonts have, and has put 〓 for the rest.
@@ -15,7 +16,7 @@
 #set par(leading: 0.72em, spacing: 1em)
 // The font has one weight, so bold is drawn with an outline.
 #let bold(body, fill: black) = text(fill: fill, stroke: 0.028em + fill, body)
-#let runs(parts) = for (words, is-bold) in parts { if is-bold { bold(words) } else { words } }
+#let runs(parts) = for (words, is-bold) in parts { if is-bold { context bold(words, fill: text.fill) } else { words } }
 #show heading: it => block(above: 1.5em, below: 0.8em, sticky: true, text(
   (15pt, 11.5pt, 10pt, 9.3pt).at(it.level - 1),
   bold(it.body, fill: if it.level < 3 { brand } else { black }),
@@ -29,6 +30,12 @@
   par(text(8pt, quiet, b.text))
 } else if b.type == "list" {
   list(..b.items.map(runs))
+} else if b.type == "frame" {
+  // The law asks for red letters in a red frame, and for 12 pt in the frame of what matters most.
+  block(width: 100%, inset: 10pt, stroke: 1.2pt + if b.red { red } else { brand }, breakable: false, {
+    set text(fill: if b.red { red } else { black }, size: if b.red { 10pt } else { 12pt })
+    for inner in b.blocks { draw(inner) }
+  })
 } else if b.type == "facts" {
   grid(columns: (42mm, 1fr), row-gutter: 0.75em, ..b.rows.map(((label, value)) => (text(quiet, label), value)).flatten())
 } else if b.type == "table" {
@@ -60,7 +67,7 @@
       place(dx: start * module, rect(width: width * module, height: 12mm, fill: black))
     })
     linebreak()
-    text(7.5pt, b.text)
+    text(8pt, b.text)
   })
 }
 

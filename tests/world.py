@@ -18,6 +18,7 @@ from billing.statements.models import Bill, Hold
 from core import approval
 from core.audit import Actor
 from core.models import User
+from tariffs.disclosures.models import GasQuality
 from tariffs.models import Retailer, Subsidy, TariffVersion
 
 ACTOR = Actor("test")
@@ -52,6 +53,7 @@ RETAILER = {
     "website": "https://example.com/",
     "service_area": "見本県",
 }
+GAS_QUALITY = {"group": "99Z", "least_heat": 43, "highest_pressure": 9, "lowest_pressure": "0.9"}
 
 
 def parse(text):
@@ -156,6 +158,8 @@ class World:
     def complete_retailers(self):
         """The samples come with blank details, and no document is delivered until staff fill them in."""
         Retailer.objects.update(**RETAILER)
+        for retailer in Retailer.objects.filter(code="tosu"):
+            GasQuality.objects.get_or_create(retailer=retailer, defaults=GAS_QUALITY)
 
     def publish_drafts(self):
         for draft in [*TariffVersion.objects.undecided(), *Subsidy.objects.undecided()]:

@@ -1,6 +1,7 @@
 """Django looks here for admin pages. Importing a module registers its pages."""
 
 from billing.console import (  # noqa: F401
+    answers,
     applications,
     cancellation,
     contracts,

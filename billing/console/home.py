@@ -4,12 +4,14 @@ from contextlib import suppress
 from typing import Any
 
 from django.http import HttpRequest
+from django.urls import reverse
 
 from billing.console import overview, queues
 from billing.console.uploads import offered
 from billing.statements.corrections import flags
 from billing.workflows import status
 from core import clock
+from core.admin.access import may_open
 from core.admin.publishing import review_url
 from core.dates import add_months, month_of
 from core.models import Job
@@ -36,8 +38,18 @@ def home_context(request: HttpRequest) -> dict[str, Any]:
         context["jobs"] = Job.objects.order_by("-pk")[:5]
     if request.user.has_perm("tariffs.view_tariffversion"):
         context["lacking"] = [(text, f"admin:{route}") for text, route in overview.lacking(month)]
+        context["document_lacks"] = _document_lacks(request)
         context["drafts"] = [(row, review_url(row)) for row in overview.undecided()]
     return context
+
+
+def _document_lacks(request: HttpRequest) -> list[tuple[str, str]]:
+    """Each with the page that mends it, for those who may open that."""
+    found = []
+    for lack in overview.lacking_in_documents(clock.today()):
+        url = reverse(f"admin:{lack.route}", args=lack.args)
+        found.append((lack.text, url if may_open(request, url) else ""))
+    return found
 
 
 def _may_open(request: HttpRequest, fault: status.Fault) -> bool:

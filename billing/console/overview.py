@@ -9,12 +9,14 @@ from django.apps import apps
 from django.core.cache import cache
 from django.db.models import Count, Exists, OuterRef, Q, Sum
 
-from billing.contracts.models import Contract, ContractPlan
+from billing.contracts.models import BulkOperator, Contract, ContractPlan
 from billing.metering.models import Reading
 from billing.statements.corrections import flags
 from billing.statements.models import Bill, Hold
 from core.dates import add_months
 from core.models import Publishable
+from tariffs.disclosures import completeness
+from tariffs.disclosures.details import Agent
 from tariffs.models import Plan, Retailer
 from tariffs.published import PublishedRates, UnbillableError
 
@@ -68,11 +70,19 @@ def lacking(month: date) -> Iterator[tuple[str, str]]:
             if str(error) not in seen:
                 seen.add(str(error))
                 yield str(error), routes.get(error.reason, "tariffs_tariffversion_changelist")
-    for retailer in Retailer.objects.filter(invoice_number="", pk__in=[plan.retailer_id for plan in sold]):
-        yield (
-            f"「{retailer}」の登録番号がありません。明細が適格請求書になりません。",
-            "tariffs_retailer_changelist",
-        )
+    for retailer in Retailer.objects.filter(pk__in=[plan.retailer_id for plan in sold]):
+        if retailer.invoice_warning:
+            yield retailer.invoice_warning, "tariffs_retailer_changelist"
+
+
+def lacking_in_documents(today: date) -> list[completeness.Lack]:
+    """What would hold the documents of the plans that are on sale or have contracts."""
+    has_contracts = Exists(ContractPlan.objects.filter(plan=OuterRef("pk")))
+    plans = Plan.objects.filter(Q(on_sale=True) | has_contracts)
+    found = completeness.of_plans(plans, today, PublishedRates())
+    for agent in BulkOperator.objects.order_by("pk").values_list(*Agent._fields):
+        found += completeness.of_agent(Agent(*agent))
+    return found
 
 
 def undecided() -> list[Publishable]:

@@ -18,6 +18,8 @@ from core.admin.publishing import review_url, state_of
 from core.audit import Actor
 from core.errors import RefusalError
 from core.models import Publishable, Status
+from tariffs.disclosures.admin import checks
+from tariffs.disclosures.models import DisclosureVersion
 
 APPROVE = "tariffs.approve_rates"
 
@@ -67,6 +69,8 @@ def review(request: HttpRequest, label: str, pk: int) -> HttpResponse:
     row = _row(label, pk)
     obstacles = approval.obstacles(row) if row.is_undecided else []
     preview = previews.preview(row)
+    if isinstance(row, DisclosureVersion):
+        preview |= checks(row)
     form = DecisionForm(request.POST or None, initial={"edition": approval.edition(row)}, label_suffix="")
     if form.is_valid():
         try:

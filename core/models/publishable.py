@@ -81,6 +81,9 @@ class Publishable(models.Model):
         """What must be mended before this can be published."""
         return []
 
+    def copied_from(self, original: Any) -> None:
+        """Take over whatever is kept beside the original's own rows. Called on a new draft."""
+
     def freeze(self) -> None:
         """Copy in whatever could still change. Called just before publishing."""
 

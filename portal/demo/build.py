@@ -10,8 +10,10 @@ from django.conf import settings
 from django.contrib.auth.hashers import make_password
 from django.contrib.auth.models import Group
 
+from billing.contracts import consents
 from billing.contracts.access import grant
-from billing.contracts.models import Contract
+from billing.contracts.consents import Consent
+from billing.contracts.models import BulkOperator, Contract
 from billing.metering.interval_import import IntervalImporter
 from billing.payments.collecting.mandate_import import MandateImporter
 from billing.workflows import daily
@@ -28,11 +30,14 @@ from core.tables.importing import Importer
 from portal import roles
 from portal.demo import files, paying
 from portal.demo.households import HOUSEHOLDS
+from tariffs.disclosures.models import GasQuality
 from tariffs.models import Retailer, Subsidy, Surcharge, TariffVersion
 from tariffs.price_import import PriceImporter
 
 ACTOR = Actor("demo")
 MADE_UP = "デモ用の架空の値です。"
+_INVOICE_NUMBERS = ("T9000000000000", "T8000000000001")  # their check digits are right
+_ON_PAPER = ("jal", "late")  # these households have not agreed to documents by mail
 STAFF = {
     "admin": ("管理者（すべての権限）", None),
     "editor": (roles.EDITOR, roles.EDITOR),
@@ -60,6 +65,8 @@ def build(*, today: date, password: str) -> None:
     _import(ReadingImporter, files.readings(today), "readings.csv", today)
     _import(IntervalImporter, files.intervals(today), "intervals.csv", today)
     _import(MandateImporter, files.mandates(), "mandates.csv", today)
+    _invent_agents()
+    _take_consents()
     _add_logins(password)
     paying.set_terms()
     for month in files.months(today):
@@ -77,7 +84,7 @@ def build(*, today: date, password: str) -> None:
 def _invent_retailers() -> None:
     for index, retailer in enumerate(Retailer.objects.order_by("pk")):
         retailer.name = f"{settings.SITE_NAME}{'空調' if index else ''}株式会社（架空）"
-        retailer.invoice_number = f"T{index:013}"
+        retailer.invoice_number = _INVOICE_NUMBERS[index]
         retailer.gas_registration = retailer.electricity_registration = f"X{index:04}"
         retailer.representative = "代表取締役 見本 太郎"
         retailer.postal_code, retailer.address = "000-0000", "見本県見本市中央0-0-0"
@@ -85,6 +92,23 @@ def _invent_retailers() -> None:
         retailer.emergency_phone, retailer.website = "000-0000-0002", "https://example.com/"
         retailer.service_area = "見本県"
         retailer.save()
+        GasQuality.objects.create(
+            retailer=retailer, group="00X（架空）", least_heat=40, highest_pressure=9, lowest_pressure=1
+        )
+
+
+def _invent_agents() -> None:
+    BulkOperator.objects.update(
+        phone="000-0000-0003", hours="毎日 9時〜18時", address="見本県見本市中央0-0-1"
+    )
+
+
+def _take_consents() -> None:
+    for number, _, home, _ in files.deals():
+        contract = Contract.objects.get(number=number)
+        given = [Consent.ARREARS_SHARING] if home.login in _ON_PAPER else list(Consent)
+        for consent in given:
+            consents.give(contract.customer, consent, day=contract.start_date, how=MADE_UP, actor=ACTOR)
 
 
 def _complete_catalogue(today: date) -> None:

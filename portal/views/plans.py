@@ -90,7 +90,7 @@ def plan(request: HttpRequest, code: str) -> HttpResponse:
         "terms": [
             block
             for draw in (sheets.formulas, sheets.proration, sheets.payment)
-            for block in draw(chosen, tariff)
+            for block in draw(chosen, sheets.with_payment_terms(chosen, tariff, today, rates))
         ],
     }
     if history:

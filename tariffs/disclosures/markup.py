@@ -9,20 +9,9 @@ from markdown_it.tree import SyntaxTreeNode
 
 from core import blocks
 from core.blocks import Block
+from tariffs.disclosures import marks, scopes
+from tariffs.disclosures.details import NAMES as DETAILS
 
-# Placeholders inside a sentence, and the retailer's field behind each.
-DETAILS = {
-    "事業者名": "name",
-    "代表者": "representative",
-    "所在地": "address",
-    "電話番号": "phone",
-    "受付時間": "hours",
-    "緊急連絡先": "emergency_phone",
-    "ウェブサイト": "website",
-    "販売地域": "service_area",
-    "ガス小売事業者登録番号": "gas_registration",
-    "小売電気事業者登録番号": "electricity_registration",
-}
 # Placeholders that stand as a paragraph of their own.
 FIGURES = ("料金表", "割引", "手数料", "調整の計算式", "日割計算", "支払条件", "国の支援")
 
@@ -33,14 +22,26 @@ _MARKDOWN = MarkdownIt("zero").enable(["heading", "list", "table", "newline", "e
 
 
 def faults(text: str) -> Iterator[str]:
-    for node in _parse(text).walk():
+    for scope in marks.scopes_in(text):
+        yield from scopes.faults(scope)
+    for node in _parse(marks.unmarked(text)).walk():
         if node.type != "inline":
             continue
         for name in _PLACEHOLDER.findall(node.content):
-            if name not in (*DETAILS, *FIGURES):
+            if name.startswith(("対象", "既定")):
+                yield f"{{{{{name}}}}} は、行の初めに {{{{対象:ガス}}}}{marks.DEFAULT} の形と順で書いてください。"
+            elif name not in (*DETAILS, *FIGURES):
                 yield f"{{{{{name}}}}} という差し込みはありません。使えるのは {'、'.join((*DETAILS, *FIGURES))} です。"
             elif name in FIGURES and not (node.parent and _figure(node.parent)):
                 yield f"{{{{{name}}}}} は、前後に空の行を置いて、それだけの行に書いてください。"
+
+
+def placeholders(text: str) -> list[str]:
+    return _PLACEHOLDER.findall(text)
+
+
+def filled(text: str, details: Mapping[str, str]) -> str:
+    return _PLACEHOLDER.sub(lambda match: details.get(match[1], match[0]), text)
 
 
 def to_blocks(text: str, details: Mapping[str, str], figures: Callable[[str], list[Block]]) -> list[Block]:
@@ -49,8 +50,7 @@ def to_blocks(text: str, details: Mapping[str, str], figures: Callable[[str], li
             # "a **b** c" splits into "a ", "b" and " c", so every second piece is bold.
             for index, piece in enumerate(_BOLD.split(node.content)):
                 if piece:
-                    filled = _PLACEHOLDER.sub(lambda match: details.get(match[1], match[0]), piece)
-                    yield [filled, index % 2 == 1]
+                    yield [filled(piece, details), index % 2 == 1]
         elif node.type == "list_item" and _is_nested(node):
             yield [f"\n{node.info}{node.markup} ", False]
         elif node.type.endswith("break") or (node.type == "paragraph" and _is_nested(node)):

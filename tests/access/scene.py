@@ -207,6 +207,7 @@ class Scene:
             draft = approval.copy_to_draft(published, actor=by_colleague, correction=True)
             self.name(model._meta.label_lower, draft)
             self.ids[f"{model._meta.model_name}_edition"] = approval.edition(draft)
+        self.name("published_disclosure", DisclosureVersion.objects.current().earliest("pk"))
         self.ids["tariffversion_edition"] = approval.edition(version)
         published = Surcharge.objects.current().earliest("pk")
         own = approval.copy_to_draft(published, actor=Actor.of(self.users[editor]), correction=True)

@@ -23,6 +23,11 @@ TOPICS = tomllib.loads((Path(__file__).parent / "topics.toml").read_text("utf-8"
 PAGE = "/disclosures/gas-electricity/"
 
 
+@pytest.fixture(autouse=True)
+def _details(world):
+    world.complete_retailers()
+
+
 def words(response):
     assert response.status_code == 200
     return "".join(html.unescape(strip_tags(response.text)).split())

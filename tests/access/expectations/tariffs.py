@@ -51,6 +51,17 @@ EXPECTED = [
     ),
     _edited("disclosures.disclosureversion", {"effective_date": "2031-01-01"}, SOURCE),
     _edited("disclosures.sharedsection", {"title": "別の節"}, {"title": "別の節"}),
+    _edited(
+        "disclosures.gasquality",
+        {"retailer": "{unpaid_retailer}"},
+        {"group": "12A"},
+    ),
+    form(
+        "/admin/checklist/{published_disclosure}/",
+        APPROVERS,
+        "disclosures_lateranswer",
+        {"reductions": 0, "reason": "本文を確認"},
+    ),
     form("/admin/tariffs/prices-from-trade/", EDITORS, "tariffs_importprice", {"month": "2025-01"}),
     _approved("tariffs.tariffversion"),
     _approved("tariffs.importprice"),
