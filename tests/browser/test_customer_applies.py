@@ -11,11 +11,12 @@ pytestmark = [pytest.mark.browser, pytest.mark.parametrize("width", [PHONE, DESK
 
 
 def test_a_customer_applies_reads_is_accepted_and_acknowledges(world, visit, width):
+    world.complete_retailers()
     customer = visit(world.customer(), width)
     customer.click("新しく申し込む")
     customer.check_usable()
     customer.click("きゅうでんガス（一般）")
-    customer.fill(HOME, date="2026-12-10", switching=True)
+    customer.fill(HOME, date="2026-12-10", phone="092-000-1111", switching=True, electronic=True)
     customer.check_usable()
     customer.click("重要事項を読む")
     assert all(text in customer.text for text in ("違約金", "クーリング・オフ", "232.10円", "2026年12月10日"))
@@ -43,6 +44,22 @@ def test_a_customer_applies_reads_is_accepted_and_acknowledges(world, visit, wid
     assert "未確認" not in customer.text
     customer.check_usable()
     assert Delivery.objects.get(reason="contract").acknowledged_by.email == "hanako@example.com"
+
+
+def test_a_customer_applies_for_gas_and_electricity_in_one_form(world, visit, width):
+    world.complete_retailers()
+    customer = visit(world.customer(), width)
+    customer.go("/apply/")
+    customer.fill({"with": "スマートファミリープラン[ガスセット]"})
+    customer.click("入力に進む")
+    customer.fill(HOME, phone="092-000-1111", size="40A", date="2026-12-10")
+    customer.check_usable()
+    customer.click("重要事項を読む")
+    assert all(text in customer.text for text in ("232.10円", "18.37円"))
+    customer.check_usable()
+    customer.fill(consent=True)
+    customer.click("この内容で申し込む")
+    assert customer.text.count("確認中") == 2
 
 
 def test_a_customer_sees_what_leaving_costs_before_asking_and_a_clerk_carries_it_out(world, visit, width):
@@ -74,6 +91,7 @@ def test_a_customer_sees_what_leaving_costs_before_asking_and_a_clerk_carries_it
 
 
 def test_a_customer_told_of_new_rates_finds_what_changed(world, visit, width):
+    world.complete_retailers()
     world.contract("G1")
     world.version("kyuden-gas", effective_date=day("2027-01"), unit_prices={1: "240.55"})
     daily(world, "2026-12-01")

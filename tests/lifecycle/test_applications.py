@@ -54,7 +54,7 @@ def enter(clerk, plan="kyuden-gas/", **fields):
 
 def printed(world, kind):
     batch = paper.take_batch(kind, today=world.today, actor=ACTOR)
-    return "".join(pdfs.text(paper.batch_pdf(batch)).split())
+    return pdfs.text_of(paper.batch_pdf(batch))
 
 
 def accept_pair(clerk, first, other):

@@ -34,6 +34,11 @@ class Edits:
     balance_difference: int = 0
 
     @property
+    def are_personal(self) -> bool:
+        """Whether they bear on what a holder's death ends."""
+        return bool(self.customer or self.consents or "payment_method" in self.contract)
+
+    @property
     def amend_contract(self) -> bool:
         return bool(self.contract or self.plan or self.meter or self.bulk_operator)
 
@@ -70,6 +75,8 @@ class Comparison:
             self._compare_opening_balance(stored)
             self._compare_plan(stored, size)
             self._compare_meter(stored)
+        if customer and self._edits.are_personal and customer.pk in self._known.deceased:
+            row.refuse("customer_number", contract_advice.deceased())
         return self._edits
 
     def _compare_customer(self, customer: Customer) -> None:

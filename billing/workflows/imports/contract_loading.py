@@ -10,6 +10,7 @@ from django.db.models.functions import Length
 from billing.contracts.addresses import address_key
 from billing.contracts.models import Contract, Customer, Premises, closest_spelling
 from billing.ledger.models import LedgerEntry
+from billing.lifecycle.models import Succession
 from billing.metering.clashes import MeterRegister
 from billing.statements.models import Bill
 from core.tables.importing import Seen
@@ -37,6 +38,11 @@ class Known:
 
     def customer(self, row: Row) -> Customer | None:
         return self._customers.get(row["customer_number"])
+
+    @cached_property
+    def deceased(self) -> set[int]:
+        """The ids of the customers whose death has been reported."""
+        return Succession.objects.deceased([each.pk for each in self._customers.values() if each.pk])
 
     def is_from_this_file(self, customer: Customer) -> bool:
         return self._seen_customers.is_new(customer.pk)
