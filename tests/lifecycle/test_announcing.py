@@ -2,11 +2,14 @@
 
 import pytest
 from django.core import mail
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from billing.contracts.models import Contract, ContractPlan, Customer
 from billing.insights import previews
 from billing.lifecycle.models import Delivery
-from billing.workflows.daily import start_first_documents
+from billing.statements import selection
+from billing.workflows.daily import daily_chunk, start_daily, start_first_documents
 from core import approval
 from core.jobs import control
 from tariffs.disclosures.models import DisclosureVersion
@@ -196,3 +199,24 @@ def test_a_term_that_restarts_with_a_new_size_is_not_announced_as_renewed(world)
     assert notices("E1") == []
     daily(world, "2028-04-01")
     assert notices("E1") == ["renewal"]
+
+
+def test_more_contracts_take_no_more_queries_to_hold_release_and_correct(world):
+    billed(world, G1=20, G2=21, G3=22, G4=23)
+    world.version("kyuden-gas", correction=True, unit_prices={1: "223.10"})
+    world.version("kyuden-gas", effective_date=day("2024-10"), unit_prices={1: "240.10"})
+    job = start_daily(today=world.today, actor=ACTOR)
+    ids = list(Contract.objects.order_by("pk").values_list("pk", flat=True))
+    selection.published_rates(job)
+
+    def queries(first, last):
+        with CaptureQueriesContext(connection) as captured:
+            daily_chunk(job, {"first": first, "last": last})
+        return len(captured)
+
+    Retailer.objects.update(phone="")
+    assert queries(ids[0], ids[0]) == queries(ids[1], ids[3])
+    world.complete_retailers()
+    assert queries(ids[0], ids[0]) == queries(ids[1], ids[3])
+    assert sorted(notices("G4")) == ["correction", "rates"]
+    assert not Delivery.objects.held().exists()
