@@ -5,6 +5,7 @@ from django.views.i18n import set_language
 
 from portal.views import (
     apply,
+    contact,
     contracts,
     disclosures,
     documents,
@@ -48,6 +49,10 @@ urlpatterns = [
     path("plans/<code:code>/", plans.plan, name="plan"),
     path("link/", preferences.link, name="link"),
     path("settings/", preferences.preferences, name="preferences"),
+    path("settings/contact/<code:number>/", contact.contact, name="contact"),
+    path(
+        "settings/contact/<code:number>/documents/", contact.electronic_delivery, name="electronic_delivery"
+    ),
     path("settings/tokens/", preferences.api_tokens, name="api_tokens"),
     path("api/", include("portal.api.urls")),
     path("accounts/", include("allauth.urls")),

@@ -4,6 +4,7 @@ from billing.console import (  # noqa: F401
     answers,
     applications,
     cancellation,
+    consents,
     contracts,
     corrected_invoices,
     customers,

@@ -13,6 +13,7 @@ from django.shortcuts import redirect
 from billing.contracts import amendments
 from billing.contracts.admin_fields import contract_link
 from billing.contracts.faults import contract_faults, overlap_faults
+from billing.contracts.forms import address_field, postal_code_field, require_both
 from billing.contracts.locks import lock_contract
 from billing.contracts.models import Contract, ContractPlan
 from billing.lifecycle.models import Request
@@ -28,6 +29,19 @@ from core.db.locks import lock
 
 
 class ContractForm(ReasonForm):
+    forwarding_postal_code = postal_code_field("転居先の郵便番号")
+    forwarding_address = address_field("転居先の住所", help_text="解約日からの郵送物を、この住所に送ります。")
+
+    def clean_contract_date(self) -> date | None:
+        day = self.cleaned_data["contract_date"]
+        if day and day > clock.today():
+            raise forms.ValidationError("今日より後の日付は使えません。")
+        return day
+
+    def clean(self) -> None:
+        super().clean()
+        require_both(self, "forwarding_postal_code", "forwarding_address")
+
     def _post_clean(self) -> None:
         super()._post_clean()  # type: ignore[misc]
         contract = self.instance
@@ -117,6 +131,7 @@ class ContractAdmin(AuditedAdmin):
                     "premises",
                     "fuel",
                     "supply_point",
+                    "contract_date",
                     "start_date",
                     "end_date",
                     "ending",
@@ -124,6 +139,7 @@ class ContractAdmin(AuditedAdmin):
                 )
             },
         ),
+        ("転居先", {"fields": ("forwarding_postal_code", "forwarding_address")}),
         ("検針", {"fields": ("reading_day", "smart_meter")}),
         ("支払い", {"fields": ("payment_method", "debit_day", "bulk_operator", "bulk_end_date")}),
         (

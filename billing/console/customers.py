@@ -52,7 +52,9 @@ def contract_page(request: HttpRequest, number: str) -> HttpResponse:
 def customer_page(request: HttpRequest, pk: int) -> HttpResponse:
     customer = get_object_or_404(Customer, pk=pk)
     contracts = (
-        Contract.objects.filter(premises__customer=customer).select_related("premises").order_by("number")
+        Contract.objects.filter(premises__customer=customer)
+        .select_related("premises__customer", "bulk_operator")
+        .order_by("number")
     )
     shown = Paginator(contracts.prefetch_related("plans__plan", "meters"), CONTRACTS_A_PAGE).get_page(
         request.GET.get("page")
@@ -79,6 +81,7 @@ def customer_page(request: HttpRequest, pk: int) -> HttpResponse:
         {
             **{name: rows[contract.pk] for name, rows in lists.items()},
             "contract": contract,
+            "post": contract.postal_address_on(today),
             "plan": contract.plan_on(today),
             "term": None if contract.end_date else terms.term_on(contract, today),
             "two_years": terms.two_year_term(contract, today),

@@ -7,12 +7,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
-from billing.contracts import access, notice_address
+from billing.contracts import access, details, notice_address
 from billing.contracts.addresses import address_key
 from billing.contracts.admin_fields import NumberField, OfContractAdmin, contract_field
+from billing.contracts.forms import address_field, phone_field, postal_code_field, require_both
 from billing.contracts.models import Access, BulkOperator, Contract, Customer, Premises, search_key
-from core import fonts
-from core.admin.base import AuditedAdmin, ReadOnlyAdmin, column, link, starts_with
+from core import clock, fonts
+from core.admin.base import AuditedAdmin, ReadOnlyAdmin, ReasonForm, column, link, starts_with
 from core.admin.pages import ReasonOnlyForm, act, page, show
 from core.audit import Actor
 from core.errors import RefusalError
@@ -21,7 +22,7 @@ from core.models import User
 
 def warn_of_undrawable(request: HttpRequest, customer: Customer) -> None:
     addresses = customer.premises.filter(joined_to=None).values_list("address", flat=True)
-    for warning in fonts.warnings(customer.name, *addresses):
+    for warning in fonts.warnings(customer.name, customer.mailing_address, *addresses):
         messages.warning(request, warning)
 
 
@@ -66,10 +67,23 @@ class PremisesInline(admin.TabularInline):
         return super().get_queryset(request).filter(joined_to=None)
 
 
+class CustomerForm(ReasonForm):
+    phone = phone_field("電話番号")
+    mailing_postal_code = postal_code_field("郵送先の郵便番号")
+    mailing_address = address_field(
+        "郵送先の住所", help_text="空欄なら、ご使用場所に送ります。変更は、お客さまにお知らせします。"
+    )
+
+    def clean(self) -> None:
+        super().clean()
+        require_both(self, "mailing_postal_code", "mailing_address")
+
+
 @admin.register(Customer)
 class CustomerAdmin(AuditedAdmin):
+    form = CustomerForm
     list_display = ("number", "name", "name_kana", "everything")
-    fields = ("number", "name", "name_kana", "email", "language")
+    fields = ("number", "name", "name_kana", "email", "language", *details.FIELDS)
     search_fields = ("number",)
     search_help_text = "お客さま番号・氏名・フリガナの、先頭の文字で探します。"
     inlines = (PremisesInline,)
@@ -85,6 +99,8 @@ class CustomerAdmin(AuditedAdmin):
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         super().save_model(request, obj, form, change)
         notice_address.changed_by_staff(obj, old=form.initial["email"] if change else "")
+        changed = [name for name in details.FIELDS if getattr(obj, name) != form.initial.get(name, "")]
+        details.follow_change(obj, changed, today=clock.today(), actor=Actor.of(request.user))
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
         super().save_related(request, form, formsets, change)
@@ -96,11 +112,13 @@ class CustomerAdmin(AuditedAdmin):
         found = [link("customer_page", "契約と請求を見る", row.pk)]
         if self.has_change_permission(request, row):
             found.append(link("rename_customer", "氏名・名称の変更", row.pk))
+            found.append(link("record_consent", "同意・撤回の記録", row.pk))
         return found
 
 
 @admin.register(BulkOperator)
 class BulkOperatorAdmin(AuditedAdmin):
+    list_display = ("name", "phone", "hours", "address")
     ordering = ("name",)
 
 

@@ -12,7 +12,8 @@ from django.utils.html import format_html
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from billing.contracts import access
+from billing.contracts import access, holders
+from core import clock
 from core.audit import Actor
 from core.errors import RefusalError
 from portal import tokens
@@ -67,7 +68,13 @@ def preferences(request: HttpRequest) -> HttpResponse:
         access.set_language(request.user, form.cleaned_data["language"])
         messages.success(request, _("保存しました。"))
         return redirect("preferences")
-    return render(request, "portal/preferences.html", {"form": form if current else None})
+    customers = [
+        (customer, holders.is_holder(request.user, customer, clock.today()))
+        for customer in holders.customers_seen(request.user)
+    ]
+    return render(
+        request, "portal/preferences.html", {"form": form if current else None, "customers": customers}
+    )
 
 
 @private

@@ -26,7 +26,7 @@ from billing.workflows import bill_run, daily, recalculation, uploads
 from core import approval, paper
 from core.audit import Actor
 from core.jobs import control
-from core.models import Job, OutboxMessage, User
+from core.models import Job, Letter, OutboxMessage, User
 from portal import tokens
 from portal.management.commands.setup import load_defaults
 from tariffs.disclosures.models import DisclosureVersion
@@ -180,6 +180,7 @@ class Scene:
         delivery = self.name("owners_delivery", Delivery.objects.get(contract__number="E7391"))
         self.ids |= {"copy": delivery.copy_id, "disclosure": delivery.version.disclosure.code}
         self.name("print_batch", paper.take_batch("slip", today=world.today, actor=ACTOR))
+        Letter.objects.create(kind="statement", subject="G2-20240710-1", set_aside_for="G2")
         world.contract("N1", customer_number="N1")  # has been given no document
 
         owner = Customer(world, email="applicant@example.com")

@@ -56,6 +56,20 @@ EXPECTED = [
     get("/admin/search/?q=U", BILLING_READERS),
     get("/admin/contract/E7391/", BILLING_READERS),
     get("/admin/customer/{owner}/", BILLING_READERS),
+    form(
+        "/admin/customer/{owner}/consent/",
+        CLERKS,
+        "contracts_customer",
+        {"consent": "arrears_sharing_since", "decision": "agree", "day": "2024-07-01", "how": "書面"},
+    ),
+    get("/admin/printing/unaddressed/", BILLING_READERS),
+    form(
+        "/admin/contract/G2/forward/",
+        CLERKS,
+        "contracts_contract",
+        {"postal_code": "060-0001", "address": "札幌市1"},
+    ),
+    form("/admin/contract/G2/post-anyway/", CLERKS, "core_letter", WHY),
     get("/admin/customer/{held_customer}/", BILLING_READERS),
     form(
         "/admin/customer/{owner}/rename/",
