@@ -19,7 +19,10 @@ class Consent(models.TextChoices):
 
 
 def give(customer: Customer, consent: Consent, *, day: date, how: str, actor: audit.Actor) -> None:
-    """`how` is the means, such as 申込書. A consent that stands keeps its first date."""
+    """`how` is the means, such as 申込書. A consent that stands keeps its first date.
+
+    One that is dated before a withdrawal, as when an application is accepted late, does not undo it.
+    """
     _set(customer, consent, day, day=day, how=how, actor=actor)
 
 
@@ -38,7 +41,8 @@ def _set(
     customer: Customer, consent: Consent, since: date | None, *, day: date, how: str, actor: audit.Actor
 ) -> None:
     stored = Customer.objects.select_for_update(no_key=True).get(pk=customer.pk)
-    if bool(getattr(stored, consent)) != bool(since):
+    is_outdated = since is not None and since < (stored.decided_date(consent.value) or since)
+    if bool(getattr(stored, consent)) != bool(since) and not is_outdated:
         setattr(stored, consent, since)
         stored.note_decision(consent.value, day)
         stored.save(update_fields=[consent.value, "decided_dates"])

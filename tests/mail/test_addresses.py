@@ -7,7 +7,7 @@ from django.test.utils import CaptureQueriesContext
 from billing.contracts import details
 from billing.contracts.models import Contract, Customer
 from billing.lifecycle import requests
-from billing.lifecycle.models import Delivery, Request
+from billing.lifecycle.models import Application, Delivery, Request
 from billing.payments.models import Mandate, Payment
 from billing.payments.receiving.receipts import receipt_pdf
 from core import paper
@@ -53,11 +53,22 @@ def test_every_kind_of_letter_waits_for_a_leavers_address_and_then_goes_there(ti
     paper.queue("reminder", [f"{contract.pk}:5"])
     Contract.objects.update(end_date="2024-08-31")
     till.on("2024-09-20")
-    for kind in wiring.LETTERS:
+    for kind in wiring.LETTERS.keys() - {"application"}:
         with pytest.raises(RefusalError, match="宛先の確認"):
             paper.take_batch(kind, today=world.today, actor=ACTOR)
     assert Delivery.objects.get(key="notice").delivered_date is None
     Contract.objects.update(**NEW_HOME)
+    Application.objects.create(  # an applicant has no contract yet, and names an address of their own
+        plan=contract.plan_on(world.today).plan,
+        name="見本 花子",
+        address=HOME,
+        mailing_postal_code=NEW_HOME["forwarding_postal_code"],
+        mailing_address=NEW_HOME["forwarding_address"],
+        consent=Delivery.objects.create(key="consent", reason="application", channel="paper"),
+        date=world.today,
+        asked_date=world.today,
+    )
+    paper.queue("application", ["consent"])
     there = {("〒060-0001", "札幌市中央区北一条2-2", "見本 花子 様")}
     assert {kind: recipients(kind, world.today) for kind in wiring.LETTERS} == dict.fromkeys(
         wiring.LETTERS, there

@@ -2,12 +2,13 @@
 
 import pytest
 
+from billing.contracts import consents
 from billing.contracts.models import Contract, Customer
 from core import outbox
 from core.models import AuditEntry
 from tests.mail.box import printed
 from tests.payments.till import Till
-from tests.world import day
+from tests.world import ACTOR, day
 
 PAGE, DOCUMENTS = "/settings/contact/C1/", "/settings/contact/C1/documents/"
 OFFICE = {"phone": "０９０１２３４５６７８", "mailing_postal_code": "1000005", "mailing_address": "丸の内3-3"}
@@ -72,6 +73,14 @@ def test_consent_to_electronic_delivery_is_informed_dated_and_can_be_withdrawn(w
         (HANAKO, "2026-12-01 同意"),
         (HANAKO, "2026-12-02 同意の撤回"),
     ]
+
+
+def test_a_consent_that_is_older_than_its_withdrawal_does_not_revive_it(world):
+    customer = world.contract("G1", electronic_delivery="2024-03-15").customer
+    said = {"consent": consents.Consent.ELECTRONIC, "how": "書面", "actor": ACTOR}
+    consents.withdraw(customer, day=day("2026-11-25"), **said)
+    consents.give(customer, day=day("2026-11-24"), **said)
+    assert stored("electronic_since") == (None,)
 
 
 def test_an_unverified_login_address_is_not_adopted(world, client):
