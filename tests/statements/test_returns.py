@@ -3,6 +3,7 @@ import pytest
 from billing.ledger.models import PendingItem
 from billing.statements.display.printing import statement_pdf
 from billing.statements.models import Statement
+from core.models import OutboxMessage
 from tests.pdfs import text_of
 from tests.portal.test_api import api
 from tests.statements.test_corrected_invoices import BILL, NUMBER, correct, latest, register
@@ -37,6 +38,16 @@ def test_a_cancellation_shows_the_amount_and_tax_returned_with_the_originals_par
         assert "2024年7月11日" in text
         assert "2024年6月11日〜7月10日" in text
         assert "0円" not in text
+
+
+def test_the_mail_of_a_cancellation_that_was_queued_without_its_figures_gains_them(till, mailoutbox):
+    """Version 0.1.0 queued this much, and stored nothing of what was returned."""
+    till.july("G1")
+    till.cancel(BILL)
+    context = {"kind": "cancellation", "number": f"{BILL}-2", "name": "見本 花子", "fuel": "gas"}
+    context |= {"month": "2024-07-01", "total": 0, "previous_total": 5475, "reason": "誤りのため"}
+    assert OutboxMessage.objects.filter(key=f"statement:{BILL}-2").update(context=context) == 1
+    assert "10%対象：5,475円（うち消費税 497円）" in till.mail(mailoutbox)[-1].body
 
 
 def test_a_downward_correction_shows_its_difference_and_the_tax_on_it(till, shown):

@@ -87,7 +87,7 @@ def statement_blocks(statement: Statement, posted_to: PostalAddress | None = Non
                 (_("増えた分のお支払期日"), statement.increase_due_date and day(statement.increase_due_date)),
                 (_("お支払方法"), not statement.cancels and shown.payment_method),
                 (_("料金プラン"), shown.plan),
-                (_("ご使用期間"), shown.period and formats.period(shown.period)),
+                (_("ご使用期間"), not statement.cancels and shown.period and formats.period(shown.period)),
                 (_("ご使用量"), facts and f"{number(facts.usage)} {shown.unit}"),
                 *(
                     (_("指針"), f"{number(meter.previous)} → {number(meter.current)} ({meter.number})")
@@ -138,7 +138,8 @@ def _revision_note(statement: Statement) -> list[Block]:
             for each in statement.corrected
         ]
         return [
-            blocks.paragraph(unchanged % values + _("理由：") + str(values["reason"])),
+            blocks.paragraph(unchanged % values),
+            blocks.paragraph(f"{_('理由：')}{values['reason']}"),
             blocks.table([_("項目"), _("誤"), _("正")], rows, text_columns=3, caption=_("修正インボイス")),
         ]
     if statement.cancels:
