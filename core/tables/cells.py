@@ -184,7 +184,7 @@ _TEN_DIGITS = r"0[1-9][1-9]\d{7}"
 
 def phone(cell: str) -> str:
     """A Japanese number. Each begins with 0, so the 0 that a spreadsheet drops can be put back."""
-    value = unmarked(cell)
+    value = unmarked(cell).removesuffix(".0")
     _refuse_scientific(value)
     value = re.sub(r"^\+81[ ー-]*(\(0\)|0)?[ ー-]*", "0", value)
     groups = re.split(r"[ ().ー-]+", value.strip("() "))
