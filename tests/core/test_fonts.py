@@ -90,6 +90,7 @@ def test_staff_who_rename_a_customer_are_warned(world, name, warnings):
 
 
 def test_an_applications_page_warns_before_it_is_accepted(world):
+    world.complete_retailers()
     assert not people.Customer(world).apply("kyuden-gas", "2026-12-20", name="見本 花子🌸")
     clerk = people.Clerk(world)
     page = clerk.client.get(reverse("admin:application_page", args=[Application.objects.get().pk]))

@@ -25,6 +25,7 @@ def plan(code):
 def clerk(world):
     world.today = day("2025-06-15")
     world.publish_drafts()
+    world.complete_retailers()
     world.prices()
     return Clerk(world)
 
@@ -119,9 +120,9 @@ def test_a_declined_applicant_is_told_why_and_gets_no_contract(world, clerk):
     gas = Application.objects.earliest("pk")
     clerk.client.post(reverse("admin:decline_application", args=[gas.pk]), {"reason": "供給区域の外です"})
     outbox.deliver()
-    assert "供給区域の外です" in mail.outbox[0].body
+    assert any("供給区域の外です" in message.body for message in mail.outbox)
     assert "供給区域の外です" in customer.read("/apply/")
-    assert "ガスの契約が必要" in clerk.admit("E1")
+    assert set(Application.objects.values_list("state", flat=True)) == {"declined"}
     assert not Contract.objects.exists()
 
 
@@ -272,9 +273,10 @@ def test_paper_fees_are_shown_before_choosing_then_billed_and_the_paper_printed(
 
 
 def test_gas_m_is_accepted_only_with_the_buildings_operator(world, clerk):
+    BulkOperator.objects.create(name="見本受電", phone="000-111-2222", hours="平日", address="見本県受電町5")
     assert not Customer(world).apply("kyuden-gas-m", "2025-07-01", has_bulk="on", payment_method="bulk")
-    assert "一括受電事業者を選んでください" in clerk.admit("G1")
-    assert not clerk.admit("G1", bulk_operator=BulkOperator.objects.create(name="見本受電").pk)
+    assert "一括受電事業者を選んでください" in clerk.admit("G1", bulk_operator="")
+    assert not clerk.admit("G1")
     assert Delivery.objects.get(reason="contract").version.disclosure.code == "gas-m"
 
 

@@ -100,7 +100,9 @@ class ApplicationForm(forms.Form):
         asks_phone = not self.is_bound or "phone" in self.data
         fields["phone"] = phone_field(_("電話番号"), required=asks_phone)
         fields["postal_code"] = postal_code_field(_("郵便番号"), required=True)
-        fields["address"] = _field("address", help_text=_("番地、建物名、部屋番号まで入力してください。"))
+        fields["address"] = address_field(
+            _("ご使用場所"), required=True, help_text=_("番地、建物名、部屋番号まで入力してください。")
+        )
 
     def _add_supply(self, plan: Plan, tariff: Tariff) -> None:
         added: dict[str, forms.Field] = {}
