@@ -16,6 +16,7 @@ from billing.contracts.faults import contract_faults, overlap_faults
 from billing.contracts.forms import address_field, postal_code_field, require_both
 from billing.contracts.locks import lock_contract
 from billing.contracts.models import Contract, ContractPlan
+from billing.lifecycle import bulk_ending
 from billing.lifecycle.models import Request
 from billing.metering.clashes import meter_clashes
 from billing.metering.exchange import rehome_readings
@@ -105,10 +106,10 @@ class BulkFilter(admin.SimpleListFilter):
     title, parameter_name = "一括受電", "bulk"
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        return [("ending", "電気が終わるのに、解約していない")]
+        return [("ending", "電気が終わるのに、移行先が決まっていない")]
 
     def queryset(self, request: HttpRequest, queryset: Any) -> Any:
-        return queryset.filter(bulk_end_date__isnull=False, end_date=None) if self.value() else queryset
+        return bulk_ending.unsettled(queryset) if self.value() else queryset
 
 
 @admin.register(Contract)

@@ -16,6 +16,7 @@ from billing.console.holds import remedies
 from billing.contracts import terms
 from billing.contracts.models import Access, Contract, Customer
 from billing.ledger.models import LedgerEntry, PendingItem
+from billing.lifecycle import bulk_ending
 from billing.lifecycle.models import Request, State
 from billing.metering.models import Reading
 from billing.payments.models import Mandate
@@ -84,6 +85,7 @@ def customer_page(request: HttpRequest, pk: int) -> HttpResponse:
             "post": contract.postal_address_on(today),
             "plan": contract.plan_on(today),
             "term": None if contract.end_date else terms.term_on(contract, today),
+            "bulk_unsettled": bulk_ending.is_unsettled(contract),
             "two_years": terms.two_year_term(contract, today),
             "balance": balances.get(contract.pk, 0),
             "holds": [(hold, remedies(hold)) for hold in lists["holds"][contract.pk]],

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from django.db.models import Q, QuerySet
 
 from billing.contracts.models import Contract, UnpairedGas
+from billing.lifecycle import bulk_ending
 from billing.lifecycle.models import Application, Delivery, Request, State
 from billing.payments.models import Arrear, Mandate, Payment, Proposal, RefundDue, Unrequested
 from billing.payments.overdue.worklists import batches_missing_results
@@ -31,8 +32,8 @@ def queues(user: Any, today: date) -> Iterator[Queue]:
         ("新規の申込み", Application.objects.filter(state=State.OPEN), ""),
         ("契約の手続き", Request.objects.filter(state=State.OPEN), ""),
         (
-            "一括受電が終わる契約（予告して解約）",
-            Contract.objects.filter(bulk_end_date__isnull=False, end_date=None),
+            "一括受電が終わる契約（移行先が未定）",
+            bulk_ending.unsettled(Contract.objects.all()),
             "bulk=ending",
         ),
         ("住所が違うガスと電気", UnpairedGas.objects.filter(different=False), ""),

@@ -31,6 +31,11 @@ def too_late_to_cool_off(request: Request) -> bool:
     return deadline is None or request.asked_date > deadline
 
 
+def has_taken_effect(request: Request) -> bool:
+    """A cooling-off that was sent in time needs nobody's consent."""
+    return request.kind == Kind.COOLING_OFF and not too_late_to_cool_off(request)
+
+
 def objection_deadline(request: Request) -> date:
     """The last day to object to the renewal of the term in which it was asked."""
     term = terms.term_on(request.contract, request.asked_date)

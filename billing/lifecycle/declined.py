@@ -54,7 +54,8 @@ def _letter(asked: Request | Application, day: date) -> list[Block]:
         head = contract_letterhead(_TITLE, asked.contract, day)
         facts = [("お手続き", asked.get_kind_display()), ("契約番号", asked.contract.number)]
     else:
-        applicant = Addressee(asked.name, "", "", asked.address, asked.postal_code)
+        place = asked.postal_address
+        applicant = Addressee(asked.name, "", "", place.address, place.postal_code)
         head = letterhead(_TITLE, applicant, convert(asked.plan.retailer, Issuer, from_attributes=True))
         facts = [("料金プラン", asked.plan.title)]
     return [

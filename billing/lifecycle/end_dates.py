@@ -9,7 +9,7 @@ from billing.contracts import amendments
 from billing.contracts.faults import contract_faults, overlap_faults
 from billing.contracts.locks import lock_contracts
 from billing.contracts.models import Contract
-from billing.lifecycle import gas_set_ending
+from billing.lifecycle import gas_set_ending, termination
 from billing.lifecycle.deliveries import Courier
 from billing.lifecycle.models import Delivery
 from billing.metering.clashes import meter_clashes
@@ -18,6 +18,8 @@ from core.db.locks import lock
 from core.errors import RefusalError
 from core.language import in_japanese
 from tariffs.models import Fuel
+
+_CORRECTED = ("end_date", "ending", "two_year_waived", "forwarding_postal_code", "forwarding_address")
 
 
 def require_correctable(contract: Contract) -> date:
@@ -41,13 +43,15 @@ def correct(
     mistaken = require_correctable(contract)
     if end_date == mistaken:
         raise RefusalError("登録済みの内容と同じです。")
+    if end_date and contract.ending == Contract.Ending.TERMINATED:
+        termination.require_not_sooner(contract, end_date)
     contract.end_date = end_date
     if end_date is None:
-        contract.ending = ""
+        contract.ending = contract.forwarding_postal_code = contract.forwarding_address = ""
         contract.two_year_waived = contract.two_year_waived and contract.two_year_until is not None
     for cause in _faults(contract):
         raise RefusalError(cause)
-    values = {name: getattr(contract, name) for name in ("end_date", "ending", "two_year_waived")}
+    values = {name: getattr(contract, name) for name in _CORRECTED}
     amendments.change_fields(contract, actor=actor, action="解約日の訂正", reason=reason, **values)
 
     courier = Courier()

@@ -1,15 +1,13 @@
 """When a home's gas ends, its gas-set electricity plan becomes the solo plan."""
 
 from datetime import date
-from itertools import pairwise
 
 from django.db.models import Exists, OuterRef, QuerySet
 
-from billing.contracts import amendments
 from billing.contracts.models import Contract
-from billing.lifecycle.consequences import ENDS
+from billing.lifecycle import successors
 from billing.lifecycle.deliveries import Courier
-from billing.lifecycle.models import Delivery, State
+from billing.lifecycle.models import Delivery, Request, State
 from core import formats
 from core.audit import Actor
 from core.dates import DAY
@@ -39,12 +37,10 @@ def move_to_solo(contract: Contract, courier: Courier, *, actor: Actor) -> None:
     day = max(day, row.effective_date)
     solo = row.plan.solo_plan
     # Electricity whose last day of supply is the gas's has its end date a day later.
-    leaving = contract.requests.filter(kind__in=ENDS, state=State.OPEN, date__lte=day + DAY)
+    leaving = contract.requests.filter(kind__in=Request.ENDS, state=State.OPEN, date__lte=day + DAY)
     if (contract.end_date or date.max) <= day + DAY or leaving.exists():
         return
-    amendments.change_supply(
-        contract, day, actor=actor, action="ガスの解約によるプランの移行", plan=solo, at_next_reading=True
-    )
+    successors.move(contract, day, actor=actor, action="ガスの解約によるプランの移行")
     details = [
         ("料金プラン", solo),
         ("変更の時期", f"{formats.day(day)}以降の最初の検針から"),
@@ -55,14 +51,11 @@ def move_to_solo(contract: Contract, courier: Courier, *, actor: Actor) -> None:
 
 def move_back(contract: Contract, day: date, courier: Courier, *, actor: Actor) -> None:
     """Undo the move that was made for gas ending on that day, if one was."""
-    for before, row in pairwise(contract.plans.all()):
-        if row.effective_date == day and row.at_next_reading and row.plan_id == before.plan.solo_plan_id:
-            action = "ガスの解約日の訂正によるプランの移行の取消"
-            amendments.change_supply(
-                contract, day, actor=actor, action=action, plan=before.plan, at_next_reading=True
-            )
-            details = [
-                ("内容", f"{formats.day(day)}以降の「{row.plan}」への変更を取り消します。"),
-                ("理由", "ガスの解約日を訂正したため"),
-            ]
-            courier.add(contract, Delivery.Reason.CHANGE, f"back-{contract.deliveries.count()}", day, details)
+    if solo := successors.undo(
+        contract, day, actor=actor, action="ガスの解約日の訂正によるプランの移行の取消"
+    ):
+        details = [
+            ("内容", f"{formats.day(day)}以降の「{solo}」への変更を取り消します。"),
+            ("理由", "ガスの解約日を訂正したため"),
+        ]
+        courier.add(contract, Delivery.Reason.CHANGE, f"back-{contract.deliveries.count()}", day, details)

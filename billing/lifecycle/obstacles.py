@@ -8,12 +8,13 @@ from billing.contracts import terms
 from billing.contracts.eligibility import obstacle
 from billing.contracts.models import Contract
 from billing.lifecycle import deadlines
-from billing.lifecycle.consequences import Outlook
 from billing.lifecycle.models import Request
+from billing.lifecycle.outlook import Outlook
+from billing.payments.models import Mandate
 from core import formats
 from core.dates import DAY
 from core.errors import RefusalError
-from tariffs.models import Fuel, SizeKind
+from tariffs.models import Fuel, PaymentMethod, Plan, SizeKind
 
 Kind = Request.Kind
 
@@ -69,18 +70,35 @@ def _unfit(outlook: Outlook) -> str:
         return _("%(day)s以降の日付にしてください。") % {"day": formats.day(earliest)}
     if plan is None:
         return ""
-    if (plan, request.size) == (outlook.now.plan, outlook.now.size) and not outlook.cancelled_changes:
+    is_same = (plan, request.size) == (outlook.now.plan, outlook.now.size)
+    if is_same and not (outlook.cancelled_changes or outlook.new_payment_method):
         return _("いまのご契約と同じ内容です。")
     same_supplier = plan.fuel == contract.fuel and plan.retailer_id == outlook.now.plan.retailer_id
     if not (same_supplier and outlook.tariff(plan)):
         return _("このプランには変更できません。")
-    if contract.payment_method and contract.payment_method not in plan.payment_methods:
-        return _("このプランでは、いまのお支払方法を使えません。先にお問い合わせください。")
+    if cause := _cannot_pay(outlook, plan):
+        return cause
     if plan == outlook.now.plan:
         return ""
+    had_capacity = any(row.plan.size_kind == SizeKind.CAPACITY for row in contract.plans.all())
     return obstacle(
         plan,
         has_gas=bool(outlook.partners),
         has_bulk=bool(contract.bulk_operator_id) and outlook.day < (contract.bulk_end_date or date.max),
-        has_dedicated_meter=request.by_staff or outlook.now.plan.size_kind == SizeKind.CAPACITY,
+        has_dedicated_meter=request.by_staff or had_capacity,
     )
+
+
+def _cannot_pay(outlook: Outlook, plan: Plan) -> str:
+    contract = outlook.contract
+    method = outlook.new_payment_method or contract.payment_method
+    if method and method not in plan.payment_methods:
+        return _("このプランでは、%(method)sを使えません。ほかのお支払方法を選んでください。") % {
+            "method": PaymentMethod(method).label
+        }
+    accounts = contract.mandates.filter(state=Mandate.State.ACTIVE)
+    if outlook.new_payment_method == PaymentMethod.DEBIT and not accounts.exists():
+        return _(
+            "口座振替には、口座の登録が必要です。ほかのお支払方法で変更してから、口座を登録してください。"
+        )
+    return ""

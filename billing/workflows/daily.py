@@ -9,7 +9,14 @@ from django.db import transaction
 
 from billing.contracts.locks import lock_contracts
 from billing.contracts.models import Contract
-from billing.lifecycle import announcements, corrections, gas_set_ending, renewals
+from billing.lifecycle import (
+    acknowledgements,
+    announcements,
+    bulk_ending,
+    corrections,
+    gas_set_ending,
+    renewals,
+)
 from billing.lifecycle.bill_effects import BillEffects
 from billing.lifecycle.deliveries import Courier, contract_details, never_given
 from billing.lifecycle.models import Delivery
@@ -64,6 +71,8 @@ def daily_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
     running = contracts.running(today).in_detail()
     held = Delivery.objects.held().filter(contract__id__range=(chunk["first"], chunk["last"]))
     courier.release(list(contracts.filter(pk__in=held.values("contract")).in_detail()), today)
+    acknowledgements.catch_up(contracts, courier, today)
+    bulk_ending.follow(running, courier, today=today, actor=Actor(job.actor))
     for contract in gas_set_ending.losing_gas(running, today):
         gas_set_ending.move_to_solo(contract, courier, actor=Actor(job.actor))
     news = announcements.news(announcement=None)

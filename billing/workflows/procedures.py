@@ -6,8 +6,8 @@ from django.db import transaction
 from django.utils.translation import gettext_noop
 
 from billing.contracts.models import Contract
-from billing.lifecycle import end_dates, requests
-from billing.lifecycle.consequences import ENDS
+from billing.lifecycle import acknowledgements, carrying_out, deadlines, end_dates, requests
+from billing.lifecycle.deliveries import Courier
 from billing.lifecycle.models import Request
 from billing.statements.issuing.holds import close_moot_holds
 from billing.workflows.cancellation import cancel_bill
@@ -18,12 +18,25 @@ COOLED_OFF = gettext_noop("クーリング・オフのため")
 
 
 @transaction.atomic
+def receive(asked: list[Request], *, today: date, actor: Actor) -> None:
+    """Queue the requests, or none if one is refused. A cooling-off in time is carried out at once."""
+    courier = Courier()
+    for request in asked:
+        requests.ask(request, actor=actor)
+        if deadlines.has_taken_effect(request):
+            accept_request(request, today=today, actor=actor)
+        elif not request.by_staff:
+            acknowledgements.received(request, courier, today)
+    courier.send()
+
+
+@transaction.atomic
 @in_japanese()
 def accept_request(
     request: Request, *, today: date, actor: Actor, reason: str = "", moving: bool | None = None
 ) -> None:
-    requests.carry_out(request, today=today, actor=actor, reason=reason, moving=moving)
-    if request.kind in ENDS:
+    carrying_out.carry_out(request, today=today, actor=actor, reason=reason, moving=moving)
+    if request.kind in Request.ENDS:
         close_moot_holds(request.contract_id)
     if request.kind == Request.Kind.COOLING_OFF:
         for bill in request.contract.bills.filter(in_force=True):

@@ -6,6 +6,7 @@ from django.urls import reverse
 from billing.contracts.models import Contract
 from billing.lifecycle.models import Application, Delivery, Request
 from portal import roles
+from tariffs.models import Plan
 from tests.world import day
 
 HOME = {
@@ -14,6 +15,7 @@ HOME = {
     "postal_code": "810-0001",
     "address": "見本県見本市1-1",
 }
+OPERATOR = {"name": "見本受電", "phone": "092-000-0000", "hours": "9時〜17時", "address": "見本県見本市3-3"}
 
 
 def signed_in(user):
@@ -33,6 +35,16 @@ def notices(number):
     return list(
         Delivery.objects.filter(contract__number=number).order_by("pk").values_list("reason", flat=True)
     )
+
+
+def told(number, reason):
+    """What the latest notice of that kind says."""
+    delivery = Delivery.objects.filter(contract__number=number, reason=reason).latest("pk")
+    return " ".join(f"{label}：{value}" for label, value in delivery.details)
+
+
+def plan_id(code):
+    return Plan.objects.get(code=code).pk
 
 
 def plans(number):
@@ -103,3 +115,13 @@ class Clerk:
 
     def do(self, number, kind, reason="", **fields):
         return self.enter(number, kind, **fields) or self.accept(reason=reason)
+
+    def decline(self, reason):
+        return errors(self.client.post(f"{self._next}decline/", {"reason": reason}))
+
+    def give_notice(self, day):
+        return errors(self.client.post(self._next, {"day": day}))
+
+    def correct_end(self, number, date):
+        path = reverse("admin:correct_end_date", args=[number])
+        return errors(self.client.post(path, {"end_date": date, "reason": "入力の誤り"}))

@@ -1,19 +1,18 @@
-from datetime import UTC, date, datetime
+from datetime import date
 
 import pytest
 from django.core import mail
 from django.urls import reverse
 
 from billing.contracts.models import BulkOperator, Contract
-from billing.lifecycle.deliveries import confirm_mail
 from billing.lifecycle.models import Application, Delivery, Request
 from core import outbox
 from core.dates import add_months
-from core.models import OutboxMessage, PrintBatch
+from core.models import PrintBatch
 from portal import roles
 from tariffs.models import Plan
 from tests import pdfs
-from tests.lifecycle.people import HOME, Clerk, Customer, daily, errors, notices, plans, signed_in
+from tests.lifecycle.people import HOME, OPERATOR, Clerk, Customer, daily, errors, notices, plans, signed_in
 from tests.world import day
 
 
@@ -60,7 +59,7 @@ def test_a_move_that_staff_do_not_confirm_is_repaid_and_the_notice_says_so(custo
     Contract.objects.filter(number="E1").update(two_year_since=day("2024-04"))
     assert not customer.ask("E1", "end", date="2025-07-10", moving="on")
     assert not clerk.accept()
-    assert "777円 をお返しいただきます" in str(Delivery.objects.get().details)
+    assert "777円 をお返しいただきます" in str(Delivery.objects.get(reason="end").details)
 
 
 def test_the_two_year_discount_can_be_joined_and_left_at_the_end_of_its_term(world, customer, clerk):
@@ -74,7 +73,7 @@ def test_the_two_year_discount_can_be_joined_and_left_at_the_end_of_its_term(wor
     assert not clerk.accept()
     daily(world, "2027-06-01")
     daily(world, "2027-07-01")
-    assert notices("E1") == ["change", "change"]
+    assert notices("E1") == ["acknowledgement", "change", "acknowledgement", "change"]
 
 
 @pytest.mark.parametrize(
@@ -160,31 +159,6 @@ def test_only_billing_staff_decide_and_customers_cannot_use_staff_procedures(wor
         assert customer.client.get(f"/contracts/G1/procedures/{kind}/").status_code == 404
 
 
-def test_cooling_off_lasts_eight_days_from_delivery_and_cancels_what_was_billed(world, clerk):
-    customer = Customer(world)
-    assert not customer.apply("kyuden-gas", "2025-06-15")
-    assert not customer.apply("smart-family", "2025-06-15", size="30A")
-    assert not clerk.admit("G1", reading_day=20)
-    assert not clerk.admit("E1")
-    outbox.deliver()
-    OutboxMessage.objects.update(sent_at=datetime(2025, 6, 15, 16, tzinfo=UTC))  # the 16th in Japan
-    confirm_mail()
-    world.today = day("2025-06-23")
-    world.readings("G1", {"2025-06-20": 2})
-    world.bill("2025-06")
-    assert world.balance("G1") == 576  # 913 × 6 ÷ 30 + 2 × 246.76 − 100
-    assert not customer.ask("G1", "cooling-off")
-
-    world.today = day("2025-06-24")
-    assert "期間を過ぎています" in customer.ask("E1", "cooling-off")
-    assert "その請求は取り消します" in clerk.warnings()
-    assert not clerk.accept(reason="期間内の申出")
-    world.bill("2025-06")
-    assert (world.balance("G1"), world.statements(), world.holds()) == (0, [], {})
-    assert plans("E1") == [("2025-06-15", "smart-family-solo 30A")]
-    world.check_books()
-
-
 def test_an_objection_in_time_ends_supply_with_31_march_and_a_late_one_is_refused(world, customer, clerk):
     world.today = day("2026-02-28")
     assert not customer.ask("E1", "object")
@@ -197,7 +171,7 @@ def test_an_objection_in_time_ends_supply_with_31_march_and_a_late_one_is_refuse
     ends = dict(Contract.objects.values_list("number", "end_date"))
     assert ends == {"G1": day("2026-03-31"), "E1": day("2026-04-01")}
     assert daily(world, "2026-04-01") == 0
-    assert notices("E1") == notices("G1") == ["end"]
+    assert (notices("E1"), notices("G1")) == (["acknowledgement", "end"], ["end"])
 
 
 def test_suspended_days_are_billed_at_half_the_basic_charge(world, customer, clerk):
@@ -222,20 +196,6 @@ def test_dating_a_suspension_earlier_keeps_the_resumption_that_follows(customer,
         True,
         False,
     ]
-
-
-def test_termination_ends_electricity_and_gas_goes_on_at_the_first_discount_row(world, customer, clerk):
-    assert "必須" in clerk.enter("E1", "terminate", date="2025-06-25", note="")
-    assert not clerk.do("E1", "terminate", date="2025-06-25")
-    assert ["理由", "未払いのため"] in Delivery.objects.get().details
-    world.today = day("2025-07-10")
-    world.readings("E1", {"2025-06-25": 150})
-    world.readings("G1", {"2025-07-10": 120})
-    world.bill("2025-07")
-    # 15 of 30 days: 474.36 + 50 × 18.37, and 50 × 3.98. Gas: 1,133 + 20 × 232.10 − 300.
-    assert world.totals() == [1392 + 199, 5475]
-    assert (Contract.objects.get(number="E1").ending, notices("E1")) == ("terminated", ["end"])
-    assert "解約になっています" in customer.ask("E1", "end", date="2025-07-20")
 
 
 @pytest.mark.parametrize(
@@ -273,7 +233,7 @@ def test_paper_fees_are_shown_before_choosing_then_billed_and_the_paper_printed(
 
 
 def test_gas_m_is_accepted_only_with_the_buildings_operator(world, clerk):
-    BulkOperator.objects.create(name="見本受電", phone="000-111-2222", hours="平日", address="見本県受電町5")
+    BulkOperator.objects.create(**OPERATOR)
     assert not Customer(world).apply("kyuden-gas-m", "2025-07-01", has_bulk="on", payment_method="bulk")
     assert "一括受電事業者を選んでください" in clerk.admit("G1", bulk_operator="")
     assert not clerk.admit("G1")
@@ -324,19 +284,7 @@ def test_moving_out_of_both_fuels_sends_no_word_of_a_solo_plan(customer, clerk):
     assert not customer.ask("G1", "end", date="2025-07-01", moving="on", both="on")
     assert not clerk.accept()
     assert not clerk.accept()
-    assert notices("G1") == notices("E1") == ["end"]
-
-
-def test_tosus_term_ends_on_a_reading_day_and_a_change_of_type_restarts_it(world, clerk):
-    customer = Customer(world)
-    assert not customer.apply("tosu-summer-1", "2025-06-20", size="125kW", has_dedicated_meter="on")
-    assert not clerk.admit("T1")
-    assert "2025年6月20日〜2026年6月10日" in customer.read("/contracts/T1/procedures/")
-    assert not customer.ask("T1", "change", plan=plan("tosu-summer-2"), size="125kW", date="2025-09-11")
-    assert "契約期間の途中" in clerk.warnings()
-    assert not clerk.accept(reason="設備の入替え")
-    assert [daily(world, today) for today in ("2026-06-11", "2026-08-01", "2026-09-11")] == [0, 1, 1]
-    assert "2026年9月11日〜2027年9月10日" in str(Delivery.objects.latest("pk").details)
+    assert notices("G1") == notices("E1") == ["acknowledgement", "end"]
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from billing.contracts.models import Contract
 from tariffs.models import Plan
-from tests.lifecycle.people import Clerk, Customer, errors, notices, plans
+from tests.lifecycle.people import Clerk, Customer, notices, plans
 from tests.portal.test_admin import form_data
 from tests.world import day
 
@@ -27,11 +27,6 @@ def clerk(world):
 
 def change(clerk, code, date):
     return clerk.do("E1", "change", "申出", plan=Plan.objects.get(code=code).pk, size="30A", date=date)
-
-
-def correct_end(clerk, number, date):
-    path = reverse("admin:correct_end_date", args=[number])
-    return errors(clerk.client.post(path, {"end_date": date, "reason": "入力の誤り"}))
 
 
 def hold_july(world):
@@ -54,7 +49,7 @@ def test_an_ending_clears_a_hold_only_if_the_held_reading_is_after_it(world, cle
     assert not clerk.do("E1", "end", "申出", date="2025-07-20")
     world.contract("G1", opening_date="2025-06-10", end_date="2025-06-25")
     assert set(world.holds()) == {"E1"}
-    assert not correct_end(clerk, "E1", "2025-06-25")
+    assert not clerk.correct_end("E1", "2025-06-25")
     assert world.holds() == {}
 
 
@@ -91,10 +86,10 @@ def test_a_mistyped_end_date_is_corrected_or_withdrawn_with_all_that_followed(cl
         return Contract.objects.get(number="E1").plan_on(day(date)).plan.code
 
     assert not clerk.do("G1", "end", date="2025-07-01")
-    assert not correct_end(clerk, "G1", "2025-08-01")
+    assert not clerk.correct_end("G1", "2025-08-01")
     assert [plan_on("2025-07-15"), plan_on("2025-08-15")] == ["smart-family", "smart-family-solo"]
-    assert "解約日より前" in correct_end(clerk, "G1", "2025-06-01")
-    assert not correct_end(clerk, "G1", "")
+    assert "解約日より前" in clerk.correct_end("G1", "2025-06-01")
+    assert not clerk.correct_end("G1", "")
     gas = Contract.objects.get(number="G1")
     assert (gas.end_date, gas.ending, plan_on("2025-08-15")) == (None, "", "smart-family")
     assert notices("G1") == ["end", "end", "change"]

@@ -4,7 +4,7 @@ import pytest
 
 from billing.contracts.access import issue_code
 from billing.contracts.models import Contract, Customer
-from billing.lifecycle import requests
+from billing.lifecycle import carrying_out, requests
 from billing.lifecycle.models import Application, Delivery, Request
 from billing.payments.models import ReminderStep
 from core import outbox, paper
@@ -130,7 +130,7 @@ def test_a_contract_notice_is_recorded_as_posted(till, world, unreachable):
     asked = Request(
         contract=contract, kind="end", date=day("2024-08-20"), asked_date=world.today, by_staff=True
     )
-    requests.carry_out(requests.ask(asked, actor=ACTOR), today=world.today, actor=ACTOR, reason="転居")
+    carrying_out.carry_out(requests.ask(asked, actor=ACTOR), today=world.today, actor=ACTOR, reason="転居")
     outbox.deliver()
     assert "解約のお知らせ" in printed(world, "delivery")
     world.run("daily")

@@ -1,0 +1,138 @@
+"""The notice that the retailer must give before it ends a contract."""
+
+from datetime import date, timedelta
+
+from django.db import transaction
+
+from billing.contracts.locks import lock_contracts
+from billing.contracts.models import Contract
+from billing.lifecycle import consequences, obstacles
+from billing.lifecycle.deliveries import Courier, key
+from billing.lifecycle.models import Delivery, Request, State
+from billing.lifecycle.outlook import Outlook
+from core import audit, formats
+from core.errors import RefusalError
+from core.language import in_japanese
+from tariffs.contract_rules import TERMINATION_NOTICE_DAYS
+from tariffs.models import Fuel
+from tariffs.published import PublishedRates
+
+_LAST_RESORT: dict[str, str] = {
+    Fuel.GAS: (
+        "契約先が見つからないときは、地域の一般ガス導管事業者に最終保障供給を申し込めます。"
+        "経過措置料金が残る地域では、その料金で供給するガス小売事業者にお申し込みください。"
+    ),
+    Fuel.ELECTRICITY: (
+        "契約先が見つからないときは、地域のみなし小売電気事業者に特定小売供給（低圧の規制料金）を申し込めます。"
+        "高圧以上では、一般送配電事業者の最終保障供給がこれに当たります。"
+    ),
+}
+
+
+def earliest_day(delivered: date) -> date:
+    """A notice that is delivered on 1 June allows ending on the 16th."""
+    return delivered + timedelta(days=TERMINATION_NOTICE_DAYS)
+
+
+def notice_of(request: Request) -> Delivery | None:
+    """The notice that names its present date."""
+    name = key(Delivery.Reason.TERMINATION, request.contract, _event(request))
+    return Delivery.objects.filter(key=name).first()
+
+
+def _event(request: Request) -> str:
+    return f"{request.pk}-{request.date}"
+
+
+def why_notice_is_needed(request: Request, today: date) -> str:
+    """Nothing if one has gone in time, or still can."""
+    notice = notice_of(request)
+    if notice is None:
+        return "解除の予告を、まだ送っていません。"
+    if request.date < today:
+        return (
+            "予告した解約日を過ぎました。さかのぼっては解約できないため、新しい解約日で予告し直してください。"
+        )
+    if request.date < earliest_day(notice.delivered_date or today):
+        return f"予告の交付から解約日までが {TERMINATION_NOTICE_DAYS} 日に足りません。新しい解約日で予告し直してください。"
+    return ""
+
+
+def why_not_yet(request: Request, today: date) -> str:
+    """Nothing if it may be carried out."""
+    notice = notice_of(request)
+    if cause := why_notice_is_needed(request, today):
+        return cause
+    if notice and not notice.delivered_date:
+        last = request.date - timedelta(days=TERMINATION_NOTICE_DAYS)
+        return f"解除の予告は、まだ交付していません。{formats.day(last)}までに、印刷して投函してください。"
+    return ""
+
+
+def require_noticed(request: Request, today: date) -> None:
+    if cause := why_not_yet(request, today):
+        raise RefusalError(cause)
+
+
+def require_not_sooner(contract: Contract, end_date: date) -> None:
+    """A terminated contract's end date is never corrected to before the day that the customer was given."""
+    done = contract.requests.filter(kind=Request.Kind.TERMINATE, state=State.ACCEPTED).order_by("pk").last()
+    told = done.date if done else contract.end_date
+    if told and end_date < told:
+        raise RefusalError(
+            f"当社からの解約は、お客さまに伝えた {formats.day(told)}より前にできません。"
+            "早めるには、解約日を空欄にして取り消し、予告し直してください。"
+        )
+
+
+@transaction.atomic
+@in_japanese()
+def give_notice(request: Request, *, day: date, today: date, actor: audit.Actor) -> None:
+    """Tell the customer that the contract will end on that day, in place of any day told before."""
+    lock_contracts(Contract.objects.filter(pk=request.contract_id))
+    request.refresh_from_db()
+    if request.state != State.OPEN:
+        raise RefusalError("この手続きは、すでに処理されています。")
+    if not why_notice_is_needed(request, today):
+        raise RefusalError("解除の予告は、すでに送っています。")
+    if day < earliest_day(today):
+        raise RefusalError(f"{formats.day(earliest_day(today))}以降の日付にしてください。")
+    before, was_told = request.date, notice_of(request)
+    request.date = day
+    outlook = Outlook(request, PublishedRates())
+    obstacles.require_possible(outlook)
+    request.shown = consequences.effects(outlook)
+    request.save(update_fields=["date", "shown"])
+    contract = request.contract
+    audit.record(actor, "解除の予告", contract, {"解約日": (before if was_told else "", day)}, request.note)
+    details = [
+        ("内容", f"{contract.get_fuel_display()}のご契約を、次の日に解除します。"),
+        ("解除する日", formats.day(day)),
+        ("前回の予告", was_told and f"{formats.day(before)}とお知らせした日を、上の日に改めます。"),
+        ("ご使用場所", contract.premises.address),
+        ("理由", request.note),
+        ("解除を避けるには", _how_to_avoid(outlook)),
+        *supply_afterwards(contract, day),
+    ]
+    courier = Courier(outlook.rates)
+    courier.add(contract, Delivery.Reason.TERMINATION, _event(request), today, details)
+    courier.send()
+
+
+def _how_to_avoid(outlook: Outlook) -> str:
+    phone = outlook.now.plan.retailer.phone
+    return (
+        "解除する日の前日までに、未払いの料金のお支払いなどで上の理由を解消し、"
+        f"当社{f'（{phone}）' if phone else ''}へご連絡ください。確認できましたら、この予告を取り消します。"
+    )
+
+
+def supply_afterwards(contract: Contract, day: date) -> list[tuple[str, str]]:
+    fuel = contract.get_fuel_display()
+    return [
+        (
+            "供給の停止",
+            f"{formats.day(day)}までにほかの小売事業者と契約されないと、{fuel}の供給が止まります。",
+        ),
+        ("契約先がないとき", _LAST_RESORT[contract.fuel]),
+    ]
