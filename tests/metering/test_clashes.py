@@ -70,6 +70,7 @@ def test_the_contract_form_and_an_exchange_keep_the_rule(world):
 
 
 def test_accepting_an_application_keeps_the_rule(world):
+    world.complete_retailers()
     world.today = day("2025-06-15")
     world.publish_drafts()
     world.prices()
