@@ -7,7 +7,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from billing.contracts.access import visible_contracts
-from billing.lifecycle.models import Application, State
+from billing.lifecycle.models import Application, Delivery, State
 from billing.statements.models import Hold
 from core import formats
 from portal import queries
@@ -46,7 +46,8 @@ def notices(user: Any, today: date) -> list[Notice]:
                 reverse("statement", args=[bill.statement_id]),
             )
         )
-    for delivery in queries.deliveries(user).filter(acknowledged_at=None)[:EACH_KIND]:
+    unread = queries.deliveries(user).filter(acknowledged_at=None)
+    for delivery in unread.exclude(reason=Delivery.Reason.ACKNOWLEDGEMENT)[:EACH_KIND]:
         text = _("%(title)s（%(fuel)s）") % {"title": delivery, "fuel": delivery.contract.get_fuel_display()}
         found.append(Notice(text, reverse("delivery", args=[delivery.pk])))
     unregistered = contracts.running(today).filter(

@@ -13,7 +13,7 @@ from billing.contracts.models import Contract, ContractPlan
 from billing.lifecycle.bill_effects import BillEffects
 from billing.lifecycle.deliveries import Courier
 from billing.lifecycle.models import Announcement, Delivery
-from core import formats
+from core import blocks, formats
 from core.blocks import Block
 from tariffs import comparisons
 from tariffs.disclosures import drawing, editions
@@ -65,6 +65,9 @@ class News:
     ) -> None:
         raise NotImplementedError
 
+    def _opening(self, what: str) -> Block:
+        return blocks.paragraph(f"{formats.day(self.row.effective_date)}から、{what}を次のとおり改めます。")
+
     def _details(self, plan: Plan, text: DisclosureVersion | None) -> list[tuple[str, object]]:
         details = [("内容", self.row), ("実施日", formats.day(self.row.effective_date))]
         if text and self.reason != Reason.NOTICE:
@@ -109,7 +112,7 @@ class TextNews(News):
             day,
             [*self._details(supply.plan, self.row), ("変更の要点", self.row.summary)],
             self.row,
-            content=comparisons.section_table(changes),
+            content=[self._opening("重要事項"), *comparisons.section_table(changes)] if changes else [],
             frees=self.reason == Reason.REVISION,
         )
 
@@ -155,7 +158,11 @@ class RateNews(News):
             self.original.pk,
             day,
             self._details(self.row.plan, self._text),
-            content=figures + effects.table(contract.pk, supply.size, old, self.tariff),
+            content=[
+                self._opening("料金表"),
+                *figures,
+                *effects.table(contract.pk, supply.size, old, self.tariff),
+            ],
             frees=worse,
         )
 

@@ -31,6 +31,7 @@ class _Use(NamedTuple):
     meters: int = 1
     electricity: Size | None = None
     bulk_electricity: bool = True
+    paper: tuple[str, ...] = ()
 
 
 class BillEffects:
@@ -63,7 +64,7 @@ class BillEffects:
         for contract, (bill, _statement, month) in latest.items():
             facts = stored[bill].document.facts
             found[contract] = _Use(
-                month, facts.usage, facts.meters, facts.electricity, facts.bulk_electricity
+                month, facts.usage, facts.meters, facts.electricity, facts.bulk_electricity, facts.paper
             )
         return found
 
@@ -76,11 +77,11 @@ class BillEffects:
             basis = "毎月変わる調整額などを含まない、1 か月分の試算です。"
         usage = f"{formats.number(use.usage)}{unit_name(new.fuel)}"
         if use.month:
-            caption = f"お客さまの料金への影響（{formats.billing_month(use.month)}のご使用量 {usage}）"
+            caption = f"お客さまの料金への影響（{formats.billing_month(use.month)}で試算）"
         else:
-            caption = f"料金への影響の例（ご使用量 {usage}）"
-        row = [formats.yen(before), formats.yen(after), formats.signed_yen(after - before)]
-        table = blocks.table(["変更前", "変更後", "差額"], [row], text_columns=0, caption=caption)
+            caption = "料金への影響の例"
+        row = [usage, formats.yen(before), formats.yen(after), formats.signed_yen(after - before)]
+        table = blocks.table(["使用量", "変更前", "変更後", "差額"], [row], caption=caption)
         return [table, blocks.note(basis)]
 
     def _total(self, use: _Use, size: Size | None, tariff: Tariff) -> int:
@@ -93,5 +94,6 @@ class BillEffects:
             use.meters,
             electricity=use.electricity,
             bulk_electricity=use.bulk_electricity,
+            paper=use.paper,
         )
         return rate([Part(period, tariff, size)], facts, self._rates.prices(month, (tariff,))).total

@@ -78,7 +78,9 @@ def _given(item: News, contracts: Mapping[int, Contract]) -> dict[int, tuple[Any
 
 def _shows(item: News, wrong: Any, delivery: Delivery, contract: Contract, day: date) -> bool:
     if isinstance(item, TextNews):
-        has_text = delivery.needs_reading or delivery.reason == Reason.CORRECTION
+        has_text = delivery.needs_reading or delivery.key == key(
+            Reason.CORRECTION, contract, f"text-{wrong.pk}"
+        )
         return has_text and delivery.version_id == wrong.pk
     has_figures = delivery.reason != Reason.NOTICE and contract.plan_on(day).plan_id in item.plans
     return has_figures and wrong.effective_date <= day < item.until

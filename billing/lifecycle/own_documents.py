@@ -4,9 +4,6 @@ from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
-from django.conf import settings
-from django.urls import reverse
-
 from billing.contracts.models import BulkOperator, Contract
 from core import formats
 from tariffs.disclosures import completeness, drawing, editions
@@ -75,9 +72,8 @@ class OwnDocuments:
     def how_to_ask(self, contract: Contract, plan: Plan) -> str:
         agent = self.agent(contract, plan)
         who, phone = (f"販売代理店の{agent.name}", agent.phone) if agent else ("当社", plan.retailer.phone)
-        site = settings.SITE_URL + reverse("procedures", args=[contract.number])
         number = f"（{phone}）" if phone else ""
-        return f"{who}{number}へのお電話か、お客さまサイトの「お手続き」で承ります。\n{site}"
+        return f"{who}{number}へのお電話か、お客さまサイトの「お手続き」で承ります。"
 
 
 def _notice(version_id: int | None) -> DisclosureVersion | None:

@@ -43,7 +43,7 @@ def renew(contract: Contract, courier: Courier, *, since: date, today: date) -> 
 
 
 def _choices(contract: Contract, term: Period, deadline: date | None) -> list[tuple[str, object]]:
-    found: list[tuple[str, object]] = [("更新しないときのお申出の期限", deadline and formats.day(deadline))]
+    found: list[tuple[str, object]] = [("更新しないお申出の期限", deadline and formats.day(deadline))]
     if contract.plan_on(term.start).plan.size_kind == SizeKind.CAPACITY:
         found.append(("契約使用可能量", "更新の際に変更できます。更新の日までにお申し出ください。"))
     return found
@@ -69,7 +69,9 @@ def _add(
         ("解約", leaving),
         ("解約のお申出", courier.documents.how_to_ask(contract, supply.plan)),
     ]
-    content = _rate_sheet(supply.plan, day, courier.rates)
+    renews = "更新しました" if reason == Reason.RENEWAL else "自動で更新します"
+    opening = blocks.paragraph(f"ご契約を、{formats.day(term.start)}に{renews}。")
+    content = [opening, *_rate_sheet(supply.plan, day, courier.rates)]
     courier.add(contract, reason, term.start, day, details, content=content)
 
 
@@ -81,7 +83,7 @@ def _rate_sheet(plan: Plan, day: date, rates: PublishedRates) -> list[Block]:
         except UnbillableError:
             rates.memo[asked] = []
         else:
-            rates.memo[asked] = [blocks.heading("更新後の料金", 2), *sheet]
+            rates.memo[asked] = [blocks.heading("更新後の料金"), *sheet]
     return rates.memo[asked]
 
 

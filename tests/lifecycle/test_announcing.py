@@ -49,8 +49,11 @@ def test_a_rate_notice_gives_old_against_new_the_effect_on_the_bill_and_the_righ
     daily(world, "2024-07-21")
     first, second = Delivery.objects.order_by("contract__number")
     ((figure,), effect) = tables(first)
-    assert (figure[1:], effect) == (["232.10", "240.10"], [["5,475円", "5,635円", "+160円"]])  # 20 × 8
-    assert tables(second)[1][0][2] == "0円"  # 10 m³ is in table A
+    assert (figure[1:], effect) == (
+        ["232.10", "240.10"],
+        [["20m³", "5,475円", "5,635円", "+160円"]],
+    )  # 20 × 8
+    assert tables(second)[1][0][3] == "0円"  # 10 m³ is in table A
     (body,) = [each.body for each in mail.outbox if "+160円" in each.body]
     said = ("1" * 17, "2024年3月15日", "240.10", "2025年1月1日までに", "違約金", "000-0000-0001")
     assert [words for words in said if words not in body] == []
@@ -183,7 +186,7 @@ def test_tosus_renewal_notice_states_no_deadline_and_offers_a_change_of_capacity
     world.contract("T1", plan="tosu-summer-1", size="125kW")  # its term ends with the reading of 10 April
     daily(world, "2027-04-05")
     said = dict(Delivery.objects.get(reason="renewal_ahead").details)
-    assert ("更新しないときのお申出の期限" in said, "更新の際に変更できます" in said["契約使用可能量"]) == (
+    assert ("更新しないお申出の期限" in said, "更新の際に変更できます" in said["契約使用可能量"]) == (
         False,
         True,
     )

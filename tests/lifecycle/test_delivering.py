@@ -101,7 +101,7 @@ def test_a_document_names_its_contract_and_retailer_on_the_page_in_mail_and_on_p
     outbox.deliver()
     reader = people.Customer(world, "G1")
     path = f"/deliveries/{given.pk}/"
-    own = ("2024年3月15日", "12345678901234567", "見本県見本市中央0-0-0", "X0001", "232.10円")
+    own = ("2024年3月15日", "12345678901234567", "見本県見本市中央0-0-0", "X0001", "246.76円")
     for text in (
         reader.read(path),
         mail.outbox[0].body,

@@ -151,7 +151,7 @@ def test_a_household_gets_every_statement_and_notice_of_26_months(world):
     assert world.recalculate("2024-06", "2026-08") == []
     world.check_books()
 
-    given = list(Delivery.objects.order_by("pk"))
+    given = list(Delivery.objects.exclude(reason="acknowledgement").order_by("pk"))
     assert [(made_on[each.pk], each.contract.number, each.reason) for each in given] == [
         notice[:3] for notice in NOTICES
     ]
@@ -160,4 +160,6 @@ def test_a_household_gets_every_statement_and_notice_of_26_months(world):
         mails = [m for m in mail.outbox if m.subject.endswith(str(delivery)) and number in m.body]
         assert sum(words in m.body for m in mails) == (reason != "application"), (reason, words)
         assert delivery.delivered_date
-    assert ["25.00円" in each.copy.content for each in given] == [False] * 9 + [True] * 9
+    # Only the gas-set plan's own document, between its revision and the move to the solo plan, has the price.
+    with_new_price = [(each.contract.number, each.reason) for each in given if "25.00円" in each.copy.content]
+    assert with_new_price == [("E1", "rates"), ("E1", "renewal_ahead")]
