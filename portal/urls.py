@@ -49,10 +49,8 @@ urlpatterns = [
     path("plans/<code:code>/", plans.plan, name="plan"),
     path("link/", preferences.link, name="link"),
     path("settings/", preferences.preferences, name="preferences"),
-    path("settings/contact/<code:number>/", contact.contact, name="contact"),
-    path(
-        "settings/contact/<code:number>/documents/", contact.electronic_delivery, name="electronic_delivery"
-    ),
+    path("settings/contact/<int:pk>/", contact.contact, name="contact"),
+    path("settings/contact/<int:pk>/documents/", contact.electronic_delivery, name="electronic_delivery"),
     path("settings/tokens/", preferences.api_tokens, name="api_tokens"),
     path("api/", include("portal.api.urls")),
     path("accounts/", include("allauth.urls")),

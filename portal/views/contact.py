@@ -39,28 +39,28 @@ class ContactForm(Form):
         require_both(self, "mailing_postal_code", "mailing_address")
 
 
-def _own_customer(request: Any, number: str) -> Customer:
-    customer = get_object_or_404(Customer, number=number)
+def _own_customer(request: Any, pk: int) -> Customer:
+    customer = get_object_or_404(Customer, pk=pk)
     if not holders.is_holder(request.user, customer, clock.today()):
         raise Http404
     return customer
 
 
 @private
-def contact(request: Any, number: str) -> HttpResponse:
-    customer = _own_customer(request, number)
+def contact(request: Any, pk: int) -> HttpResponse:
+    customer = _own_customer(request, pk)
     form = ContactForm(posted(request), initial={name: getattr(customer, name) for name in details.FIELDS})
     if form.is_valid():
         details.change(customer, actor=Actor.of(request.user), reason=_HOW, **form.cleaned_data)
         messages.success(request, _("保存しました。"))
-        return redirect("contact", number)
+        return redirect("contact", pk)
     return render(request, "portal/contact.html", {"form": form, "customer": customer})
 
 
 @private
 @require_POST
-def electronic_delivery(request: Any, number: str) -> HttpResponse:
-    customer, actor = _own_customer(request, number), Actor.of(request.user)
+def electronic_delivery(request: Any, pk: int) -> HttpResponse:
+    customer, actor = _own_customer(request, pk), Actor.of(request.user)
     decision = request.POST.get("decision")
     if decision == "withdraw":
         consents.withdraw(customer, Consent.ELECTRONIC, day=clock.today(), how=_HOW, actor=actor)
@@ -73,4 +73,4 @@ def electronic_delivery(request: Any, number: str) -> HttpResponse:
             messages.success(request, _("これからの書面は、メールでお届けします。"))
         except RefusalError as refusal:
             messages.error(request, str(refusal))
-    return redirect("contact", number)
+    return redirect("contact", pk)

@@ -64,6 +64,7 @@ def test_a_slip_names_its_bill_its_deadline_and_where_to_pay(till, number, deadl
     shown = facts(document)
     assert shown.pop("ご請求").startswith("2024年7月分")
     assert shown == {
+        "ご使用場所": "見本県見本市1-1",
         **deadline,
         "契約番号": number,
         "明細番号": f"{number}-20240710-1",

@@ -10,9 +10,12 @@ from tests.mail.box import printed
 from tests.payments.till import Till
 from tests.world import ACTOR, day
 
-PAGE, DOCUMENTS = "/settings/contact/C1/", "/settings/contact/C1/documents/"
 OFFICE = {"phone": "０９０１２３４５６７８", "mailing_postal_code": "1000005", "mailing_address": "丸の内3-3"}
 HANAKO = "hanako@example.com"
+
+
+def contact_url(below=""):
+    return f"/settings/contact/{Customer.objects.get().pk}/{below}"
 
 
 def stored(*names):
@@ -27,7 +30,7 @@ def sign_in(world, client, **columns):
 def test_a_new_mailing_address_is_saved_and_told_once(world, client, mailoutbox):
     sign_in(world, client, email=HANAKO)
     for _twice in range(2):
-        client.post(PAGE, OFFICE)
+        client.post(contact_url(), OFFICE)
     assert stored("phone", "mailing_postal_code", "mailing_address") == (
         "090-1234-5678",
         "100-0005",
@@ -40,7 +43,7 @@ def test_a_new_mailing_address_is_saved_and_told_once(world, client, mailoutbox)
 
 def test_whoever_has_no_email_is_told_on_paper(world, client):
     sign_in(world, client)
-    client.post(PAGE, OFFICE)
+    client.post(contact_url(), OFFICE)
     assert "丸の内3-3" in printed(world, "mailing_changed")
 
 
@@ -54,19 +57,19 @@ def test_whoever_has_no_email_is_told_on_paper(world, client):
 )
 def test_a_mistake_is_named_and_nothing_is_saved(world, client, typed, cause):
     sign_in(world, client)
-    assert cause in client.post(PAGE, OFFICE | typed).text
+    assert cause in client.post(contact_url(), OFFICE | typed).text
     assert stored("phone", "mailing_address") == ("", "")
 
 
 def test_consent_to_electronic_delivery_is_informed_dated_and_can_be_withdrawn(world, client):
     sign_in(world, client)
-    page = client.get(PAGE).text
+    page = client.get(contact_url()).text
     assert ["リンクをメールで" in page, "PDF" in page, HANAKO in page] == [True] * 3
     for when in ("2026-12-01", "2026-12-02"):
         world.today = day(when)
-        client.post(DOCUMENTS, {"decision": "agree"})
+        client.post(contact_url("documents/"), {"decision": "agree"})
     assert stored("email", "electronic_since") == (HANAKO, day("2026-12-01"))
-    client.post(DOCUMENTS, {"decision": "withdraw"})
+    client.post(contact_url("documents/"), {"decision": "withdraw"})
     assert not Customer.objects.get().takes_documents_by_mail
     history = AuditEntry.objects.filter(action__startswith="同意").order_by("pk")
     assert [(each.actor, each.changes["書面の電子交付"][1]) for each in history] == [
@@ -87,7 +90,7 @@ def test_an_unverified_login_address_is_not_adopted(world, client):
     world.contract("G1")
     client.force_login(user := world.customer(HANAKO, "G1"))
     user.emailaddress_set.update(verified=False)
-    client.post(DOCUMENTS, {"decision": "agree"})
+    client.post(contact_url("documents/"), {"decision": "agree"})
     assert stored("email", "electronic_since") == ("", None)
 
 
@@ -106,7 +109,10 @@ def test_only_the_holders_login_decides(world, client, notice_address, first_see
     admitted = []
     for user in (world.customer("son@example.com", *first_sees), world.customer(HANAKO, "G1", "G2")):
         client.force_login(user)
-        statuses = {client.post(PAGE, OFFICE).status_code, client.post(DOCUMENTS).status_code}
+        statuses = {
+            client.post(contact_url(), OFFICE).status_code,
+            client.post(contact_url("documents/")).status_code,
+        }
         if statuses != {404}:
             admitted.append(user.email)
     assert admitted == holders

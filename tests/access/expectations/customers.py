@@ -28,9 +28,9 @@ EXPECTED = [
     get("/settings/", SIGNED_IN),
     form("/settings/tokens/", SIGNED_IN, "portal_apitoken", {"name": "家計簿"}),
     # The owner's.
-    get("/settings/contact/K8264/", OWNER, shows_owner=True),
-    post("/settings/contact/K8264/", OWNER, "contracts_customer", {"phone": "090-1234-5678"}),
-    post("/settings/contact/K8264/documents/", OWNER, "contracts_customer", {"decision": "agree"}),
+    get("/settings/contact/{owner}/", OWNER, shows_owner=True),
+    post("/settings/contact/{owner}/", OWNER, "contracts_customer", {"phone": "090-1234-5678"}),
+    post("/settings/contact/{owner}/documents/", OWNER, "contracts_customer", {"decision": "agree"}),
     get(f"{OWN}/", OWNER, shows_owner=True),
     get(f"{OWN}/usage/", OWNER, shows_owner=True),
     get(f"{OWN}/usage.csv", OWNER),
