@@ -73,6 +73,7 @@ class Scene:
         world.prices("2024-04", "2024-12")
         world.today = day("2024-07-11")
         till.payees()
+        world.complete_retailers()
         self.name("unpaid_retailer", Retailer.objects.create(code="new", name="新しい事業者"))
         owned = till.contract("E7391", smart_meter="yes", payment_method="debit", **_OWNER)
         self.name("owner", owned.customer)

@@ -6,6 +6,7 @@ import pytest
 from django.urls import reverse
 from django.utils.html import strip_tags
 
+from billing.contracts import models
 from billing.lifecycle.models import Delivery
 from core import approval
 from core.admin.publishing import review_url
@@ -231,6 +232,7 @@ def test_what_was_delivered_stays_as_it_was_and_is_acknowledged_once(world):
 
 def test_staff_see_who_has_no_document_and_print_for_those_without_email(world):
     world.contract("G1", email="hanako@example.com")
+    models.Customer.objects.update(electronic_since=day("2026-01"))
     world.contract("G2", customer_number="C2", name="紙野 太郎")
     staff, missing = Clerk(world).client, reverse("admin:never_given")
 
