@@ -1,4 +1,6 @@
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from billing.contracts.models import Customer, Premises
 from billing.ledger.models import LedgerEntry
@@ -206,3 +208,16 @@ def test_a_clerk_applies_a_preview_to_what_it_showed_and_nothing_else(till, cler
     clerk.post(f"/admin/recalculate/{preview.pk}/", {"reason": "登録番号の記載漏れ"})
     control.finish(Job.objects.latest("pk"))
     assert (latest().revision, latest("T1-20240710").revision) == (2, 1)
+
+
+def test_more_contracts_take_no_more_queries(till, world):
+    till.july("G1", "G2", "G3", "G4", "G5")
+    register()
+    correct(world, "--contract", "G1")  # stores the new issuer
+
+    def queries(*numbers):
+        with CaptureQueriesContext(connection) as made:
+            assert len(correct(world, *(f"--contract={number}" for number in numbers)).rows) == len(numbers)
+        return len(made)
+
+    assert queries("G2") == queries("G3", "G4", "G5")
