@@ -131,8 +131,8 @@ def raises_prices(old: TariffVersion, new: TariffVersion) -> bool:
     before, after, size = old.as_tariff(), new.as_tariff(), typical_size(new.plan)
     if any(getattr(after, fee) > getattr(before, fee) for fee in _FEES):
         return True
-    rows = zip(before.tables or before.blocks, after.tables or after.blocks, strict=False)
-    if any(now.unit_price > was.unit_price for was, now in rows):
+    prices = [[row.unit_price for row in each.tables or each.blocks] for each in (before, after)]
+    if any(now > was for was, now in zip(*prices, strict=False)):
         return True
     limits = [row.up_to for each in (before, after) for row in each.tables or each.blocks if row.up_to]
     usages = {*usage_scale(after), *limits, *(limit + 1 for limit in limits)}

@@ -58,7 +58,7 @@ class BillEffects:
             reading_date__gte=self._today - _RECENT,
         )
         rows = whole_months.order_by("reading_date").values_list("contract", "pk", "statement", "month")
-        latest = {contract: rest for contract, *rest in rows}
+        latest = {contract: (bill, statement, month) for contract, bill, statement, month in rows}
         stored = load_stored([statement for _bill, statement, _month in latest.values()])
         found = {}
         for contract, (bill, _statement, month) in latest.items():

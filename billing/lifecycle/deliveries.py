@@ -118,7 +118,7 @@ class Courier:
 
     def release(self, contracts: Sequence[Contract], today: date) -> None:
         """Try again what is held for a chunk of contracts. None is drawn for a day before today."""
-        by_id = {contract.pk: contract for contract in contracts}
+        by_id: dict[int | None, Contract] = {contract.pk: contract for contract in contracts}
         self._earliest = today
         for row in Delivery.objects.held().filter(contract__in=by_id):
             contract, day = by_id[row.contract_id], row.day or today
