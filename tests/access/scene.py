@@ -77,6 +77,7 @@ class Scene:
         self.name("unpaid_retailer", Retailer.objects.create(code="new", name="新しい事業者"))
         owned = till.contract("E7391", smart_meter="yes", payment_method="debit", **_OWNER)
         self.name("owner", owned.customer)
+        self.name("owners_home", owned.premises)
         self.name("owners_contract", owned)
         self.name("owners_reading", Reading.objects.get(contract=owned, date="2024-07-10"))
         world.load("intervals", [{"contract_number": "E7391", "start": "2024-07-10 00:00", "kwh": 1}])

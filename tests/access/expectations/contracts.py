@@ -19,7 +19,7 @@ PHONED = {
     "confirm": "",
 }
 DEATH = {"day": "2024-07-01", "checked": "戸籍の写し"}
-SUCCESSOR = {"cause": "death", "number": "S1", "name": "見本 春子"}
+SUCCESSOR = {"cause": "death", "number": "S1", "name": "見本 春子", "homes": "{owners_home}"}
 ADMISSION = {
     "number": "W1",
     "customer_number": "WC1",
@@ -107,7 +107,7 @@ EXPECTED = [
     post("/admin/applications/{owners_application}/", CLERKS, "contracts_contract", ADMISSION),
     form("/admin/applications/{owners_application}/decline/", CLERKS, "operations_application", WHY),
     form("/admin/applications/{owners_application}/withdraw/", CLERKS, "operations_application"),
-    get("/admin/applications/new/", CLERKS),
+    form("/admin/applications/new/", CLERKS, ""),
     form("/admin/applications/new/kyuden-gas/", CLERKS, "operations_application", PHONED),
     form("/admin/customer/{owner}/death/", CLERKS, "operations_succession", DEATH),
     form("/admin/customer/{owner}/succession/", CLERKS, "operations_succession", DEATH | SUCCESSOR),
