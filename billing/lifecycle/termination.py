@@ -10,7 +10,7 @@ from billing.lifecycle import consequences, obstacles
 from billing.lifecycle.deliveries import Courier, key
 from billing.lifecycle.models import Delivery, Request, State
 from billing.lifecycle.outlook import Outlook
-from core import audit, formats
+from core import audit, blocks, formats
 from core.errors import RefusalError
 from core.language import in_japanese
 from tariffs.contract_rules import TERMINATION_NOTICE_DAYS
@@ -105,17 +105,23 @@ def give_notice(request: Request, *, day: date, today: date, actor: audit.Actor)
     request.save(update_fields=["date", "shown"])
     contract = request.contract
     audit.record(actor, "解除の予告", contract, {"解約日": (before if was_told else "", day)}, request.note)
+    fuel = contract.get_fuel_display()
+    warning = [
+        blocks.lead(f"{formats.day(day)}に、{fuel}のご契約を解除します。"),
+        blocks.paragraph(f"その日までにほかの小売事業者と契約されないと、{fuel}の供給が止まります。"),
+    ]
     details = [
-        ("内容", f"{contract.get_fuel_display()}のご契約を、次の日に解除します。"),
         ("解除する日", formats.day(day)),
         ("前回の予告", was_told and f"{formats.day(before)}とお知らせした日を、上の日に改めます。"),
-        ("ご使用場所", contract.premises.address),
         ("理由", request.note),
         ("解除を避けるには", _how_to_avoid(outlook)),
         *supply_afterwards(contract, day),
+        ("解除したとき", "".join(request.shown)),
+        ("ご使用場所", contract.premises.address),
     ]
     courier = Courier(outlook.rates)
-    courier.add(contract, Delivery.Reason.TERMINATION, _event(request), today, details)
+    content = [blocks.frame(warning)]
+    courier.add(contract, Delivery.Reason.TERMINATION, _event(request), today, details, content=content)
     courier.send()
 
 

@@ -5,8 +5,9 @@ import pytest
 from billing.contracts.models import Contract
 from billing.lifecycle.deliveries import mark_delivered
 from billing.lifecycle.models import Delivery, Request
-from billing.payments.models import RefundDue
+from billing.payments.models import Collection, RefundDue
 from tests.lifecycle.people import Clerk, Customer, notices, plans
+from tests.payments.till import Till
 from tests.world import day
 
 
@@ -76,3 +77,16 @@ def test_one_that_an_earlier_version_left_waiting_cannot_be_declined(world, cust
     assert "お断りできません" in clerk.decline("期間を過ぎたため")
     assert not clerk.accept()
     assert ending("G1") == "cooling_off"
+
+
+def test_the_debit_of_a_bill_is_no_longer_asked_for(world, customer):
+    till = Till(world)
+    till.mandate("G1")
+    Contract.objects.update(payment_method="debit")
+    world.today = day("2025-06-23")
+    world.readings("G1", {"2025-06-20": 2})
+    world.bill("2025-06")
+    till.collect("2025-07-23")
+    assert list(Collection.objects.values_list("amount", flat=True)) == [576]
+    assert not customer.ask("G1", "cooling-off")
+    assert list(Collection.objects.values_list("amount", "state")) == [(576, "withdrawn")]

@@ -2,14 +2,12 @@
 
 import pytest
 from django.core import mail
-from django.urls import reverse
 
 from billing.contracts.models import Contract
 from billing.lifecycle.models import Request
 from core import outbox
-from core.models import PrintBatch
-from tests import pdfs
 from tests.lifecycle.people import Clerk, Customer, daily, notices, plan_id, told
+from tests.mail.box import printed
 from tests.world import day
 
 
@@ -69,15 +67,13 @@ def test_one_form_gives_both_fuels_a_forwarding_address_once_it_is_carried_out(c
 
 
 def test_the_final_bill_goes_to_the_forwarding_address(world, customer, clerk):
-    Contract.objects.update(payment_method="slip")
+    Contract.objects.update(paper_usage_notice=True)
     assert not customer.ask("G1", "end", date="2025-07-01", **NEW_HOME)
     assert not clerk.accept()
     world.today = day("2025-07-02")
     world.readings("G1", {"2025-07-01": 110})
     world.bill("2025-07")
-    clerk.client.post(reverse("admin:printing"), {"kind": "slip"})
-    printed = clerk.client.get(reverse("admin:batch_pdf", args=[PrintBatch.objects.get().pk]))
-    assert "千代田9-9" in pdfs.text_of(printed.content)
+    assert "千代田9-9" in printed(world, "statement")
 
 
 def test_an_ending_that_is_undone_takes_its_forwarding_address_with_it(clerk):

@@ -4,6 +4,7 @@ import pytest
 from django.core import mail
 from django.urls import reverse
 
+from billing.contracts import consents
 from billing.contracts.models import BulkOperator, Contract
 from billing.lifecycle.models import Application, Delivery, Request
 from core import outbox
@@ -13,7 +14,7 @@ from portal import roles
 from tariffs.models import Plan
 from tests import pdfs
 from tests.lifecycle.people import HOME, OPERATOR, Clerk, Customer, daily, errors, notices, plans, signed_in
-from tests.world import day
+from tests.world import ACTOR, day
 
 
 def plan(code):
@@ -327,6 +328,13 @@ def test_the_next_tenant_and_the_last_see_nothing_of_each_other(world, clerk):
 
 
 def test_the_daily_job_catches_up_after_downtime_and_never_sends_twice(world, customer):
+    consents.give(
+        Contract.objects.first().customer,
+        consents.Consent.ELECTRONIC,
+        day=world.today,
+        how="書面",
+        actor=ACTOR,
+    )
     assert daily(world, "2026-01-30") == 0
     assert [daily(world, today) for today in ("2026-01-31", "2026-01-31", "2026-02-01")] == [2, 0, 0]
     assert [daily(world, today) for today in ("2026-06-01", "2026-06-01", "2026-06-02")] == [2, 0, 0]
