@@ -68,13 +68,17 @@ def test_someone_who_edited_a_draft_cannot_approve_it_and_nobody_approves_an_uns
     client.post(edit, form_data(client.get(edit), **{"blocks-0-unit_price": "19.00"}))
     assert approval.history(draft).last().changes == {"電力量料金 1 単価（円/kWh）": ["18.35", "19.00"]}
     refusal = client.post(
-        review_url(draft), {"action": "publish", "edition": approval.edition(draft)}, follow=True
+        review_url(draft),
+        {"action": "publish", "checked": "on", "edition": approval.edition(draft)},
+        follow=True,
     )
     assert "本人は承認できません" in str(list(refusal.context["messages"])[-1])
     client.force_login(world.staff("approver"))
     assert (
         "内容が変更されました"
-        in client.post(review_url(draft), {"action": "publish", "edition": seen}, follow=True).text
+        in client.post(
+            review_url(draft), {"action": "publish", "checked": "on", "edition": seen}, follow=True
+        ).text
     )
     assert TariffVersion.objects.get(pk=draft.pk).status == "draft"
 
