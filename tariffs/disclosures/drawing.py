@@ -73,8 +73,11 @@ def draw(
     disclosure = version.disclosure
     offers = scopes.offers_of([plan] if plan else disclosure.plans.all(), day, rates)
     values = details.values(disclosure.retailer, offers, agent)
+    title = disclosure.title
+    if plan and disclosure.is_statutory:  # the document's own title may name other plans
+        title = f"{plan.name}の重要事項"
     drawn = Drawn(
-        disclosure.title,
+        title,
         f"{version.label}（{formats.day(version.effective_date)}実施）",
         SAMPLE if version.is_sample else "",
         [],

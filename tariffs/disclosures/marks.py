@@ -7,7 +7,7 @@ from tariffs.disclosures import scopes
 from tariffs.disclosures.scopes import Offer
 
 DEFAULT = "{{既定}}"
-FOOTNOTE = "※ は、約款などに定めのない点についての、当社の取り扱いです。"
+FOOTNOTE = "※ は、約款の定めではなく、当社の運用上の取り扱いです。"
 
 _OPENING = r"(?:[-*+] +|\d+[.)] +|#+ +|\| *)"  # of an item, a heading or a row
 _LINE = re.compile(

@@ -67,7 +67,7 @@ def _disadvantages(plan: Plan, tariff: Tariff, details: Mapping[str, str]) -> It
         elif any(adjustment.kind == kind for adjustment in tariff.adjustments):
             yield f"単価は{name}で毎月変わります（上限あり）。"
     if tariff.two_year_discount:
-        yield f"2年契約割引を途中でやめると、割引済みの{yen(tariff.two_year_discount)}をお返しいただきます。"
+        yield f"2年契約割引を途中でやめると、割引済みの{yen(tariff.two_year_discount)}をお返しいただきます（引っ越しなどを除く）。"
     if plan.term_by_readings:
         yield f"期間中の種別変更と、途中解約から{details['入り直せない期間']}以内の再契約は、お断りすることがあります。"
     else:

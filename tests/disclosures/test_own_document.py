@@ -98,6 +98,7 @@ def test_a_plans_document_holds_only_its_own_fuel_and_plan(world, code, own, oth
 )
 def test_it_opens_with_a_summary_of_price_term_leaving_and_disadvantages(code, told, untold):
     document = drawn(code)
+    assert document.title == f"{Plan.objects.get(code=code).name}の重要事項"
     assert missing(document.summary, *told, *untold) == untold
     assert document.blocks.index(document.summary[0]) < document.blocks.index(document.sections[0].blocks[0])
 
