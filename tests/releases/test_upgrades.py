@@ -312,3 +312,17 @@ def test_the_old_groups_are_given_the_permissions_that_are_new(site):
         ("view_proposal", "サポート（閲覧のみ）"),
         ("run_accounts", "請求担当"),
     }
+
+
+@every_release
+def test_every_old_statement_takes_a_corrected_invoice_that_moves_no_money(site):
+    def money():
+        figures = [{**row, "statement_number": "", "revision": ""} for row in site.table("export_statements")]
+        return figures, site.count("ledger_ledgerentry"), site.count("payments_collection")
+
+    before, bills = money(), site.count("statements_bill")
+    site.sql("UPDATE tariffs_retailer SET invoice_number = 'T9234567890123'")
+    correcting = ("correct_invoices", "--from", "2019-01", "--to", "2025-12", "--apply", "--reason", "誤記")
+    assert [len(site.table(*correcting)) for _twice in range(2)] == [bills, 0]
+    assert money() == before
+    assert_books_add_up(site)
