@@ -68,7 +68,7 @@ class Household:
 
     def read_mail(self, mail):
         assert "お支払いのお願い" not in mail.subject, f"{self.number} is reminded"
-        if not (found := re.search(STATEMENT_NUMBER, mail.body)):
+        if not (found := re.search(f"(?<!もとの明細番号：){STATEMENT_NUMBER}", mail.body)):
             return
         month, bill = self.month(found[2]), found[2] + found[3]
         if "取り消しました" in mail.subject:
