@@ -131,7 +131,7 @@ def request_page(request: HttpRequest, pk: int) -> HttpResponse:
     outlook = Outlook(row, PublishedRates())
     is_open = row.state == State.OPEN
     terminating = is_open and row.kind == Request.Kind.TERMINATE
-    context = {
+    context: dict[str, Any] = {
         "title": row.get_kind_display(),
         "template": "asked",
         "row": row,
