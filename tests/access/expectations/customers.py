@@ -30,6 +30,7 @@ EXPECTED = [
     # The owner's.
     get("/settings/contact/{owner}/", OWNER, shows_owner=True),
     post("/settings/contact/{owner}/", OWNER, "contracts_customer", {"phone": "090-1234-5678"}),
+    get("/settings/contact/{owner}/documents/", NOBODY),
     post("/settings/contact/{owner}/documents/", OWNER, "contracts_customer", {"decision": "agree"}),
     get(f"{OWN}/", OWNER, shows_owner=True),
     get(f"{OWN}/usage/", OWNER, shows_owner=True),
