@@ -58,8 +58,9 @@ def _months(count: int) -> str:
 
 def _of_rules() -> dict[str, str]:
     last_month = contract_rules.FISCAL_YEAR_LAST_MONTH
+    _weekday, last_day = calendar.monthrange(2001, last_month)  # of a year with no leap day
     return {
-        "年度末": f"{last_month}月{calendar.mdays[last_month]}日",
+        "年度末": f"{last_month}月{last_day}日",
         "契約期間の月数": f"{contract_rules.TERM_MONTHS}か月",
         "更新の期間": _months(contract_rules.TERM_MONTHS),
         "更新の申出期限": _months(contract_rules.OBJECTION_MONTHS),
