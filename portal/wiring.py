@@ -7,7 +7,7 @@ from datetime import timedelta
 
 from billing.contracts import access, details
 from billing.insights import impact
-from billing.lifecycle import declined, deliveries
+from billing.lifecycle import declined, deliveries, delivery_letters, delivery_proof
 from billing.lifecycle.applications import acknowledgements
 from billing.payments.accounting import report_job
 from billing.payments.collecting import batches, debit_notices, mandate_notices, slips, surplus_notices
@@ -47,16 +47,16 @@ JOBS: dict[str, work.Handler] = {
 LETTERS = {
     deliveries.LETTER: paper.Kind(
         "重要事項・契約のお知らせ",
-        deliveries.letters,
+        delivery_letters.letters,
         batch_size=50,
-        printed=deliveries.mark_posted,
+        printed=delivery_proof.mark_posted,
         unaddressed=unaddressed.of_deliveries,
     ),
     acknowledgements.LETTER: paper.Kind(
         "申込みの受付・契約前の重要事項",
         acknowledgements.letters,
         batch_size=50,
-        printed=deliveries.mark_posted,
+        printed=delivery_proof.mark_posted,
     ),
     "slip": paper.Kind("振込用紙", slips.slip_documents, unaddressed=unaddressed.of_bills),
     "debit_notice": paper.Kind(
@@ -130,7 +130,7 @@ MAIL = {
 # Done in this order, every half minute or sooner.
 CHORES: list[chores.Chore] = [
     control.revive,
-    deliveries.confirm_mail,
+    delivery_proof.confirm_mail,
     daily.start_when_due,
     uploads.remove_old,
     flags.flag_changes,

@@ -9,7 +9,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
 from billing.contracts.admin_fields import OfContractAdmin, contract_link
-from billing.lifecycle import deliveries
+from billing.lifecycle import deliveries, delivery_letters
 from billing.lifecycle.models import Delivery
 from billing.workflows import daily
 from core import clock, pdf
@@ -59,7 +59,8 @@ def delivery_page(request: HttpRequest, pk: int) -> HttpResponse:
     delivery = get_object_or_404(Delivery, pk=pk)
     if "pdf" in request.GET and not delivery.held:
         return pdf.download(
-            f"delivery-{pk}", pdf.render(str(delivery), deliveries.delivery_blocks(delivery, clock.today()))
+            f"delivery-{pk}",
+            pdf.render(str(delivery), delivery_letters.delivery_blocks(delivery, clock.today())),
         )
     drawn = delivery.copy and drawing.read(delivery.copy)
     return show(

@@ -1,30 +1,23 @@
-"""Giving documents to customers, once each, and keeping the proof."""
+"""Giving documents to customers, once each."""
 
 from collections.abc import Iterable, Sequence
 from datetime import date
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import msgspec
-from django.conf import settings
-from django.db import transaction
-from django.db.models import Exists, OuterRef, Prefetch, QuerySet, Value, prefetch_related_objects
-from django.db.models.functions import Concat
-from django.urls import reverse
+from django.db.models import Exists, OuterRef, prefetch_related_objects
 from django.utils import timezone
 
 from billing.contracts import terms
 from billing.contracts.models import Contract, ContractQuerySet, Customer
 from billing.lifecycle.models import Delivery
 from billing.lifecycle.own_documents import OwnDocuments, Prepared
-from billing.statements.display.printing import contract_letterhead
-from core import blocks, clock, formats, outbox, paper
+from core import clock, formats, outbox, paper
 from core.blocks import Block
 from core.dates import add_months
 from core.db.bulk import insert_records, update_rows
 from core.language import in_japanese
-from core.models import OutboxMessage
 from tariffs.contract_rules import LEAVING_OVER_CHANGE_MONTHS
-from tariffs.disclosures import drawing
 from tariffs.disclosures.models import DisclosureVersion
 from tariffs.models import Plan
 from tariffs.published import PublishedRates
@@ -263,80 +256,3 @@ def never_given(today: date) -> ContractQuerySet:
     """Running contracts with no contract document on record, such as those taken over from elsewhere."""
     given = Delivery.objects.filter(contract=OuterRef("pk"), reason=Delivery.Reason.CONTRACT)
     return Contract.objects.running(today).filter(~Exists(given))
-
-
-def confirm_mail() -> None:
-    """Date the deliveries whose mail has gone, and note those that go by post instead."""
-    waiting = Delivery.objects.filter(delivered_date=None, channel=Delivery.Channel.EMAIL)
-    mail = OutboxMessage.objects.filter(key=Concat(Value("delivery:"), OuterRef("key")))
-    ended = mail.exclude(state=OutboxMessage.State.QUEUED)
-    while waiting.filter(Exists(ended)).exists():
-        with transaction.atomic():
-            keys = list(
-                waiting.filter(Exists(ended)).select_for_update().values_list("key", flat=True)[:2000]
-            )
-            by_day: dict[date, list[str]] = {}
-            posted = []
-            for message in OutboxMessage.objects.filter(pk__in=[f"delivery:{name}" for name in keys]):
-                if message.sent_at:
-                    by_day.setdefault(message.sent_at.astimezone(clock.JAPAN).date(), []).append(
-                        message.event
-                    )
-                else:
-                    outbox.give_up(message)  # version 0.1.0 left a refused one without its letter
-                    posted.append(message.event)
-            waiting.filter(key__in=posted).update(channel=Delivery.Channel.PAPER)
-            for day, names in by_day.items():
-                mark_delivered(names, day)
-
-
-def mark_delivered(keys: Sequence[str], day: date | None) -> None:
-    Delivery.objects.filter(key__in=keys, delivered_date=None).update(delivered_date=day)
-
-
-def mark_posted(keys: Sequence[str], day: date) -> None:
-    """The address is recorded now, since the customer may have moved while the letter waited."""
-    first_time = _for_post(keys).filter(posted_to="")
-    addresses = [(each.pk, str(each.contract.postal_address_on(day))) for each in first_time if each.contract]
-    update_rows(Delivery, ("id", "posted_to"), addresses)
-    waiting = Delivery.objects.filter(key__in=keys, delivered_date=None)
-    waiting.update(channel=Delivery.Channel.PAPER, delivered_date=day)
-
-
-@transaction.atomic
-def acknowledge(delivery: Delivery, *, user: Any, today: date) -> None:
-    """Reading on the site counts as delivery only where mail would."""
-    if (
-        delivery.contract
-        and not delivery.on_paper
-        and mail_address(delivery.contract.customer, delivery.reason)
-    ):
-        mark_delivered([delivery.key], today)
-    Delivery.objects.filter(pk=delivery.pk, acknowledged_at=None).update(
-        acknowledged_at=timezone.now(), acknowledged_by=user
-    )
-
-
-def _for_post(keys: Sequence[str]) -> QuerySet[Delivery]:
-    contracts = Prefetch("contract", Contract.objects.for_post())
-    return Delivery.objects.filter(key__in=keys).prefetch_related(contracts)
-
-
-def letters(keys: Sequence[str], day: date) -> list[list[Block]]:
-    return [delivery_blocks(each, day) for each in _for_post(keys).select_related("copy").order_by("pk")]
-
-
-@in_japanese()
-def delivery_blocks(delivery: Delivery, day: date) -> list[Block]:
-    title, contract = str(delivery), delivery.contract
-    found = [
-        contract_letterhead(title, contract, day) if contract else blocks.heading(title, 1),
-        *delivery.content,
-        blocks.facts(delivery.details),
-    ]
-    if delivery.copy and delivery.needs_reading:
-        found += drawing.read(delivery.copy).blocks
-    elif delivery.copy:
-        address = settings.SITE_URL + reverse("disclosure_copy", args=[delivery.copy_id])
-        found.append(blocks.note(f"重要事項の全文は、こちらでご覧いただけます。{address}"))
-    return found

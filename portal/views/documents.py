@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
-from billing.lifecycle import deliveries
+from billing.lifecycle import delivery_letters, delivery_proof
 from core import clock, pdf
 from portal import queries
 from portal.views.base import own_contract, private
@@ -35,12 +35,12 @@ def documents(request: HttpRequest, number: str) -> HttpResponse:
 def delivery(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(queries.deliveries(request.user), pk=pk)
     if request.method == "POST":
-        deliveries.acknowledge(found, user=request.user, today=clock.today())
+        delivery_proof.acknowledge(found, user=request.user, today=clock.today())
         messages.success(request, _("ご確認ありがとうございました。"))
         return redirect("documents", found.contract.number)
     if "pdf" in request.GET:
         return pdf.download(
-            f"notice-{pk}", pdf.render(str(found), deliveries.delivery_blocks(found, clock.today()))
+            f"notice-{pk}", pdf.render(str(found), delivery_letters.delivery_blocks(found, clock.today()))
         )
     return render(
         request, "portal/delivery.html", {"delivery": found, "drawn": found.copy and drawing.read(found.copy)}

@@ -6,7 +6,7 @@ from django.urls import reverse
 
 from billing.contracts.models import BulkOperator, Contract
 from billing.contracts.models import Customer as Record
-from billing.lifecycle.deliveries import confirm_mail
+from billing.lifecycle.delivery_proof import confirm_mail
 from billing.lifecycle.models import Application, Delivery
 from core import outbox, paper
 from core.models import Letter

@@ -3,7 +3,7 @@
 import pytest
 
 from billing.contracts.models import Contract
-from billing.lifecycle.deliveries import mark_delivered
+from billing.lifecycle.delivery_proof import mark_delivered
 from billing.lifecycle.models import Delivery, Request
 from billing.payments.models import Collection, RefundDue
 from tests.lifecycle.people import Clerk, Customer, notices, plans

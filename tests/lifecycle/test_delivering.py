@@ -6,7 +6,7 @@ from django.db import IntegrityError, transaction
 from django.urls import reverse
 
 from billing.contracts.models import BulkOperator, Contract, Customer
-from billing.lifecycle import deadlines, deliveries
+from billing.lifecycle import deadlines, delivery_letters, delivery_proof
 from billing.lifecycle.deliveries import Courier
 from billing.lifecycle.models import Delivery
 from billing.workflows.daily import start_first_documents
@@ -63,7 +63,7 @@ def test_a_statutory_document_is_mailed_only_with_consent(
     world.complete_retailers()
     given = send(world, contract(world, consents=consents), reason, **options)
     outbox.deliver()
-    deliveries.confirm_mail()
+    delivery_proof.confirm_mail()
     given.refresh_from_db()
     assert (len(mail.outbox), Letter.objects.count(), given.channel) == (mails, letters, channel)
     assert bool(given.delivered_date) == (channel == "email")  # paper is delivered when it is printed
@@ -199,6 +199,8 @@ def test_a_renewal_waits_only_for_the_retailers_address(world):
 def test_what_an_earlier_system_never_recorded_is_said_to_be_missing_and_holds_nothing(world):
     world.complete_retailers()
     given = send(world, contract(world))
-    lines = [line for block in deliveries.delivery_blocks(given, world.today)[1:2] for line in text_of(block)]
+    lines = [
+        line for block in delivery_letters.delivery_blocks(given, world.today)[1:2] for line in text_of(block)
+    ]
     assert "契約日 ｜ 記録なし（2024年4月1日使用開始）" in lines
     assert "供給地点特定番号 ｜ 未登録（当社にお問い合わせください）" in lines

@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from datetime import date
 from typing import Self
 
@@ -36,6 +37,10 @@ _CHANGED = " OR ".join(
 class DeliveryQuerySet(models.QuerySet):
     def held(self) -> Self:
         return self.filter(delivered_date=None).exclude(held="")
+
+    def for_post(self, keys: Sequence[str]) -> Self:
+        contracts = models.Prefetch("contract", Contract.objects.for_post())
+        return self.filter(key__in=keys).prefetch_related(contracts)
 
     def free_to_leave(self, asked: date) -> Self:
         """Notices of a change for the worse, over which one who asks on that day leaves without penalty."""
