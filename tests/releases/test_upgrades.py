@@ -221,14 +221,20 @@ def test_the_barcode_of_an_old_slip_finds_its_bill(site, open_work):
 @every_release
 def test_the_queued_mail_is_sent_and_its_links_lead_somewhere(site):
     queued = site.count("core_outboxmessage WHERE state = 'queued'")
-    assert queued
+    documents = site.column(
+        "SELECT key FROM core_outboxmessage WHERE state = 'queued' AND template = 'delivery'"
+    )
+    assert queued > len(documents) > 0
 
     site.run("daily")
 
     assert site.count("core_outboxmessage WHERE state = 'queued'") == 0
     assert site.count("operations_delivery WHERE channel = 'email' AND delivered_date IS NULL") == 0
     messages = sent_mail(site)
-    assert len(messages) >= queued
+    assert len(messages) >= queued - len(documents)
+    # Nobody there has consented to statutory documents by mail.
+    posted = site.column("SELECT 'delivery:' || subject FROM core_letter WHERE kind = 'delivery'")
+    assert set(documents) <= set(posted)
     text = "".join(message.get_content() for message in messages)
     links = sorted(set(re.findall(r"http://127\.0\.0\.1:8000(/\S*)", text)))
     assert links

@@ -183,3 +183,18 @@ def test_an_upgrade_dates_contracts_by_their_document_or_else_their_acceptance(w
     import_module("billing.contracts.migrations.0008_contract_dates").fill(apps, None)
     dates = list(Contract.objects.order_by("number").values_list("contract_date", flat=True))
     assert dates == [day("2024-03-05"), day("2024-03-21"), None]
+
+
+def test_an_upgrade_keeps_the_consent_that_an_applicant_ticked_and_invents_none(world):
+    world.contract("G2", customer_number="C2")
+    Application.objects.create(
+        plan=Plan.objects.first(),
+        contract=world.contract("G1"),
+        consent=Delivery.objects.create(key="G1", reason="application", channel="web"),
+        date=world.today,
+        asked_date=day("2024-03-01"),
+        electronic=True,
+    )
+    import_module("billing.lifecycle.migrations.0007_applicants_consent").fill(apps, None)
+    since = Contract.objects.order_by("number").values_list("premises__customer__electronic_since", flat=True)
+    assert list(since) == [day("2024-03-01"), None]
