@@ -42,6 +42,8 @@ def delivery(request: HttpRequest, pk: int) -> HttpResponse:
         return pdf.download(
             f"notice-{pk}", pdf.render(str(found), delivery_letters.delivery_blocks(found, clock.today()))
         )
-    return render(
-        request, "portal/delivery.html", {"delivery": found, "drawn": found.copy and drawing.read(found.copy)}
-    )
+    drawn = drawing.read(found.copy) if found.copy else None
+    # A contract's document opens with its summary. Any other notice opens with its own news.
+    opening_shown = found.reason == found.Reason.CONTRACT and drawn and drawn.summary
+    context = {"delivery": found, "drawn": drawn, "opening_shown": opening_shown}
+    return render(request, "portal/delivery.html", context)

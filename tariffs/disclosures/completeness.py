@@ -47,22 +47,28 @@ def lacks(
     version = version or editions.important_matters(plan, day)
     if version is None:
         return [_no_document(plan)]
-    found = _of_version(version, scopes.offers_of([plan], day, rates))
+    offers = scopes.offers_of([plan], day, rates)
+    found = _of_version(version, offers) + _of_details(version, offers)
     if plan.needs_bulk_electricity and version.disclosure.is_statutory:
         found += of_agent(agent)
     return found
 
 
 def of_plans(plans: Iterable[Plan], day: date, rates: PublishedRates) -> list[Lack]:
-    """The same for many plans, with each document's lacks told once. It leaves agents to `of_agent`."""
+    """The same for many plans, with each lack told once. It leaves agents to `of_agent`."""
     found, by_version = [], defaultdict(list)
     for plan in plans:
         if version := editions.important_matters(plan, day):
             by_version[version].append(plan)
         else:
             found.append(_no_document(plan))
+    blank: dict[Retailer, set[str]] = defaultdict(set)
     for version, own in by_version.items():
-        found += _of_version(version, scopes.offers_of(own, day, rates))
+        offers = scopes.offers_of(own, day, rates)
+        found += _of_version(version, offers)
+        blank[version.disclosure.retailer] |= _blank_details(version, offers)
+    for retailer, names in blank.items():
+        found += _to_fill_in(retailer, names)
     return list(dict.fromkeys(found))
 
 
@@ -85,7 +91,7 @@ def of_draft(version: DisclosureVersion, *, with_details: bool = True) -> list[s
     if gaps := _gaps(version, texts, offers):
         found.append(f"次の記載事項に答える節がありません。節を書いて、記載事項に印を付けてください：{gaps}")
     if with_details:
-        found += [lack.text for lack in _of_details(version, texts, offers)]
+        found += [lack.text for lack in _of_details(version, offers)]
     return found
 
 
@@ -138,7 +144,7 @@ def _of_version(version: DisclosureVersion, offers: Sequence[Offer]) -> list[Lac
         if tariff is None and version.disclosure.is_statutory:
             text = f"「{plan}」の料金を書面に載せられません。料金表を公開してください。"
             found.append(Lack(text, "tariffs_tariffversion_changelist"))
-    return found + _of_details(version, texts, offers)
+    return found
 
 
 def _gaps(version: DisclosureVersion, texts: Sequence[Text], offers: Sequence[Offer]) -> str:
@@ -153,13 +159,17 @@ def _blanks(texts: Sequence[Text]) -> Iterator[tuple[str, str]]:
             yield text.title, blank[0]
 
 
-def _of_details(version: DisclosureVersion, texts: Sequence[Text], offers: Sequence[Offer]) -> list[Lack]:
-    retailer = version.disclosure.retailer
+def _of_details(version: DisclosureVersion, offers: Sequence[Offer]) -> list[Lack]:
+    return _to_fill_in(version.disclosure.retailer, _blank_details(version, offers))
+
+
+def _blank_details(version: DisclosureVersion, offers: Sequence[Offer]) -> set[str]:
+    retailer, texts = version.disclosure.retailer, version.texts()
     needed = {name for text in texts for name in markup.placeholders(text.for_offers(offers)[0])}
     if version.disclosure.is_statutory:
         needed |= {*_ALWAYS_NEEDED, *(_REGISTRATION[offer.plan.fuel] for offer in offers)}
     values = details.values(retailer, offers, None)
-    return _to_fill_in(retailer, {name for name in needed if values.get(name) == details.UNREGISTERED})
+    return {name for name in needed if values.get(name) == details.UNREGISTERED}
 
 
 def _to_fill_in(retailer: Retailer, blank: Collection[str]) -> list[Lack]:

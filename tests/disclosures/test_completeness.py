@@ -87,6 +87,7 @@ def test_the_home_page_says_what_to_fill_in_for_plans_on_sale_or_with_contracts(
     assert [text for text in links if "重要事項がありません" in text and "JAL" in text] == []
     assert "「きゅうでんガス（一般）」の重要事項がありません" in page.text
     assert "「建物電力」の受付時間、所在地を入力" in page.text
+    assert sum(text.startswith("小売事業者「") for text in links) == 2  # one line for each retailer
     assert "「一般ガス料金」の料金を書面に載せられません" in page.text
     assert (
         reverse("admin:tariffs_retailer_change", args=[Retailer.objects.get(code="tosu").pk])
