@@ -28,9 +28,10 @@ class ProgressFilter(admin.SimpleListFilter):
         return [("waiting", "未交付（送信・印刷待ち）"), ("held", "保留中"), ("unread", "お客さまが未確認")]
 
     def queryset(self, request: HttpRequest, queryset: Any) -> Any:
+        if self.value() == "held":
+            return queryset.held()
         conditions = {
             "waiting": Q(delivered_date=None, held=""),
-            "held": Q(delivered_date=None) & ~Q(held=""),
             "unread": Q(acknowledged_at=None),
         }
         return queryset.filter(conditions.get(self.value() or "", Q()))

@@ -113,14 +113,15 @@ class Courier:
         """Try again what is held for a chunk of contracts. None is drawn for a day before today."""
         by_id: dict[int | None, Contract] = {contract.pk: contract for contract in contracts}
         self._earliest = today
-        for row in Delivery.objects.held().filter(contract__in=by_id):
+        for row in Delivery.objects.held().filter(contract__in=by_id).order_by("pk"):
             contract, day = by_id[row.contract_id], row.day or today
+            now = _holder_details(contract)  # there may have been a succession or a change of name
             self._waiting[row.key] = _Waiting(
                 contract,
                 row.reason,
                 contract.plan_on(day).plan,
                 day,
-                row.details,
+                [[label, now.get(label, value)] for label, value in row.details],
                 row.content,
                 row.version_id,
                 row.on_paper,
@@ -184,7 +185,7 @@ class Courier:
         if last_day := _leave_until(waiting, day):
             text = "までにお申し出いただければ、違約金や割引額の返還なしに解約できます。"
             more.append(("ご同意いただけないとき", formats.day(last_day) + text))
-        elif waiting.reason == Reason.RATES:
+        elif waiting.reason == Reason.RATES and contract.runs_on(day):
             more.append(("ご同意いただけないとき", "契約期間の途中でも解約できます。"))
         if more:
             more.append(("解約のお申出", self.documents.how_to_ask(contract, plan)))
@@ -199,7 +200,10 @@ def _pairs(details: Details) -> list[list[str]]:
 
 
 def _leave_until(waiting: _Waiting, day: date) -> date | None:
-    return add_months(max(day, clock.today()), LEAVING_OVER_CHANGE_MONTHS) if waiting.frees else None
+    day = max(day, clock.today())
+    if waiting.frees and waiting.contract.runs_on(day):
+        return add_months(day, LEAVING_OVER_CHANGE_MONTHS)
+    return None
 
 
 def _row(name: str, waiting: _Waiting, day: date, details: list[list[str]], document: Prepared) -> _Row:
@@ -239,16 +243,20 @@ def _mail(name: str, waiting: _Waiting, details: list[list[str]], document: Prep
 
 
 @in_japanese()
+def _holder_details(contract: Contract) -> dict[str, str]:
+    return {"ご契約名義": contract.customer.name, "お支払方法": contract.get_payment_method_display()}
+
+
+@in_japanese()
 def contract_details(contract: Contract, day: date) -> list[tuple[str, object]]:
     plan, two_years = contract.plan_on(day), terms.two_year_term(contract, day)
     return [
-        ("ご契約名義", contract.customer.name),
+        *_holder_details(contract).items(),
         ("ご使用場所", contract.premises.address),
         ("料金プラン", str(plan)),
         ("使用開始日", formats.day(contract.start_date)),
         ("契約期間", formats.period(terms.term_on(contract, day))),
         ("2年契約割引の期間", two_years and formats.period(two_years)),
-        ("お支払方法", contract.get_payment_method_display()),
     ]
 
 

@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from billing.contracts.models import BulkOperator, Contract, Customer
 from billing.lifecycle import deadlines, delivery_letters, delivery_proof
-from billing.lifecycle.deliveries import Courier
+from billing.lifecycle.deliveries import Courier, contract_details
 from billing.lifecycle.models import Delivery
 from billing.workflows.daily import start_first_documents
 from core import outbox, paper
@@ -204,3 +204,52 @@ def test_what_an_earlier_system_never_recorded_is_said_to_be_missing_and_holds_n
     ]
     assert "契約日 ｜ 記録なし（2024年4月1日使用開始）" in lines
     assert "供給地点特定番号 ｜ 未登録（当社にお問い合わせください）" in lines
+
+
+def test_a_held_document_never_goes_once_its_contract_is_cooled_off(world):
+    blank_retailers()
+    held = send(world, contract(world, start_date="2026-11-25", opening_date=""))
+    assert not people.Customer(world, "G1").ask("G1", "cooling-off")
+    world.complete_retailers()
+    assert daily(world, "2026-12-02") == 0
+    assert [each.reason for each in Delivery.objects.filter(held="")] == ["end"]
+    staff = Clerk(world).client
+    assert reverse("admin:held_documents") not in staff.get(reverse("admin:index")).text
+    assert "交付しません" in staff.get(reverse("admin:delivery_page", args=[held.pk])).text
+    listed = staff.get(reverse("admin:operations_delivery_changelist"), {"state": "held"})
+    assert listed.context["cl"].result_count == 0
+
+
+@pytest.mark.parametrize(("end_date", "sent"), [("2027-01-01", 0), ("2027-01-02", 1)])
+def test_a_held_rate_notice_goes_to_a_leaver_only_if_the_rates_applied_to_them(world, end_date, sent):
+    world.complete_retailers()
+    contract(world)
+    world.version("kyuden-gas", effective_date=day("2027-01"), unit_prices={1: "240.10"})
+    blank_retailers()
+    assert daily(world, "2026-12-02") == 0
+    Contract.objects.update(end_date=day(end_date), ending="asked")
+    world.complete_retailers()
+    assert daily(world, "2027-01-10") == sent
+    assert ["解約でき" in each.body for each in mail.outbox] == [False] * sent
+    assert not Delivery.objects.held().exists()
+
+
+def test_a_held_document_names_whoever_holds_the_contract_when_it_goes(world):
+    blank_retailers()
+    own = contract(world, payment_method="card")
+    courier = Courier()
+    courier.add(own, "contract", "new", world.today, contract_details(own, world.today))
+    courier.send()
+    successor = {
+        "cause": "death",
+        "day": "2026-11-30",
+        "checked": "戸籍",
+        "number": "C2",
+        "name": "見本 春子",
+    }
+    path = reverse("admin:succession", args=[own.customer.pk])
+    assert not people.errors(Clerk(world).client.post(path, successor))
+    world.complete_retailers()
+    assert daily(world, "2026-12-02") == 2
+    said = dict(Delivery.objects.get(reason="contract").details)
+    assert (said["ご契約名義"], "カード" in said["お支払方法"]) == ("見本 春子", False)

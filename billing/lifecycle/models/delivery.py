@@ -36,7 +36,14 @@ _CHANGED = " OR ".join(
 
 class DeliveryQuerySet(models.QuerySet):
     def held(self) -> Self:
-        return self.filter(delivered_date=None).exclude(held="")
+        """Still owed. Nobody is told of terms under which they will never be supplied."""
+        ends_first = models.Q(contract__end_date__lte=models.F("day"))
+        return (
+            self.filter(delivered_date=None)
+            .exclude(held="")
+            .exclude(contract__ending=Contract.Ending.COOLING_OFF)
+            .exclude(ends_first & ~models.Q(reason=Delivery.Reason.SUCCESSION))
+        )
 
     def for_post(self, keys: Sequence[str]) -> Self:
         contracts = models.Prefetch("contract", Contract.objects.for_post())
@@ -145,6 +152,10 @@ class Delivery(models.Model):
     @property
     def needs_reading(self) -> bool:
         return self.reason in self.WITH_DOCUMENT
+
+    @property
+    def is_still_held(self) -> bool:
+        return Delivery.objects.held().filter(pk=self.pk).exists()
 
 
 class Announcement(models.Model):
