@@ -150,7 +150,7 @@ def _bill_table(bills: Sequence[_WrongBill]) -> list[Block]:
     ]
     return [
         blocks.table(["請求月", *comparisons.CORRECTED, "差額"], rows, caption="お客さまのご請求への影響"),
-        blocks.note("差額の扱いは、ご請求の訂正として別にお知らせします。"),
+        blocks.note("ご請求を訂正するときは、この書面とは別に、訂正した明細をお届けします。"),
     ]
 
 
@@ -174,6 +174,8 @@ def _wrong_bills(
             latest[bill] = (contract_id, _WrongBill(month, total, right))
             used = {tariff.id for tariff in content.basis.tariffs}
             mistakes[contract_id] = next((row for row in item.mistakes if row.pk in used), item.mistakes[0])
+        else:
+            latest.pop(bill, None)  # it was revised before this correction, and is not changed by it
     found = defaultdict(list)
     for contract_id, wrong_bill in latest.values():
         found[contract_id].append(wrong_bill)
