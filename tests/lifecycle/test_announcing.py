@@ -4,18 +4,22 @@ import pytest
 from django.core import mail
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
 
 from billing.contracts.models import Contract, ContractPlan, Customer
 from billing.insights import previews
 from billing.lifecycle.models import Delivery
 from billing.statements import selection
+from billing.statements.models import Statement
 from billing.workflows.daily import daily_chunk, start_daily, start_first_documents
-from core import approval
+from core import approval, outbox
 from core.jobs import control
 from tariffs.disclosures.models import DisclosureVersion
 from tariffs.models import Retailer
+from tests import pdfs
+from tests.lifecycle import people
 from tests.lifecycle.people import daily, notices
-from tests.world import ACTOR, day
+from tests.world import ACTOR, NEUTRAL, day
 
 
 @pytest.fixture(autouse=True)
@@ -104,6 +108,35 @@ def test_a_mistyped_price_is_apologised_for_only_to_those_whose_bills_it_changes
     assert (given.contract.number, given.reason, figure[1:]) == ("G1", "correction", ["232.10", "223.10"])
     assert bills == [["2024年7月分", "5,475円", "5,295円", "−180円"]]  # 20 × 9
     assert sum("ご迷惑をおかけしたことをお詫び" in each.body for each in mail.outbox) == 1
+
+
+def test_a_second_correction_does_not_list_again_a_bill_that_the_first_put_right(world):
+    billed(world, G1=20)
+    world.version("kyuden-gas", correction=True, unit_prices={1: "223.10"})
+    daily(world, "2024-07-21")
+    world.recalculate("2024-07", "2024-07", apply=True)
+    world.version("kyuden-gas", correction=True, unit_prices={3: "200.00"})  # 20 m³ is in table B
+    daily(world, "2024-07-22")
+    assert sum("−180円" in str(each.content) for each in Delivery.objects.all()) == 1
+
+
+def test_a_bill_recalculated_over_a_mistyped_import_price_comes_with_an_apology(world):
+    billed(world, G1=20, G2=0)
+    outbox.deliver()
+    mail.outbox.clear()
+    world.load("prices", [{"month": "2024-07", **NEUTRAL, "lng": 91000}], "--correct")
+    world.recalculate("2024-07", "2024-07", apply=True)
+    assert daily(world, "2024-07-21") == 0
+    outbox.deliver()
+    (told,) = mail.outbox
+    assert (told.to, "これまでのご請求額：5,475円" in told.body) == (["G1@example.com"], True)
+    reader = people.Customer(world, "G1")
+    for revision, apologises in ((1, False), (2, True)):
+        number = Statement.objects.get(bill__contract__number="G1", revision=revision).number
+        printed = pdfs.text_of(reader.client.get(reverse("statement_pdf", args=[number])).content)
+        page = reader.read(reverse("statement", args=[number]))
+        assert ["お詫び" in text for text in (page, printed)] == [apologises] * 2
+    assert "お詫び" in told.body
 
 
 def test_a_correction_reaches_whoever_was_given_the_wrong_figure_and_nobody_given_the_right_one(world):

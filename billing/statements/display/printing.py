@@ -69,6 +69,10 @@ def statement_blocks(statement: Statement, posted_to: PostalAddress | None = Non
         content.append(blocks.paragraph(_("この明細は、あとから訂正または取り消されました。")))
     if statement.previous_id:
         content += _revision_note(statement)
+        if not statement.cancels:
+            content.append(
+                blocks.paragraph(_("ご請求の訂正でご迷惑をおかけしますことを、お詫び申し上げます。"))
+            )
     if statement.cancels:
         content += _returned(statement, _("取り消した額（税込）"))
     else:
