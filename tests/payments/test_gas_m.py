@@ -3,6 +3,7 @@
 import pytest
 
 from billing.payments.collecting import methods
+from billing.statements.models import Statement
 from core import audit
 from tariffs.catalog.load import load_catalog
 from tariffs.models import Plan
@@ -29,6 +30,16 @@ def test_a_late_slip_bears_interest(till):
     till.july("M1", payment_method="slip")
     till.pay("M1", "2024-09-08", GAS)
     assert till.waiting() == [40]  # 4,978 × 10% × 30 ÷ 365
+
+
+def test_a_bill_keeps_its_payment_terms_through_revisions_after_a_move_to_the_operators_list(till):
+    methods.choose(till.july("M1", payment_method="card"), "bulk", **till.why)
+    till.correct("M1", 119)
+    till.correct("M1", 120)
+    revisions = Statement.objects.order_by("revision")
+    assert [(str(each.due_date), each.document.tariff.interest_percent) for each in revisions] == [
+        ("2024-08-09", 10)
+    ] * 3
 
 
 def test_leaving_the_operators_list_dates_the_next_bill(till):

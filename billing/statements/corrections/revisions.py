@@ -187,8 +187,18 @@ def _redraft(
         paper = sources[0].statement.document.facts.paper if sources else ()
         sharing = sources or [each for each in originals.values() if each.bill.period.overlaps(span.period)]
         by_slip = any(each.statement.document.went_as_slip for each in sharing)
+        had_due_date = any(each.statement.document.tariff.due_days is not None for each in sharing)
         drafts.append(
-            compose(contract, span, rates, carried=carried, items=items, paper=paper, by_slip=by_slip)
+            compose(
+                contract,
+                span,
+                rates,
+                carried=carried,
+                items=items,
+                paper=paper,
+                by_slip=by_slip,
+                had_due_date=had_due_date,
+            )
         )
         carried = drafts[-1].document.rating.carried_discount
     return drafts

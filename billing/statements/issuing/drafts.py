@@ -51,10 +51,12 @@ def compose(
     items: Sequence[PendingItem] = (),
     paper: tuple[str, ...] | None = None,
     by_slip: bool = False,
+    had_due_date: bool = False,
 ) -> Draft:
     """Raises `UnbillableError` if something is lacking.
 
-    `paper` keeps an earlier revision's paper fees, and `by_slip` its way of paying.
+    `paper` keeps an earlier revision's paper fees, `by_slip` its way of paying, and `had_due_date` its
+    payment terms, although the customer may now pay through their building's operator.
     """
     ruling = contract.rulings.get(span.to_date)
     usage, meters, usage_basis = usage_of(contract, span, ruling.agreed_usage if ruling else None)
@@ -73,7 +75,7 @@ def compose(
     )
     if contract.two_year_since:
         facts = _with_two_year(facts, _memberships(contract, contract.two_year_since))
-    terms = _terms(rates, contract, span, facts)
+    terms = _terms(rates, contract, span, facts, "slip" if had_due_date else contract.payment_method)
     if not (ruling and ruling.allows_long):
         check_length(terms.parts[-1].tariff, facts)
     if usage_basis == "intervals" and len(terms.parts) > 1:
@@ -97,11 +99,11 @@ class _Terms(NamedTuple):
     due_date: date | None
 
 
-def _terms(rates: PublishedRates, contract: LoadedContract, span: Span, facts: Facts) -> _Terms:
+def _terms(rates: PublishedRates, contract: LoadedContract, span: Span, facts: Facts, method: str) -> _Terms:
     """Contracts with one plan, size and calendar share their terms, so they are remembered."""
     first = contract.supplies[0]
     key = (
-        contract.payment_method,
+        method,
         first.plan.pk,
         first.size,
         first.suspended,
@@ -112,7 +114,6 @@ def _terms(rates: PublishedRates, contract: LoadedContract, span: Span, facts: F
     terms = rates.memo.get(key)
     if terms is None:
         parts, prices = rates.inputs(contract.supplies, facts, span.month)
-        method = contract.payment_method
         parts = [replace(part, tariff=rates.as_paid_by(method, part.tariff, span.to_date)) for part in parts]
         issuer = _issuer(contract, span.period.last)
         basis = Basis(issuer, tuple(part.tariff for part in parts), prices)
