@@ -76,13 +76,14 @@ def _way_to_pay(contract: Contract, successor: Plan, day: date) -> str:
     if _keeps_payment(contract, successor):
         return "変わりません。"
     return (
-        f"{formats.day(day)}から、{contract.get_payment_method_display()}に代えて{_fallback(successor).label}になります。"
+        f"{formats.day(day)}から、{PaymentMethod(methods.in_effect(contract)).label}に代えて{_fallback(successor).label}になります。"
         "ほかの方法は、お客さまサイトかお電話でお選びいただけます。"
     )
 
 
 def _keeps_payment(contract: Contract, plan: Plan) -> bool:
-    return not contract.payment_method or contract.payment_method in plan.payment_methods
+    method = methods.in_effect(contract)
+    return not method or method in plan.payment_methods
 
 
 def _fallback(plan: Plan) -> PaymentMethod:
@@ -126,7 +127,7 @@ def _correct(contract: Contract, courier: Courier, today: date, actor: Actor) ->
 
 
 def _pay_by(contract: Contract, method: str, today: date, actor: Actor) -> None:
-    before = contract.payment_method
+    before = methods.in_effect(contract)
     amendments.change_fields(
         contract, actor=actor, action="一括受電に伴う支払方法の変更", payment_method=method
     )

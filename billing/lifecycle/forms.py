@@ -15,6 +15,7 @@ from billing.lifecycle import termination
 from billing.lifecycle.deadlines import fixed_date
 from billing.lifecycle.models import Request
 from billing.lifecycle.outlook import Outlook
+from billing.payments.collecting import methods
 from core import formats
 from core.dates import DAY
 from core.tables.cells import CellError
@@ -108,7 +109,7 @@ class RequestForm(forms.Form):
             self.fields["date"] = termination_day_field(today)
         elif not fixed:
             self._add_day(contract.start_date if by_staff else today, today)
-        if kind == Kind.CHANGE and contract.payment_method == PaymentMethod.BULK:
+        if kind == Kind.CHANGE and methods.in_effect(contract) == PaymentMethod.BULK:
             self._add_payment_method()
         if kind == Kind.COOLING_OFF and by_staff:
             self._add_day_sent(today)

@@ -10,6 +10,7 @@ from billing.contracts.models import Contract
 from billing.lifecycle import deadlines
 from billing.lifecycle.models import Request
 from billing.lifecycle.outlook import Outlook
+from billing.payments.collecting import methods
 from billing.payments.models import Mandate
 from core import formats
 from core.dates import DAY
@@ -91,7 +92,7 @@ def _unfit(outlook: Outlook) -> str:
 
 def _cannot_pay(outlook: Outlook, plan: Plan) -> str:
     contract = outlook.contract
-    method = outlook.new_payment_method or contract.payment_method
+    method = outlook.new_payment_method or methods.in_effect(contract)
     if method and method not in plan.payment_methods:
         return _("このプランでは、%(method)sを使えません。ほかのお支払方法を選んでください。") % {
             "method": PaymentMethod(method).label

@@ -50,6 +50,15 @@ def test_the_customer_is_told_first_and_moves_to_standard_gas_and_slips_on_the_d
     world.check_books()
 
 
+def test_one_who_was_imported_with_no_way_to_pay_leaves_the_operators_list_too(world, clerk):
+    Contract.objects.update(payment_method="")
+    ends("2025-07-01")
+    daily(world, "2025-06-15")
+    assert "おまとめに代えて振込用紙になります" in told("G1", "notice")
+    daily(world, "2025-07-01")
+    assert terms_on("2025-07-01") == ("kyuden-gas", "slip")
+
+
 def test_a_way_to_pay_that_was_chosen_meanwhile_is_kept(world, clerk):
     ends("2025-07-01")
     daily(world, "2025-06-15")
@@ -93,7 +102,9 @@ def test_a_plan_with_no_successor_waits_in_the_queue_for_staff(world, clerk):
     assert (terms_on("2025-07-01"), is_queued(clerk)) == (("kyuden-gas", "slip"), False)
 
 
-def test_a_customer_changes_to_standard_gas_and_chooses_how_to_pay_in_one_request(world, clerk):
+@pytest.mark.parametrize("stored", ["bulk", ""])
+def test_a_customer_changes_to_standard_gas_and_chooses_how_to_pay_in_one_request(world, clerk, stored):
+    Contract.objects.update(payment_method=stored)
     ends("2025-07-01")
     daily(world, "2025-06-15")
     customer, change = Customer(world, "G1"), {"plan": plan_id("kyuden-gas"), "date": "2025-06-20"}

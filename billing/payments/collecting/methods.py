@@ -20,6 +20,11 @@ from core.language import in_japanese
 from tariffs.models import PaymentMethod
 
 
+def in_effect(contract: Contract) -> str:
+    """A contract that names an operator and no method is on the operator's list."""
+    return contract.payment_method or (PaymentMethod.BULK if contract.bulk_operator_id else "")
+
+
 def allowed(contract: Contract, today: date) -> list[PaymentMethod]:
     methods = contract.plan_on(today).plan.payment_methods
     return [method for method in methods if method != PaymentMethod.BULK or contract.bulk_operator_id]
@@ -61,7 +66,7 @@ def choose(
 
 def stop_collecting(contract: Contract, *, today: date, actor: audit.Actor, reason: str) -> None:
     """Move to slips, even on a plan that offers none. The caller holds the contract's lock."""
-    before = contract.payment_method or (PaymentMethod.BULK if contract.bulk_operator_id else "")
+    before = in_effect(contract)
     if before in REQUESTED_IN_BATCHES:
         amendments.change_fields(
             contract,
