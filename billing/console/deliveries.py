@@ -31,7 +31,7 @@ class ProgressFilter(admin.SimpleListFilter):
         if self.value() == "held":
             return queryset.held()
         conditions = {
-            "waiting": Q(delivered_date=None, held=""),
+            "waiting": Q(delivered_date=None, withdrawn_date=None, held=""),
             "unread": Q(acknowledged_at=None),
         }
         return queryset.filter(conditions.get(self.value() or "", Q()))

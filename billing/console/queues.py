@@ -47,7 +47,11 @@ def queues(user: Any, today: date) -> Iterator[Queue]:
         ),
         ("返金待ち", RefundDue.objects.all(), ""),
         ("確認が必要な未収", arrears, "review=now"),
-        ("未交付の書面", Delivery.objects.filter(delivered_date=None, held=""), "state=waiting"),
+        (
+            "未交付の書面",
+            Delivery.objects.filter(delivered_date=None, withdrawn_date=None, held=""),
+            "state=waiting",
+        ),
     ):
         app, name = rows.model._meta.app_label, rows.model._meta.model_name
         if user.has_perm(f"{app}.view_{name}"):

@@ -5,6 +5,7 @@ from datetime import date
 from django.db.models import QuerySet
 
 from billing.contracts.models import Contract
+from billing.lifecycle import termination
 from billing.lifecycle.deliveries import Courier, key
 from billing.lifecycle.models import Delivery, Request, State
 from core import formats
@@ -49,11 +50,9 @@ def catch_up(contracts: QuerySet[Contract], courier: Courier, today: date) -> No
 def is_known_to_customer(request: Request) -> bool:
     if not request.by_staff:
         return True
-    deliveries = request.contract.deliveries
     if request.kind == Request.Kind.TERMINATE:
-        notices = key(Reason.TERMINATION, request.contract, f"{request.pk}-")
-        return deliveries.filter(key__startswith=notices).exists()
-    return deliveries.filter(key=key(Reason.ACKNOWLEDGEMENT, request.contract, request.pk)).exists()
+        return termination.may_be_known(request)
+    return Delivery.objects.filter(key=key(Reason.ACKNOWLEDGEMENT, request.contract, request.pk)).exists()
 
 
 @in_japanese()
@@ -75,7 +74,7 @@ def withdrawn(request: Request, *, reason: str, today: date) -> None:
         ]
     courier = Courier()
     details.append(("理由", reason))
-    # The notice of termination went on paper, and so must the word that takes it back.
-    on_paper = kind == Reason.REPRIEVE
+    # If the notice of termination went on paper, so must the word that takes it back.
+    on_paper = termination.was_posted(request)
     courier.add(request.contract, kind, f"{request.pk}-withdrawn", today, details, on_paper=on_paper)
     courier.send()

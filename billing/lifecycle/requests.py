@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 
 from billing.contracts.locks import lock_contracts
 from billing.contracts.models import Contract
-from billing.lifecycle import acknowledgements, consequences, deadlines, declined, obstacles
+from billing.lifecycle import acknowledgements, consequences, deadlines, declined, obstacles, termination
 from billing.lifecycle.models import Application, Request, State
 from billing.lifecycle.outlook import Outlook
 from core import audit, clock
@@ -50,6 +50,7 @@ def withdraw(asked: Request | Application, *, actor: audit.Actor, reason: str = 
         lock_contracts(Contract.objects.filter(pk=asked.contract_id))
     close(asked, asked.WITHDRAW, actor=actor, reason=reason)
     if isinstance(asked, Request):
+        termination.stop_unposted(asked, clock.today())
         acknowledgements.withdrawn(asked, reason=reason, today=clock.today())
 
 

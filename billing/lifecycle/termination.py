@@ -3,11 +3,12 @@
 from datetime import date, timedelta
 
 from django.db import transaction
+from django.db.models import QuerySet
 
 from billing.contracts.locks import lock_contracts
-from billing.contracts.models import Contract
+from billing.contracts.models import Access, Contract
 from billing.lifecycle import consequences, obstacles
-from billing.lifecycle.deliveries import Courier, key
+from billing.lifecycle.deliveries import Courier, key, mail_address
 from billing.lifecycle.models import Delivery, Request, State
 from billing.lifecycle.outlook import Outlook
 from core import audit, blocks, formats
@@ -35,13 +36,34 @@ def earliest_day(delivered: date) -> date:
 
 
 def notice_of(request: Request) -> Delivery | None:
-    """The notice that names its present date."""
+    """The notice that names its present date, and went to the present holder."""
     name = key(Delivery.Reason.TERMINATION, request.contract, _event(request))
     return Delivery.objects.filter(key=name).first()
 
 
 def _event(request: Request) -> str:
-    return f"{request.pk}-{request.date}"
+    return f"{request.pk}-{request.date}-{request.contract.premises.customer_id}"
+
+
+def _notices(request: Request) -> QuerySet[Delivery]:
+    prefix = key(Delivery.Reason.TERMINATION, request.contract, f"{request.pk}-")
+    return request.contract.deliveries.filter(key__startswith=prefix)
+
+
+def was_posted(request: Request) -> bool:
+    return _notices(request).exclude(delivered_date=None).exists()
+
+
+def may_be_known(request: Request) -> bool:
+    """Before it is posted, a notice may have been read in the mail or on the site."""
+    contract = request.contract
+    is_mailed = bool(mail_address(contract.customer, Delivery.Reason.TERMINATION))
+    has_login = Access.objects.filter(contract=contract, withdrawn_at=None).exists()
+    return _notices(request).exists() if is_mailed or has_login else was_posted(request)
+
+
+def stop_unposted(request: Request, today: date) -> None:
+    _notices(request).filter(delivered_date=None, withdrawn_date=None).update(withdrawn_date=today)
 
 
 def why_notice_is_needed(request: Request, today: date) -> str:
@@ -97,7 +119,7 @@ def give_notice(request: Request, *, day: date, today: date, actor: audit.Actor)
         raise RefusalError("解除の予告は、すでに送っています。")
     if day < earliest_day(today):
         raise RefusalError(f"{formats.day(earliest_day(today))}以降の日付にしてください。")
-    before, was_told = request.date, notice_of(request)
+    before, was_told = request.date, notice_of(request) and may_be_known(request)
     request.date = day
     outlook = Outlook(request, PublishedRates())
     obstacles.require_possible(outlook)
@@ -119,6 +141,7 @@ def give_notice(request: Request, *, day: date, today: date, actor: audit.Actor)
         ("解除したとき", "".join(request.shown)),
         ("ご使用場所", contract.premises.address),
     ]
+    stop_unposted(request, today)
     courier = Courier(outlook.rates)
     content = [blocks.frame(warning)]
     courier.add(contract, Delivery.Reason.TERMINATION, _event(request), today, details, content=content)

@@ -3,8 +3,10 @@
 import pytest
 from django.urls import reverse
 
+from billing.console.queues import queues
 from billing.contracts.models import Contract
-from core.models import PrintBatch
+from billing.lifecycle.models import Delivery
+from core.models import PrintBatch, User
 from tests import pdfs
 from tests.lifecycle.people import Clerk, Customer, notices, told
 from tests.world import day
@@ -94,7 +96,34 @@ def test_its_withdrawal_is_told_only_to_a_customer_who_was_sent_the_notice(clerk
     assert not clerk.enter("G1", "terminate", date="2025-06-30")
     assert not clerk.decline("契約の取り違え")
     assert not warn(clerk, "E1", "2025-06-30")
+    post(clerk)
     assert not clerk.decline("ご入金を確認したため")
     assert (notices("G1"), notices("E1")) == ([], ["termination", "reprieve"])
     assert "ご入金を確認したため" in told("E1", "reprieve")
     assert not Contract.objects.exclude(end_date=None).exists()
+
+
+@pytest.mark.parametrize("has_login", [False, True])
+def test_a_notice_withdrawn_before_printing_is_never_posted(world, clerk, has_login):
+    if has_login:
+        Customer(world, "E1")
+    assert not warn(clerk, "E1", "2025-06-30")
+    assert not clerk.decline("契約の取り違え")
+    assert not warn(clerk, "G1", "2025-06-30")
+    text = post(clerk)
+    assert ("ガスのご契約を解除します" in text, "電気のご契約を解除します" in text) == (True, False)
+    assert ("契約の取り違え" in text) == has_login
+    assert Delivery.objects.get(contract__number="E1", reason="termination").delivered_date is None
+    waiting = [
+        queue.label
+        for queue in queues(User.objects.get(pk=clerk.client.session["_auth_user_id"]), world.today)
+    ]
+    assert waiting == ["契約の手続き"]
+
+
+def test_a_notice_replaced_before_printing_is_never_posted(world, clerk):
+    assert not warn(clerk, "G1", "2025-06-30")
+    world.today = day("2025-06-16")
+    assert not clerk.give_notice("2025-07-01")
+    text = post(clerk)
+    assert ("2025年7月1日に、" in text, "2025年6月30日" in text) == (True, False)

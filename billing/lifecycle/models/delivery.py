@@ -47,7 +47,7 @@ class DeliveryQuerySet(models.QuerySet):
 
     def for_post(self, keys: Sequence[str]) -> Self:
         contracts = models.Prefetch("contract", Contract.objects.for_post())
-        return self.filter(key__in=keys).prefetch_related(contracts)
+        return self.filter(key__in=keys, withdrawn_date=None).prefetch_related(contracts)
 
     def free_to_leave(self, asked: date) -> Self:
         """Notices of a change for the worse, over which one who asks on that day leaves without penalty."""
@@ -120,6 +120,7 @@ class Delivery(models.Model):
     posted_to = models.CharField("郵送先", max_length=300, default="")
     created_at = models.DateTimeField("作成日時", default=timezone.now)
     delivered_date = models.DateField("交付日", null=True)
+    withdrawn_date = models.DateField("投函前に取り消した日", null=True)
     acknowledged_at = models.DateTimeField("お客さまが確認した日時", null=True)
     acknowledged_by = models.ForeignKey(
         "core.User",
