@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
 
 from billing.contracts.access import visible_contracts
 from billing.contracts.models import Contract, ContractQuerySet
-from billing.lifecycle.models import Delivery
+from billing.lifecycle.models import Delivery, Request, State, Succession
+from billing.payments.models import Payment
 from billing.statements.models import Bill, Statement
 
 
@@ -41,9 +42,30 @@ def latest_bills(user: Any, among: list[Contract]) -> dict[int, Bill]:
     return {bill.contract_id: bill for bill in bills(user).filter(pk__in=numbers)}
 
 
+def _of_former_holder(**later: OuterRef) -> Exists:
+    """Whether the row's contract passed to its present holder after the row's time."""
+    return Exists(Succession.objects.filter(successor=OuterRef("contract__premises__customer"), **later))
+
+
+def payments(user: Any) -> QuerySet[Payment]:
+    applied = Payment.objects.filter(contract__in=visible_contracts(user), state=Payment.State.APPLIED)
+    return applied.exclude(_of_former_holder(date__gt=OuterRef("date"))).order_by("-date", "-pk")
+
+
+def requests(user: Any) -> QuerySet[Request]:
+    """What a former holder asked for is shown only while it can still be withdrawn."""
+    return (
+        Request.objects.filter(contract__in=visible_contracts(user))
+        .filter(Q(by_staff=False) | Q(state=State.ACCEPTED))
+        .filter(Q(state=State.OPEN) | ~_of_former_holder(recorded_at__gt=OuterRef("decided_at")))
+        .order_by("-pk")
+    )
+
+
 def deliveries(user: Any) -> QuerySet[Any]:
     return (
-        Delivery.objects.filter(contract__in=visible_contracts(user), held="")
+        Delivery.objects.filter(contract__in=visible_contracts(user), held="", withdrawn_date=None)
+        .exclude(_of_former_holder(recorded_at__gt=OuterRef("created_at")))
         .select_related("contract")
         .order_by("-pk")
     )

@@ -95,6 +95,7 @@ def succeed(
         amendments.change_fields(
             contract, actor=actor, action=SUCCEEDED, forwarding_postal_code="", forwarding_address=""
         )
+    _keep_from_successor(contracts, today)
     Premises.objects.filter(joined_to__in=homes).update(customer=successor)
     Premises.objects.filter(pk__in=[home.pk for home in homes]).update(customer=successor)
     pairing.refresh([holder.pk, successor.pk])
@@ -132,6 +133,15 @@ def _release(
         _clear_personal_details(record.holder, reason, today, actor)
 
 
+def _keep_from_successor(contracts: ContractQuerySet, today: date) -> None:
+    """The holder's new address and phone, and their own letters, which would now be addressed to another."""
+    waiting = Request.objects.filter(contract__in=contracts, state=State.OPEN)
+    waiting.update(forwarding_postal_code="", forwarding_address="", phone="")
+    unposted = Delivery.objects.filter(contract__in=contracts, delivered_date=None, withdrawn_date=None)
+    personal = (Delivery.Reason.ACKNOWLEDGEMENT, Delivery.Reason.TERMINATION)
+    unposted.filter(reason__in=personal).update(withdrawn_date=today)
+
+
 def _clear_personal_details(holder: Customer, reason: str, today: date, actor: audit.Actor) -> None:
     """Unlike an ordinary change of address, this is not told to the old mailbox."""
     holder.refresh_from_db()
@@ -151,6 +161,7 @@ def _tell_successor(contracts: ContractQuerySet, record: Succession, today: date
             ("これまでのご名義", record.holder.name),
             ("引き継いだ日", formats.day(record.date)),
             *contract_details(contract, today),
+            ("解約日", contract.end_date and formats.day(contract.end_date)),
         ]
         if contract.payment_method == PaymentMethod.SLIP:
             paying = "これまでのご名義の口座やカードは使いません。未払いの分も、振込用紙でお支払いください。お支払方法は、お申出により変更できます。"

@@ -9,14 +9,13 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
-from billing.contracts.access import visible_contracts
 from billing.contracts.models import Contract
 from billing.ledger.models import LedgerEntry, PendingItem
 from billing.ledger.position import position_of
 from billing.payments.collecting import mandates, methods, slips
 from billing.payments.collecting.dues import load_dues
 from billing.payments.collecting.forms import AccountForm
-from billing.payments.models import Mandate, Payee, Payment
+from billing.payments.models import Mandate, Payee
 from billing.payments.receiving import deposits, receipts
 from core import clock, formats, pdf
 from core.audit import Actor
@@ -35,7 +34,7 @@ PAYMENTS_A_PAGE = 12
 def payments(request: HttpRequest, number: str) -> HttpResponse:
     contract, today = own_contract(request, number), clock.today()
     position = position_of(contract.pk)
-    received = contract.payments.filter(state=Payment.State.APPLIED).order_by("-date", "-pk")
+    received = queries.payments(request.user).filter(contract=contract)
     return contract_page(
         request,
         "payments",
@@ -120,8 +119,7 @@ def payment_method(request: HttpRequest, number: str) -> HttpResponse:
 
 @private
 def receipt(request: HttpRequest, pk: int) -> HttpResponse:
-    own = Payment.objects.filter(contract__in=visible_contracts(request.user), state=Payment.State.APPLIED)
-    payment: Any = get_object_or_404(own, pk=pk)
+    payment: Any = get_object_or_404(queries.payments(request.user), pk=pk)
     return pdf.download(f"receipt-{pk}", receipts.receipt_pdf(payment, payment.contract, clock.today()))
 
 

@@ -3,7 +3,6 @@
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -53,7 +52,7 @@ def procedures(request: HttpRequest, number: str) -> HttpResponse:
         "procedures",
         contract=contract,
         offered=offered,
-        asked=contract.requests.filter(Q(by_staff=False) | Q(state=State.ACCEPTED)).order_by("-pk")[:20],
+        asked=queries.requests(request.user).filter(contract=contract)[:20],
         term=None if contract.end_date else terms.term_on(contract, today),
         two_years=terms.two_year_term(contract, today),
     )

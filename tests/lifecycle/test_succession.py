@@ -8,13 +8,14 @@ from django.urls import reverse
 from billing.contracts import access
 from billing.contracts.models import Contract, Customer
 from billing.ledger.position import position_of
+from billing.lifecycle import delivery_letters
 from billing.lifecycle.models import Delivery, Succession
-from billing.payments.models import Collection, Mandate
+from billing.payments.models import Collection, Mandate, Payment
 from billing.statements.models import Statement
 from core import outbox
 from core.errors import RefusalError
 from core.models import Letter
-from tests.lifecycle.people import Clerk, errors
+from tests.lifecycle.people import Clerk, daily, errors, signed_in
 from tests.payments.till import Till
 from tests.world import ACTOR, day
 
@@ -146,3 +147,45 @@ def test_a_change_of_name_is_confirmed_and_keeps_the_debit(clerk):
     assert ["これまでのご名義", "見本 花子"] in told.details
     assert ["新しいご名義", "例 花子"] in told.details
     assert Mandate.objects.get().state == "active"
+
+
+def test_the_successor_reads_none_of_the_holders_notices_requests_or_receipts(world, till, clerk):
+    till.pay("G1", "2024-08-14", 1000)
+    till.pay("G1", "2024-08-16", 2000)
+    assert not clerk.do("G1", "end", date="2024-09-30")
+    assert not errors(succeed(clerk))
+    client = signed_in(world.customer("haruko@example.com", "G1"))
+
+    def statuses(route, rows):
+        return [client.get(reverse(route, args=[row.pk])).status_code for row in rows]
+
+    assert statuses("delivery", Delivery.objects.order_by("pk")) == [404, 200]
+    assert statuses("receipt", Payment.objects.order_by("date")) == [404, 200]
+    assert not client.get(reverse("procedures", args=["G1"])).context["asked"]
+    assert ["解約日", "2024年9月30日"] in Delivery.objects.get(reason="succession").details
+
+
+def test_a_notice_of_termination_to_the_holder_does_not_bind_the_successor(clerk):
+    assert not clerk.enter("G1", "terminate", date="2024-09-30")
+    assert not clerk.give_notice("2024-09-30")
+    clerk.client.post(reverse("admin:printing"), {"kind": "delivery"})
+    assert not errors(succeed(clerk))
+    assert "まだ送っていません" in clerk.accept()
+    assert not clerk.give_notice("2024-09-30")
+    clerk.client.post(reverse("admin:printing"), {"kind": "delivery"})
+    assert not clerk.accept()
+
+
+def test_the_holders_waiting_request_gives_the_successor_neither_their_address_nor_their_phone(world, clerk):
+    moving = {
+        "forwarding_postal_code": "100-0001",
+        "forwarding_address": "別県別市7-7",
+        "phone": "092-000-2222",
+    }
+    assert not clerk.enter("G1", "end", date="2024-09-30", **moving)
+    daily(world, "2024-08-20")
+    assert not errors(succeed(clerk, cause="divorce"))
+    assert delivery_letters.letters([Delivery.objects.get(reason="acknowledgement").key], world.today) == []
+    assert not clerk.accept()
+    contract = Contract.objects.get()
+    assert (contract.forwarding_address, contract.customer.phone) == ("", "")
