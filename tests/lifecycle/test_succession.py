@@ -10,6 +10,7 @@ from billing.contracts.models import Contract, Customer
 from billing.ledger.position import position_of
 from billing.lifecycle import delivery_letters
 from billing.lifecycle.models import Delivery, Succession
+from billing.payments.collecting import mandate_notices
 from billing.payments.models import Collection, Mandate, Payment
 from billing.statements.models import Statement
 from core import outbox
@@ -183,9 +184,17 @@ def test_the_holders_waiting_request_gives_the_successor_neither_their_address_n
         "phone": "092-000-2222",
     }
     assert not clerk.enter("G1", "end", date="2024-09-30", **moving)
+    Customer.objects.update(email="")
     daily(world, "2024-08-20")
     assert not errors(succeed(clerk, cause="divorce"))
     assert delivery_letters.letters([Delivery.objects.get(reason="acknowledgement").key], world.today) == []
     assert not clerk.accept()
     contract = Contract.objects.get()
     assert (contract.forwarding_address, contract.customer.phone) == ("", "")
+
+
+def test_an_unprinted_letter_about_the_holders_account_does_not_go_to_the_successor(world, clerk):
+    subjects = [f"registered:{Mandate.objects.get().pk}"]
+    assert len(mandate_notices.letters(subjects, world.today)) == 1
+    assert not errors(succeed(clerk))
+    assert mandate_notices.letters(subjects, world.today) == []

@@ -40,7 +40,9 @@ class Change(NamedTuple):
 
     @property
     def still_holds(self) -> bool:
-        """Whatever became of a proposal has a notice of its own."""
+        """Whatever became of a proposal has a notice of its own. A successor hears of no former account."""
+        if self.mandate.of_former_holder:
+            return False
         return self.event != Event.PROPOSED or self.mandate.state == Mandate.State.WAITING
 
     @property
