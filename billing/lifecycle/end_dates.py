@@ -62,7 +62,9 @@ def correct(
         ("訂正後の解約日", formats.day(end_date) if end_date else "なし（ご契約は続きます）"),
         ("理由", reason),
     ]
-    courier.add(contract, Delivery.Reason.END if end_date else Delivery.Reason.CHANGE, event, today, details)
+    kind = Delivery.Reason.END if end_date else Delivery.Reason.CHANGE
+    # No term changes, so this never waits for a document that is incomplete.
+    courier.add(contract, kind, event, today, details, with_document=False)
     if contract.fuel == Fuel.GAS:
         for partner in contract.premises.contracts.filter(fuel=Fuel.ELECTRICITY).in_detail():
             gas_set_ending.move_back(partner, mistaken, courier, actor=actor)

@@ -138,7 +138,7 @@ def _keep_from_successor(contracts: ContractQuerySet, today: date) -> None:
     waiting = Request.objects.filter(contract__in=contracts, state=State.OPEN)
     waiting.update(forwarding_postal_code="", forwarding_address="", phone="")
     unposted = Delivery.objects.filter(contract__in=contracts, delivered_date=None, withdrawn_date=None)
-    personal = (Delivery.Reason.ACKNOWLEDGEMENT, Delivery.Reason.TERMINATION)
+    personal = (Delivery.Reason.ACKNOWLEDGEMENT, Delivery.Reason.TERMINATION, Delivery.Reason.END)
     unposted.filter(reason__in=personal).update(withdrawn_date=today)
 
 

@@ -198,3 +198,13 @@ def test_an_unprinted_letter_about_the_holders_account_does_not_go_to_the_succes
     assert len(mandate_notices.letters(subjects, world.today)) == 1
     assert not errors(succeed(clerk))
     assert mandate_notices.letters(subjects, world.today) == []
+
+
+def test_an_unprinted_notice_of_leaving_does_not_give_the_successor_the_holders_new_address(world, clerk):
+    Customer.objects.update(email="")
+    moving = {"forwarding_postal_code": "100-0001", "forwarding_address": "別県別市7-7"}
+    assert not clerk.do("G1", "end", date="2024-09-30", **moving)
+    keys = [Delivery.objects.get(reason="end").key]
+    assert "別県別市7-7" in str(delivery_letters.letters(keys, world.today))
+    assert not errors(succeed(clerk, cause="divorce"))
+    assert delivery_letters.letters(keys, world.today) == []

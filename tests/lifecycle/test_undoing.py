@@ -93,6 +93,7 @@ def test_a_mistyped_end_date_is_corrected_or_withdrawn_with_all_that_followed(cl
     gas = Contract.objects.get(number="G1")
     assert (gas.end_date, gas.ending, plan_on("2025-08-15")) == (None, "", "smart-family")
     assert notices("G1") == ["end", "end", "change"]
+    assert not gas.deliveries.held().exists()  # though the retailer's details are blank
 
 
 def test_the_contract_form_cannot_end_a_contract(clerk):
