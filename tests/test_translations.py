@@ -18,9 +18,10 @@ MAY_BE_JAPANESE = re.compile(
     r"""
       \{%\s*translate\b.*?%\}
     | \{%\s*blocktranslate\b.*?\{%\s*endblocktranslate\s*%\}
+    | \b_\("[^"]*"\)
     | \{\#.*?\#\}
     | <(\w+)\b[^<>]*\blang="ja"[^<>]*>.*?</\1>
-    | \{\{\ label\ \}\}：\{\{\ value\ \}\}  # the details of a legal notice, which are Japanese on both sides
+    | \{\{\ label\ \}\}：\{\{\ value\b[^}]*\}\}  # the details of a legal notice, which are Japanese on both sides
     """,
     re.VERBOSE | re.DOTALL,
 )

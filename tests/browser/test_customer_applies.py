@@ -100,6 +100,6 @@ def test_a_customer_told_of_new_rates_finds_what_changed(world, visit, width):
     customer.check_usable()
     customer.click("料金の改定のお知らせ")
     customer.click("前の内容からの変更点")
-    assert "232.10円" in customer.page.locator("del").inner_text()
-    assert "240.55円" in customer.page.locator("ins").inner_text()
+    changed = customer.page.get_by_role("row").filter(has_text="232.10").first
+    assert changed.inner_text().split()[-2:] == ["232.10", "240.55"]
     customer.check_usable()

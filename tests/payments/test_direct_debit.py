@@ -9,6 +9,7 @@ from core.errors import RefusalError
 from core.models import AuditEntry, Letter
 from core.tables.cells import CellError
 from portal import roles
+from tariffs.models import Plan
 from tests.payments.till import GAS, POWER, TOSU, result_of
 from tests.world import ACTOR, day
 
@@ -165,6 +166,7 @@ def test_a_debit_needs_a_business_day_and_names_who_has_no_mandate(till, world):
 )
 def test_a_bad_mandate_is_refused_without_showing_the_account(till, number, change, cause):
     till.contract(number)
+    Plan.objects.filter(code="kyuden-gas-m").update(allows_debit=False)
     error = till.mandate(number, fails=True, **change).err
     assert cause in error
     assert "7654" not in error

@@ -23,7 +23,10 @@ def test_a_hostile_name_stays_text_in_pages_mail_pdfs_and_exports(world, client,
     world.prices()
     till = Till(world)
     till.payees()
-    contract = till.july("G1", name=HOSTILE, address=HOSTILE, payment_method="card")
+    world.complete_retailers()
+    contract = till.july(
+        "G1", name=HOSTILE, address=HOSTILE, payment_method="card", electronic_delivery="yes"
+    )
     till.pay("G1", "2024-07-11", 1, payer=HOSTILE)
     control.finish(daily.start_first_documents(today=world.today, actor=ACTOR))
     staff = world.staff("root")
