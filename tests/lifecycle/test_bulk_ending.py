@@ -6,20 +6,16 @@ from django.urls import reverse
 from billing.contracts.models import BulkOperator, Contract
 from billing.lifecycle.models import Delivery
 from tariffs.models import Plan
-from tests.lifecycle.people import OPERATOR, Clerk, Customer, daily, errors, plan_id, plans, told
+from tests.lifecycle.people import OPERATOR, Customer, daily, errors, plan_id, plans, told
 from tests.world import day
 
 
 @pytest.fixture
-def clerk(world):
-    world.today = day("2025-06-15")
-    world.complete_retailers()
-    world.publish_drafts()
-    world.prices()
+def clerk(world, clerk):
     world.contract("G1", plan="kyuden-gas-m", start_date="2025-04-01", opening_date="2025-06-10")
     operator = BulkOperator.objects.create(**OPERATOR)
     Contract.objects.update(payment_method="bulk", bulk_operator=operator)
-    return Clerk(world)
+    return clerk
 
 
 def ends(date):

@@ -6,18 +6,9 @@ from billing.contracts.models import Contract
 from billing.lifecycle.delivery_proof import mark_delivered
 from billing.lifecycle.models import Delivery, Request
 from billing.payments.models import Collection, RefundDue
-from tests.lifecycle.people import Clerk, Customer, notices, plans
+from tests.lifecycle.people import Customer, notices, plans
 from tests.payments.till import Till
 from tests.world import day
-
-
-@pytest.fixture
-def clerk(world):
-    world.today = day("2025-06-15")
-    world.complete_retailers()
-    world.publish_drafts()
-    world.prices()
-    return Clerk(world)
 
 
 @pytest.fixture

@@ -6,21 +6,17 @@ from django.core import mail
 from billing.contracts.models import Contract
 from billing.lifecycle.models import Request
 from core import outbox
-from tests.lifecycle.people import Clerk, Customer, daily, notices, plan_id, told
+from tests.lifecycle.people import Customer, daily, notices, plan_id, told
 from tests.mail.box import printed
 from tests.world import day
 
 
 @pytest.fixture
-def clerk(world):
-    world.today = day("2025-06-15")
-    world.complete_retailers()
-    world.publish_drafts()
-    world.prices()
+def clerk(world, clerk):
     both = {"opening_date": "2025-06-10", "email": "hanako@example.com"}
     world.contract("G1", **both)
     world.contract("E1", plan="smart-family", size="30A", two_year_since="2024-04-01", **both)
-    return Clerk(world)
+    return clerk
 
 
 @pytest.fixture

@@ -8,19 +8,15 @@ from billing.contracts.models import Contract
 from billing.lifecycle.models import Delivery
 from core.models import PrintBatch, User
 from tests import pdfs
-from tests.lifecycle.people import Clerk, Customer, notices, told
+from tests.lifecycle.people import Customer, notices, told
 from tests.world import day
 
 
 @pytest.fixture
-def clerk(world):
-    world.today = day("2025-06-15")
-    world.complete_retailers()
-    world.publish_drafts()
-    world.prices()
+def clerk(world, clerk):
     world.contract("G1", opening_date="2025-06-10")
     world.contract("E1", plan="smart-family", size="30A", opening_date="2025-06-10")
-    return Clerk(world)
+    return clerk
 
 
 def post(clerk):

@@ -4,17 +4,8 @@ import pytest
 
 from billing.contracts.models import Contract
 from core import formats
-from tests.lifecycle.people import Clerk, Customer, daily, plan_id, plans, told
+from tests.lifecycle.people import Customer, daily, plan_id, plans, told
 from tests.world import day
-
-
-@pytest.fixture
-def clerk(world):
-    world.today = day("2025-06-15")
-    world.complete_retailers()
-    world.publish_drafts()
-    world.prices()
-    return Clerk(world)
 
 
 @pytest.fixture

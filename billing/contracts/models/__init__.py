@@ -1,0 +1,26 @@
+from billing.contracts.models.access import Access, LinkCode
+from billing.contracts.models.contract import (
+    SUPPLY_POINT_DIGITS,
+    BulkOperator,
+    Contract,
+    ContractPlan,
+    ContractQuerySet,
+    UnpairedGas,
+)
+from billing.contracts.models.customer import Customer, PostalAddress, Premises, closest_spelling, search_key
+
+__all__ = [
+    "SUPPLY_POINT_DIGITS",
+    "Access",
+    "BulkOperator",
+    "Contract",
+    "ContractPlan",
+    "ContractQuerySet",
+    "Customer",
+    "LinkCode",
+    "PostalAddress",
+    "Premises",
+    "UnpairedGas",
+    "closest_spelling",
+    "search_key",
+]
