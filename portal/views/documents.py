@@ -28,7 +28,9 @@ def documents(request: HttpRequest, number: str) -> HttpResponse:
             applying.append((disclosure, listed[::-1], None if is_notice else editions.in_force(listed, day)))
     given = queries.deliveries(request.user).filter(contract=contract)
     page = Paginator(given, 24).get_page(request.GET.get("page"))
-    return contract_page(request, "documents", contract=contract, applying=applying, page=page, plan=plan)
+    return contract_page(
+        request, "documents", contract=contract, applying=applying, page=page, documented_plan=plan
+    )
 
 
 @private
