@@ -49,7 +49,7 @@ def queues(user: Any, today: date) -> Iterator[Queue]:
         ("確認が必要な未収", arrears, "review=now"),
         (
             "未交付の書面",
-            Delivery.objects.filter(delivered_date=None, withdrawn_date=None, held=""),
+            Delivery.objects.undelivered().filter(held=""),
             "state=waiting",
         ),
     ):

@@ -4,7 +4,6 @@ from datetime import date
 
 from django.db.models import F, OuterRef, Q, QuerySet, Subquery
 
-from billing.contracts import amendments
 from billing.contracts.models import Contract, ContractPlan
 from billing.lifecycle import successors
 from billing.lifecycle.deliveries import Courier, contract_details
@@ -127,8 +126,4 @@ def _correct(contract: Contract, courier: Courier, today: date, actor: Actor) ->
 
 
 def _pay_by(contract: Contract, method: str, today: date, actor: Actor) -> None:
-    before = methods.in_effect(contract)
-    amendments.change_fields(
-        contract, actor=actor, action="一括受電に伴う支払方法の変更", payment_method=method
-    )
-    methods.follow_change(contract.pk, before=before, today=today)
+    methods.switch(contract, method, today=today, actor=actor, action="一括受電に伴う支払方法の変更")

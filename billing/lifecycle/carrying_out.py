@@ -123,9 +123,7 @@ def _update_details(outlook: Outlook, today: date, actor: audit.Actor) -> None:
     request, contract = outlook.request, outlook.contract
     action = request.get_kind_display()
     if method := outlook.new_payment_method:
-        before = methods.in_effect(contract)
-        amendments.change_fields(contract, actor=actor, action=action, payment_method=method)
-        methods.follow_change(contract.pk, before=before, today=today)
+        methods.switch(contract, method, today=today, actor=actor, action=action)
     if request.forwarding_address:
         amendments.change_fields(
             contract,

@@ -50,7 +50,7 @@ def mark_posted(keys: Sequence[str], day: date) -> None:
     first_time = Delivery.objects.for_post(keys).filter(posted_to="")
     addresses = [(each.pk, str(each.contract.postal_address_on(day))) for each in first_time if each.contract]
     update_rows(Delivery, ("id", "posted_to"), addresses)
-    waiting = Delivery.objects.filter(key__in=keys, delivered_date=None, withdrawn_date=None)
+    waiting = Delivery.objects.undelivered().filter(key__in=keys)
     waiting.update(channel=Delivery.Channel.PAPER, delivered_date=day)
 
 

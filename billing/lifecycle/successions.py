@@ -137,7 +137,7 @@ def _keep_from_successor(contracts: ContractQuerySet, today: date) -> None:
     """The holder's new address and phone, and their own letters, which would now be addressed to another."""
     waiting = Request.objects.filter(contract__in=contracts, state=State.OPEN)
     waiting.update(forwarding_postal_code="", forwarding_address="", phone="")
-    unposted = Delivery.objects.filter(contract__in=contracts, delivered_date=None, withdrawn_date=None)
+    unposted = Delivery.objects.undelivered().filter(contract__in=contracts)
     personal = (Delivery.Reason.ACKNOWLEDGEMENT, Delivery.Reason.TERMINATION, Delivery.Reason.END)
     unposted.filter(reason__in=personal).update(withdrawn_date=today)
 

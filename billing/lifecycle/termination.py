@@ -3,13 +3,13 @@
 from datetime import date, timedelta
 
 from django.db import transaction
-from django.db.models import QuerySet
 
 from billing.contracts.locks import lock_contracts
 from billing.contracts.models import Access, Contract
 from billing.lifecycle import consequences, obstacles
 from billing.lifecycle.deliveries import Courier, key, mail_address
 from billing.lifecycle.models import Delivery, Request, State
+from billing.lifecycle.models.delivery import DeliveryQuerySet
 from billing.lifecycle.outlook import Outlook
 from core import audit, blocks, formats
 from core.errors import RefusalError
@@ -45,7 +45,7 @@ def _event(request: Request) -> str:
     return f"{request.pk}-{request.date}-{request.contract.premises.customer_id}"
 
 
-def _notices(request: Request) -> QuerySet[Delivery]:
+def _notices(request: Request) -> DeliveryQuerySet:
     prefix = key(Delivery.Reason.TERMINATION, request.contract, f"{request.pk}-")
     return request.contract.deliveries.filter(key__startswith=prefix)
 
@@ -63,7 +63,7 @@ def may_be_known(request: Request) -> bool:
 
 
 def stop_unposted(request: Request, today: date) -> None:
-    _notices(request).filter(delivered_date=None, withdrawn_date=None).update(withdrawn_date=today)
+    _notices(request).undelivered().update(withdrawn_date=today)
 
 
 def why_notice_is_needed(request: Request, today: date) -> str:

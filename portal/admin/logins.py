@@ -67,8 +67,7 @@ class LoginAdmin(AuditedAdmin, UserAdmin):
         if row is None or row == request.user:
             return []
         if not row.is_staff:
-            may_help = request.user.has_perm("contracts.change_access")
-            return [link("help_sign_in", "ログインできないとき", row.pk)] if may_help else []
+            return [link("help_sign_in", "ログインできないとき", row.pk)]
         if not request.user.is_superuser:
             return []
         return [

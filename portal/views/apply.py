@@ -15,7 +15,7 @@ from billing.lifecycle.models import Application
 from core import clock
 from core.audit import Actor
 from core.errors import RefusalError
-from portal.views.base import posted, private
+from portal.views.base import posted, private, withdraw
 from tariffs.published import PublishedRates
 
 _REMEMBERED = (
@@ -33,22 +33,13 @@ _REMEMBERED = (
 def applications_page(request: Any) -> HttpResponse:
     mine = Application.objects.filter(user=request.user).select_related("plan").order_by("-pk")
     if (pk := request.POST.get("withdraw", "")).isdecimal():
-        _withdraw(request, get_object_or_404(mine, pk=pk))
+        withdraw(request, closing.withdraw, get_object_or_404(mine, pk=pk))
         return redirect("applications")
     context = {
         "applications": [(each, closing.dependent(each)) for each in mine[:20]],
         "plans": choices(PublishedRates().offered(clock.today())),
     }
     return render(request, "portal/applications.html", context)
-
-
-def _withdraw(request: Any, application: Application) -> None:
-    try:
-        closing.withdraw(application, actor=Actor.of(request.user))
-    except RefusalError as refusal:
-        messages.error(request, str(refusal))
-    else:
-        messages.success(request, _("お申込みを取り下げました。"))
 
 
 @private

@@ -18,27 +18,18 @@ from core import clock
 from core.audit import Actor
 from core.errors import RefusalError
 from portal import queries
-from portal.views.base import own_contract, posted, private
+from portal.views.base import own_contract, posted, private, withdraw
 from portal.views.contracts import contract_page
 from tariffs.published import PublishedRates
 
 _KINDS = [kind for kind in Request.Kind if kind not in Request.STAFF_ONLY]
 
 
-def _withdraw(request: HttpRequest, asked: Request) -> None:
-    try:
-        requests.withdraw(asked, actor=Actor.of(request.user))
-    except RefusalError as refusal:
-        messages.error(request, str(refusal))
-    else:
-        messages.success(request, _("お申込みを取り下げました。"))
-
-
 @private
 def procedures(request: HttpRequest, number: str) -> HttpResponse:
     contract, today, rates = own_contract(request, number), clock.today(), PublishedRates()
     if (chosen := request.POST.get("withdraw", "")).isdecimal():
-        _withdraw(request, get_object_or_404(contract.requests, pk=chosen, by_staff=False))
+        withdraw(request, requests.withdraw, get_object_or_404(contract.requests, pk=chosen, by_staff=False))
         return redirect("procedures", number)
     offered = []
     for kind in _KINDS:

@@ -45,6 +45,9 @@ class DeliveryQuerySet(models.QuerySet):
             .exclude(ends_first & ~models.Q(reason=Delivery.Reason.SUCCESSION))
         )
 
+    def undelivered(self) -> Self:
+        return self.filter(delivered_date=None, withdrawn_date=None)
+
     def for_post(self, keys: Sequence[str]) -> Self:
         contracts = models.Prefetch("contract", Contract.objects.for_post())
         return self.filter(key__in=keys, withdrawn_date=None).prefetch_related(contracts)

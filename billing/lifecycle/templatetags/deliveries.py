@@ -1,4 +1,5 @@
 from collections.abc import Iterable
+from functools import lru_cache
 
 from django import template
 
@@ -13,6 +14,7 @@ register.filter("request_title", lambda kind: Request.Kind(kind).label)
 
 
 @register.filter
+@lru_cache(maxsize=64)  # a mailing shares a few copies, and a digest names its content
 def summary_of(digest: str) -> list[Block]:
     return drawing.read(Copy.objects.get(pk=digest)).summary
 

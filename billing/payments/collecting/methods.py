@@ -66,16 +66,18 @@ def choose(
 
 def stop_collecting(contract: Contract, *, today: date, actor: audit.Actor, reason: str) -> None:
     """Move to slips, even on a plan that offers none. The caller holds the contract's lock."""
+    if in_effect(contract) in REQUESTED_IN_BATCHES:
+        slip = PaymentMethod.SLIP.value
+        switch(contract, slip, today=today, actor=actor, action="支払方法の変更", reason=reason)
+
+
+def switch(
+    contract: Contract, method: str, *, today: date, actor: audit.Actor, action: str, reason: str = ""
+) -> None:
+    """As part of a procedure that has done its own checks, and holds the contract's lock."""
     before = in_effect(contract)
-    if before in REQUESTED_IN_BATCHES:
-        amendments.change_fields(
-            contract,
-            actor=actor,
-            action="支払方法の変更",
-            reason=reason,
-            payment_method=PaymentMethod.SLIP.value,
-        )
-        follow_change(contract.pk, before=before, today=today)
+    amendments.change_fields(contract, actor=actor, action=action, reason=reason, payment_method=method)
+    follow_change(contract.pk, before=before, today=today)
 
 
 def follow_change(contract_id: int, *, before: str, today: date) -> None:
