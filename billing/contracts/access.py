@@ -6,6 +6,7 @@ from datetime import timedelta
 from typing import Any
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -25,6 +26,10 @@ def visible_contracts(user: Any) -> ContractQuerySet:
     return Contract.objects.filter(
         pk__in=Access.objects.filter(user=user, withdrawn_at=None).values("contract")
     )
+
+
+def visible_customers(user: Any) -> QuerySet[Customer]:
+    return Customer.objects.filter(pk__in=visible_contracts(user).values("premises__customer"))
 
 
 @transaction.atomic
@@ -90,7 +95,7 @@ def language_of(user: Any) -> str | None:
 @transaction.atomic
 def set_language(user: Any, language: str) -> None:
     """Choose the language of the mail about this login's contracts."""
-    customers = Customer.objects.filter(pk__in=visible_contracts(user).values("premises__customer"))
+    customers = visible_customers(user)
     if customers.exclude(language=language).update(language=language):
         audit.record(audit.Actor.of(user), "お知らせの言語の変更", user, {"言語": ("", language)})
 

@@ -3,13 +3,12 @@
 from datetime import date
 from typing import Any
 
-from billing.contracts.access import visible_contracts
+from billing.contracts.access import visible_contracts, visible_customers
 from billing.contracts.models import Access, Contract, Customer
 
 
 def customers_seen(user: Any) -> list[Customer]:
-    seen = visible_contracts(user).values("premises__customer")
-    return list(Customer.objects.filter(pk__in=seen).order_by("number"))
+    return list(visible_customers(user).order_by("number"))
 
 
 def is_holder(user: Any, customer: Customer, today: date) -> bool:

@@ -6,7 +6,7 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing.contracts.access import visible_contracts
+from billing.contracts.access import visible_customers
 from billing.contracts.models import Customer, LinkCode
 from core import audit, outbox
 from core.errors import RefusalError
@@ -16,8 +16,7 @@ from core.models import User
 @transaction.atomic
 def follow_login(user: User, *, old: str, actor: audit.Actor) -> None:
     """Only what went to the login's old address, so that a relative's login never diverts the bills."""
-    seen = visible_contracts(user).values("premises__customer")
-    for customer in Customer.objects.filter(pk__in=seen, email__iexact=old).select_for_update(no_key=True):
+    for customer in visible_customers(user).filter(email__iexact=old).select_for_update(no_key=True):
         _set(customer, user.email, actor, "ログイン用のアドレスが変わったため")
         void_link_codes(customer)
 
