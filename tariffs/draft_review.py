@@ -6,25 +6,20 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-import msgspec
-
 from core import formats
-from core.dates import Period, add_months
 from core.models import Publishable
 from tariffs import price_checks
 from tariffs.explain import discount_columns
-from tariffs.models import Fuel, ImportPrice, Plan, SizeKind, TariffVersion, TaxRate
+from tariffs.models import Fuel, ImportPrice, TariffVersion, TaxRate
 from tariffs.models.monthly import Monthly
-from tariffs.rating import Facts, Kind, Part, Prices, Size, Tariff, rate
-from tariffs.rating.inputs import CUBIC_METRE
 from tariffs.rating.tariff import FUELS
+from tariffs.sample_bills import base_bill, typical_size, usage_scale
 
 LARGE_MOVE = Decimal("0.2")
 # Published tables meet within a yen or so at their boundaries: 15 m³ is 4,614.40 yen by Kyuden's table A,
 # and 4,614.50 by its table B.
 LARGE_JUMP = 5
 
-_MOST_STEPS = 16
 _FEES = ("slip_fee", "usage_notice_fee", "debit_notice_fee")
 _NOT_RATES = {"id", "plan", "version", "supersedes", "source", "label", "amounts", "kind"}
 _ONLY_FOR = {
@@ -184,37 +179,3 @@ def _show(value: Any) -> str:
     if value is None:
         return "—"
     return str(value)
-
-
-def typical_size(plan: Plan) -> Size | None:
-    if plan.size_kind == SizeKind.CAPACITY:
-        return Size(Decimal(10), CUBIC_METRE)
-    if not plan.size_kind or not plan.listed_sizes:
-        return None
-    # The fourth size, or the last of fewer: 30 A of 10, 15, 20, 30, 40, 50 and 60.
-    first_four = plan.listed_sizes[:4]
-    return Size(Decimal(first_four[-1]), plan.size_kind)
-
-
-def usage_scale(tariff: Tariff) -> list[int]:
-    """Round usages that run half as far again as the last limit: 0, 10, … 150 if that is 100 m³."""
-    limits = [row.up_to for row in tariff.tables or tariff.blocks if row.up_to]
-    top = max(limits, default=2000 if tariff.flow_charge else 400) * 3 // 2
-    step = next(step for step in _round_steps() if step * _MOST_STEPS >= top)
-    return list(range(0, top + step, step))
-
-
-def _round_steps() -> Iterator[int]:
-    """1, 2, 5, 10, 20, 50 and so on."""
-    for power in range(10):
-        for digit in (1, 2, 5):
-            yield digit * 10**power
-
-
-def base_bill(tariff: Tariff, size: Size | None, usage: int) -> int:
-    """A 30-day bill at the tariff's own rates, without the figures that change each month."""
-    start = date(2001, 4, 1)
-    period = Period(start, add_months(start, 1))
-    bare = msgspec.structs.replace(tariff, adjustments=())
-    facts = Facts(Kind.REGULAR, *period, usage, bulk_electricity=True)
-    return rate([Part(period, bare, size)], facts, Prices(surcharge=Decimal(0))).total

@@ -14,10 +14,21 @@ from core import formats
 from core.dates import DAY, Period, add_months, months_spanned
 from core.errors import RefusalError
 from core.models import Publishable
-from tariffs.models import Fuel, ImportPrice, PaymentMethod, Plan, Subsidy, Surcharge, TariffVersion, TaxRate
+from tariffs.models import (
+    Fuel,
+    ImportPrice,
+    MonthlyPrice,
+    PaymentMethod,
+    Plan,
+    Subsidy,
+    Surcharge,
+    TariffVersion,
+    TaxRate,
+)
 from tariffs.rating import Facts, Kind, Part, Prices, Size, Tariff
 from tariffs.rating.adjustments import missing_prices
 from tariffs.rating.periods import covered_days
+from tariffs.rating.rounding import rounded
 from tariffs.rating.tariff import FUELS
 
 P = TypeVar("P", bound=Publishable)
@@ -65,6 +76,9 @@ class PublishedRates:
         self._subsidies = self._current(Subsidy)
         self._undecided_subsidies = [row for row in Subsidy.objects.undecided() if row != draft]
         self._surcharges = self._current(Surcharge)
+        self._monthly: dict[str, list[MonthlyPrice]] = defaultdict(list)
+        for row in self._current(MonthlyPrice):
+            self._monthly[row.name].append(row)
         self._prices: dict[tuple[date, tuple[Tariff, ...]], Prices] = {}
         self._paid_directly: dict[tuple[Tariff, Tariff], Tariff] = {}
         self.memo: dict[Any, Any] = {}  # for callers, to keep what they derive from these rates
@@ -160,6 +174,11 @@ class PublishedRates:
                         days = Period(days.start, min(days.end, end))
                         found.append(Part(days, tariff, supply.size, supply.suspended, share=share))
                 parts += reversed(found)
+        if len({part.tariff.tax_added for part in parts}) > 1:
+            message = _(
+                "算定期間の途中で、税込の料金表と税抜の料金表が切り替わっています。切替えを検針日に合わせてください。"
+            )
+            raise UnbillableError("missing_tariff", message)
         return parts
 
     def _tariffs(
@@ -219,6 +238,9 @@ class PublishedRates:
     def surcharge(self, month: date) -> Surcharge | None:
         return _covering(self._surcharges, month)
 
+    def monthly_price(self, name: str, month: date) -> MonthlyPrice | None:
+        return _covering(self._monthly.get(name, ()), month)
+
     def prices(
         self, month: date, tariffs: tuple[Tariff, ...], given: Mapping[str, Decimal] | None = None
     ) -> Prices:
@@ -240,7 +262,7 @@ class PublishedRates:
                 )
                 raise UnbillableError("draft_subsidy", message % named)
             if row := self.subsidy(month):
-                subsidy = row.per_kwh if electric else row.per_m3
+                subsidy = subsidy_for(tariffs[-1], row)
         if electric:
             if (levy := self.surcharge(month)) is None:
                 message = _("%(month)s 分の再エネ賦課金（surcharge）がありません。登録して公開してください。")
@@ -254,7 +276,18 @@ class PublishedRates:
                 "%(month)s 分の輸入価格（%(fuels)s）がありません。import_prices か管理画面で登録してください。"
             )
             raise UnbillableError("missing_price", message % {**named, "fuels": ", ".join(missing)})
-        return Prices(**values, subsidy=subsidy, surcharge=surcharge)
+        return Prices(**values, subsidy=subsidy, surcharge=surcharge, monthly=self._named(month, tariffs))
+
+    def _named(self, month: date, tariffs: tuple[Tariff, ...]) -> tuple[tuple[str, Decimal], ...]:
+        names = sorted({name for tariff in tariffs for name in tariff.monthly_names})
+        rows = {name: self.monthly_price(name, month) for name in names}
+        if missing := [name for name, row in rows.items() if row is None]:
+            message = _(
+                "%(month)s 分の「%(names)s」がありません。「月ごとの単価」に登録して公開してください。"
+            )
+            values = {"month": f"{month:%Y-%m}", "names": "」「".join(missing)}
+            raise UnbillableError("missing_monthly", message % values)
+        return tuple((name, row.price) for name, row in rows.items() if row)
 
     def inputs(
         self,
@@ -266,6 +299,14 @@ class PublishedRates:
         """The parts and prices to give `rate`. Raises `UnbillableError` if something is lacking."""
         parts = self.parts(supplies, facts, month)
         return parts, self.prices(month, tuple([part.tariff for part in parts]), given)
+
+
+def subsidy_for(tariff: Tariff, subsidy: Subsidy) -> Decimal:
+    """It includes tax, so prices before tax take off less: 30 yen is 27.28, raised for the customer."""
+    relief = subsidy.per_kwh if tariff.fuel == Fuel.ELECTRICITY else subsidy.per_m3
+    if tariff.tax_added:
+        return rounded(relief * 100 / (100 + tariff.tax_percent), "raise_sen")
+    return relief
 
 
 def check_length(tariff: Tariff, facts: Facts) -> None:

@@ -20,9 +20,8 @@ from tariffs.rating import Facts, Kind, Part, Prices, Rating, Size, rate
 from tariffs.rating.periods import billing_month, covered_days, due_date
 from tariffs.rating.rounding import round_to
 from tariffs.rating.tariff import FUELS
-from tariffs.sizes import fit_size, parse_size, plan_parser
+from tariffs.sizes import BULK, fit_size, parse_electricity, parse_size, plan_parser
 
-BULK = "bulk"
 MAX_USAGE = 999_999_999
 OUTPUT = ("id", "month", "days", "total", "tax", "due_date", "late_total", "error")
 
@@ -99,13 +98,6 @@ def _paired_size(rates: PublishedRates, size: Size) -> Size:
         if plan.earns_set_discount and size.unit == plan.size_kind and size.value in plan.listed_sizes:
             return size
     raise QuoteError("electricity", _("セット契約割引の対象になる電気プランに、この大きさはありません。"))
-
-
-def parse_electricity(cell: str) -> Size | str | None:
-    name = cells.fold(cell)
-    if name in (BULK, "一括", "一括受電", "高圧一括"):
-        return BULK
-    return None if name in ("none", "なし") else parse_size(cell)
 
 
 def quote_file(file: IO[bytes]) -> Iterator[tuple[object, ...]]:

@@ -10,7 +10,9 @@ from core.tables import cells
 from core.tables.cells import CellError
 from tariffs.models import Plan, SizeKind, SizeUnit
 from tariffs.rating import Size
+from tariffs.rating.rounding import as_usage
 
+BULK = "bulk"  # in place of a size: the building operator's electricity
 _UNITS = {
     "": "",
     "アンペア": "A",
@@ -30,6 +32,13 @@ def parse_size(cell: str) -> Size:
     return Size(_AMOUNT(match[1]), _UNITS[match[2]])
 
 
+def parse_electricity(cell: str) -> Size | str | None:
+    name = cells.fold(cell)
+    if name in (BULK, "一括", "一括受電", "高圧一括"):
+        return BULK
+    return None if name in ("none", "なし") else parse_size(cell)
+
+
 def fit_size(plan: Plan, size: Size | None) -> Size | None:
     """The size as the plan takes it. Raises `CellError` if the plan does not offer it."""
     if not plan.size_kind:
@@ -45,7 +54,7 @@ def fit_size(plan: Plan, size: Size | None) -> Size | None:
             _("%(plan)s には、定格入力（125kW）か整数の使用可能量（10m3）が必要です。") % {"plan": plan.code}
         )
     if size and size.unit in ("", plan.size_kind) and size.value in plan.listed_sizes:
-        return Size(Decimal(int(size.value)), plan.size_kind)
+        return Size(Decimal(as_usage(size.value)), plan.size_kind)
     raise CellError(
         _("%(plan)s で選べる契約の大きさは %(sizes)s %(unit)s です。")
         % {"plan": plan.code, "sizes": plan.sizes, "unit": plan.size_kind}

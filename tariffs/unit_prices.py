@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from tariffs.explain import adjustment_steps, table_range, usage_range
 from tariffs.rating import Line, Prices, Tariff
-from tariffs.rating.adjustments import UnitAdjustment, electricity_adjustments, gas_adjustments, subsidy
+from tariffs.rating.adjustments import UnitAdjustment, subsidy, unit_adjustments
 from tariffs.rating.tariff import GAS
 
 
@@ -30,7 +30,9 @@ def unit_prices(tariff: Tariff, prices: Prices, month: date) -> list[UnitPrice]:
     """One for each gas table or electricity block."""
 
     def priced(label: str, usage: str, base: Decimal, adjustments: tuple[UnitAdjustment, ...]) -> UnitPrice:
-        lines = [Line(kind, Decimal(0), {"unit": unit, **workings}) for kind, unit, workings in adjustments]
+        lines = [
+            Line(kind, Decimal(0), {"unit": unit, **workings}) for kind, unit, workings, _first in adjustments
+        ]
         steps = [step for line in lines for step in adjustment_steps(tariff, line, prices, month)]
         moved = sum((adjustment.per_unit for adjustment in adjustments), Decimal(0))
         return UnitPrice(
@@ -43,7 +45,7 @@ def unit_prices(tariff: Tariff, prices: Prices, month: date) -> list[UnitPrice]:
                 _("料金表%(label)s") % {"label": table.label},
                 table_range(tariff.tables, index),
                 table.unit_price,
-                gas_adjustments(tariff, index, prices),
+                unit_adjustments(tariff, index, prices),
             )
             for index, table in enumerate(tariff.tables)
         ]
@@ -53,7 +55,7 @@ def unit_prices(tariff: Tariff, prices: Prices, month: date) -> list[UnitPrice]:
             _("第%(number)s段階") % {"number": index + 1},
             usage_range(floors[index], block.up_to, "kWh"),
             block.unit_price,
-            electricity_adjustments(tariff, prices),
+            unit_adjustments(tariff, 0, prices),
         )
         for index, block in enumerate(tariff.blocks)
     ]

@@ -8,7 +8,7 @@ from core import clock
 from core.charts import Chart, Series
 from core.jobs import control
 from core.models import Job, Publishable
-from tariffs import draft_review
+from tariffs import draft_review, sample_bills
 from tariffs.disclosures import drawing, editions
 from tariffs.disclosures.models import DisclosureVersion
 from tariffs.explain import unit_name
@@ -58,11 +58,11 @@ def _disclosure(version: DisclosureVersion) -> dict[str, Any]:
 
 
 def _bill_by_usage(old: TariffVersion | None, new: TariffVersion) -> dict[str, Any]:
-    size, tariff = draft_review.typical_size(new.plan), new.as_tariff()
-    usages = draft_review.usage_scale(tariff)
+    size, tariff = sample_bills.typical_size(new.plan), new.as_tariff()
+    usages = sample_bills.usage_scale(tariff)
     sides = [("いまの版", old.as_tariff(), "earlier")] if old else []
     series = [
-        Series(name, [draft_review.base_bill(each, size, usage) for usage in usages], style)
+        Series(name, [sample_bills.base_bill(each, size, usage) for usage in usages], style)
         for name, each, style in (*sides, ("この版", tariff, "main"))
     ]
     title = f"使用量（{unit_name(tariff.fuel)}）ごとの 30 日分の料金 {size or ''}"

@@ -13,7 +13,7 @@ from core import blocks, formats
 from core.blocks import Block
 from core.dates import Period, add_months
 from core.db.bulk import among
-from tariffs import draft_review
+from tariffs import sample_bills
 from tariffs.explain import unit_name
 from tariffs.published import PublishedRates, UnbillableError
 from tariffs.rating import Facts, Kind, Part, Size, Tariff, rate
@@ -73,7 +73,7 @@ class BillEffects:
             before, after = (self._total(use, size, tariff) for tariff in (old, new))
             basis = "その月の調整額を含む、1 か月分の試算です。"
         except UnbillableError:
-            before, after = (draft_review.base_bill(tariff, size, use.usage) for tariff in (old, new))
+            before, after = (sample_bills.base_bill(tariff, size, use.usage) for tariff in (old, new))
             basis = "毎月変わる調整額などを含まない、1 か月分の試算です。"
         usage = f"{formats.number(use.usage)}{unit_name(new.fuel)}"
         if use.month:

@@ -10,6 +10,7 @@ from billing.metering import intervals
 from billing.metering.models import IntervalDay, Meter, Reading, Ruling
 from core import formats
 from core.admin.base import AuditedAdmin, ReadOnlyAdmin, column, link, starts_with
+from tariffs.rating.bands import slot_time
 
 
 @admin.register(Meter)
@@ -64,7 +65,7 @@ class IntervalAdmin(OfContractAdmin, ReadOnlyAdmin):
     each_slot = column(
         "30分ごとの値（Wh）",
         lambda row: " / ".join(
-            f"{intervals.slot_time(index)} {'欠測' if value is None else value}"
+            f"{slot_time(index)} {'欠測' if value is None else value}"
             for index, value in enumerate(intervals.read_slots(row.slots))
         ),
     )

@@ -10,12 +10,12 @@ from typing import IO
 from django.utils.translation import gettext as _
 
 from billing.contracts.lookup import KEY_COLUMNS
-from billing.metering.intervals import SLOTS, slot_time
 from core.clock import JAPAN
 from core.errors import RefusalError
 from core.tables import cells, date_cells
 from core.tables.cells import CellError
 from core.tables.reader import Column, header_of
+from tariffs.rating.bands import SLOTS, slot_time
 
 _TIME = re.compile(
     r"(?<![\d:])(\d\d?)[:時](?:([0-5]\d|\d(?=分))分?)?(?::([0-5]\d(?:\.\d+)?))? ?([AP]M)?", re.IGNORECASE

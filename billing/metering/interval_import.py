@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from billing.contracts import changes
 from billing.contracts.lookup import ContractFinder, Found
 from billing.metering import interval_columns, interval_limits, intervals
-from billing.metering.intervals import EVERY_SLOT, SLOTS, Slots
+from billing.metering.intervals import EVERY_SLOT, Slots
 from billing.metering.models import IntervalDay
 from core import formats
 from core.dates import DAY
@@ -21,6 +21,7 @@ from core.db.bulk import among, insert_rows, update_rows
 from core.models import Change
 from core.tables.importing import Importer, Seen
 from core.tables.reader import Column, Row, read_table
+from tariffs.rating.bands import SLOTS, slot_time
 
 
 @dataclass(slots=True)
@@ -56,10 +57,10 @@ class IntervalImporter(Importer):
         day, slot = row["start"] or (None, None)
         pairs.append(("date", str(day or row["date"] or "")))
         if slot is not None:
-            pairs.append((_("時刻"), intervals.slot_time(slot)))
+            pairs.append((_("時刻"), slot_time(slot)))
         if self._slot_headings:
             for slot, heading in enumerate(self._slot_headings):
-                pairs.append((intervals.slot_time(slot), _as_kwh(row[heading])))
+                pairs.append((slot_time(slot), _as_kwh(row[heading])))
         else:
             pairs.append(("kWh", _as_kwh(row["kwh"])))
         return pairs

@@ -16,8 +16,8 @@ from core.dates import Period
 from core.db.bulk import among
 from core.excerpts import first_few
 from tariffs.published import UnbillableError
+from tariffs.rating.bands import SLOTS, slot_time
 
-SLOTS = 48
 EVERY_SLOT = (1 << SLOTS) - 1
 _GAPS_NAMED = 8
 
@@ -38,10 +38,6 @@ def stored_form(slots: Slots) -> tuple[str, int, int]:
     """The fields `slots`, `total` and `missing`."""
     missing = sum(1 << index for index, value in enumerate(slots) if value is None)
     return msgspec.json.encode(slots).decode(), sum(filter(None, slots)), missing
-
-
-def slot_time(index: int) -> str:
-    return f"{index // 2:02}:{index % 2 * 30:02}"
 
 
 def load_sums(contract_ids: Collection[int], since: date) -> dict[int, dict[date, DaySum]]:

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from billing.contracts.models import Contract
 from core import formats
-from core.db.fields import CodeField, ExactDecimalField, MonthField
+from core.db.fields import CodeField, ExactDecimalField, MonthField, UsageField
 
 MAX_DIGITS = 10
 NUMBER_LENGTH = 30
@@ -144,16 +144,18 @@ class Ruling(models.Model):
 
     contract = models.ForeignKey(Contract, models.PROTECT, verbose_name="契約", db_index=False)
     date = models.DateField("期間の終わりの検針日")
-    accepted_usage = models.PositiveIntegerField(
+    accepted_usage = UsageField(
         "確認済みの使用量",
         null=True,
         blank=True,
+        validators=[MinValueValidator(0)],
         help_text="多すぎるとして保留された使用量が正しいときに、その値を入力します。",
     )
-    agreed_usage = models.PositiveIntegerField(
+    agreed_usage = UsageField(
         "協議で決めた使用量",
         null=True,
         blank=True,
+        validators=[MinValueValidator(0)],
         help_text="メーターの故障などで、指針の差の代わりに使う値です。",
     )
     long_accepted = models.BooleanField("検針が抜けた長い期間を、1 回で請求する", default=False)

@@ -52,6 +52,7 @@ class StoredPart(Struct, frozen=True, omit_defaults=True):
     suspended: bool = False
     usage: Decimal | None = None
     share: tuple[int, int] | None = None
+    bands: dict[str, Decimal] | None = None
 
 
 class Inputs(Struct, frozen=True, omit_defaults=True):
@@ -80,6 +81,7 @@ class Document(NamedTuple):
                 part.suspended,
                 part.usage,
                 part.share or (1, 1),
+                part.bands,
             )
             for part, tariff in zip(self.inputs.parts, self.basis.tariffs, strict=False)
         ]
@@ -151,6 +153,7 @@ def store_parts(parts: Sequence[Part]) -> tuple[StoredPart, ...]:
                 part.suspended,
                 part.usage,
                 None if part.share == (1, 1) else part.share,
+                part.bands,
             )
             for part in parts
         ]

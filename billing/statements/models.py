@@ -9,7 +9,7 @@ from billing.ledger.models import BILL_NUMBER_LENGTH
 from billing.statements import document, parties, returns
 from billing.statements.constraints import NoOverlapInForce
 from core.dates import Period
-from core.db.fields import CodeField, MonthField
+from core.db.fields import CodeField, MonthField, UsageField
 from core.db.guards import Guard, append_only
 
 
@@ -49,7 +49,7 @@ class Bill(models.Model):
     reading_date = models.DateField("検針日")  # for a bill without a period, the day of issue
     start_date = models.DateField("期間の初日", null=True)
     end_date = models.DateField("期間の末日の翌日", null=True)
-    usage = models.BigIntegerField("使用量", null=True)
+    usage = UsageField("使用量", null=True)
     carried_discount = models.PositiveIntegerField("翌月へ繰り越す割引", default=0)
     review = models.CharField("再計算が必要な理由", max_length=300, blank=True)
 
@@ -233,11 +233,13 @@ class Hold(models.Model):
     class Reason(models.TextChoices):
         MISSING_READING = "missing_reading", "検針値がない"
         MISSING_INTERVALS = "missing_intervals", "30分値が欠けている"
+        NEEDS_INTERVALS = "needs_intervals", "時間帯別のプランに 30分値がない"
         READING_DROPPED = "reading_dropped", "指針が前回より小さい"
         HIGH_USAGE = "high_usage", "使用量が多すぎる"
         HANDOVER = "handover", "前後の契約と指針が重なる"
         LONG_PERIOD = "long_period", "期間が長すぎる"
         MISSING_PRICE = "missing_price", "輸入価格がない"
+        MISSING_MONTHLY = "missing_monthly", "月ごとの単価がない"
         MISSING_SURCHARGE = "missing_surcharge", "再エネ賦課金がない"
         DRAFT_SUBSIDY = "draft_subsidy", "国の支援が未確定"
         MISSING_TARIFF = "missing_tariff", "料金表がない"

@@ -41,6 +41,32 @@ class ExactDecimalField(models.DecimalField):
         return self.get_db_prep_value(value, connection)
 
 
+class PriceField(ExactDecimalField):
+    """A price with up to four decimals, which comes back with at least two: 913.00, or 228.348."""
+
+    def from_db_value(self, value: int | None, *_: Any) -> Decimal | None:
+        price = super().from_db_value(value)
+        if price is not None and (in_sen := price.quantize(Decimal("0.01"))) == price:
+            return in_sen
+        return price
+
+
+class UsageField(models.DecimalField):
+    """Usage to one decimal. Whole usage comes back as an `int`, so that 12 never shows as 12.0.
+
+    SQLite keeps 2.8 as a float, from which one decimal comes back exactly.
+    """
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **{**kwargs, "max_digits": 19, "decimal_places": 1})
+
+    def from_db_value(self, value: Decimal | None, *_: Any) -> int | Decimal | None:
+        if value is None:
+            return None
+        whole = int(value)
+        return whole if whole == value else round(Decimal(value), 1)
+
+
 class CodeField(models.CharField):
     """An identifier compared byte by byte, so that one index serves equality, order and prefixes."""
 

@@ -16,10 +16,10 @@ from tariffs.explain import Explainer
 from tariffs.models import Plan
 from tariffs.models.monthly import HIGHEST_PRICE, LOWEST_PRICE
 from tariffs.published import PublishedRates
-from tariffs.quotes import MAX_USAGE, QuoteError, parse_electricity, quote
+from tariffs.quotes import MAX_USAGE, QuoteError, quote
 from tariffs.rating import Kind
 from tariffs.rating.tariff import FUELS
-from tariffs.sizes import parse_size
+from tariffs.sizes import parse_electricity, parse_size
 
 
 class BlockSerializer(serializers.Serializer):

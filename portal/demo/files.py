@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import Any
 
-from billing.metering.intervals import days_of, slot_time
+from billing.metering.intervals import days_of
 from core.dates import Period, add_months, month_of
 from portal.demo.households import HOUSEHOLDS, MONTHS, Deal, Household
+from tariffs.rating.bands import slot_time
 
 Record = dict[str, Any]
 

@@ -21,8 +21,9 @@ from core.tables.cells import CellError
 from core.tables.download import csv_download
 from portal.views.base import own_contract, private
 from portal.views.contracts import contract_page
+from tariffs.rating.bands import SLOTS, slot_time
 
-TIMES = [intervals.slot_time(slot) for slot in range(intervals.SLOTS)]
+TIMES = [slot_time(slot) for slot in range(SLOTS)]
 Days = dict[date, list[Decimal | None]]
 
 

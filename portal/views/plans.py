@@ -15,13 +15,14 @@ from core import blocks, clock, formats
 from core.dates import DAY, add_months, month_of
 from core.errors import RefusalError
 from portal.views.base import Form
-from tariffs import draft_review, sheets
+from tariffs import sample_bills, sheets
 from tariffs.explain import Explainer, unit_name
 from tariffs.models import Plan, SizeKind
 from tariffs.published import PublishedRates, UnbillableError
-from tariffs.quotes import BULK, Quote, parse_electricity, quote
+from tariffs.quotes import Quote, quote
 from tariffs.rating import Size, Tariff
 from tariffs.rating.inputs import KILOWATT
+from tariffs.sizes import BULK, parse_electricity
 from tariffs.unit_prices import UnitPrice, unit_prices
 
 HISTORY_MONTHS = 24
@@ -48,7 +49,7 @@ class SimulatorForm(Form):
         ]
         sizes = dict.fromkeys(f"{size}{other.size_kind}" for other in sets for size in other.listed_sizes)
         fields["electricity"].choices = [("", _("なし")), *((size, size) for size in sizes)]
-        typical = draft_review.typical_size(plan)
+        typical = sample_bills.typical_size(plan)
         self.initial["size"] = typical.value if typical else None
         wanted = {
             "size": plan.size_kind in (SizeKind.AMPERE, SizeKind.KVA),
@@ -153,12 +154,12 @@ def _month_quote(
 
 
 def _quick_table(rates: PublishedRates, plan: Plan, tariff: Tariff, month: date) -> blocks.Block:
-    sizes = [draft_review.typical_size(plan)]
+    sizes = [sample_bills.typical_size(plan)]
     if plan.size_kind in (SizeKind.AMPERE, SizeKind.KVA):
         sizes = [Size(Decimal(value), plan.size_kind) for value in plan.listed_sizes[:7]]
     rows = [
         [f"{usage:,} {unit_name(plan.fuel)}"]
         + [formats.yen(_month_quote(rates, plan, month, usage, size).rating.total) for size in sizes]
-        for usage in draft_review.usage_scale(tariff)
+        for usage in sample_bills.usage_scale(tariff)
     ]
     return blocks.table([_("ご使用量"), *(size or _("料金") for size in sizes)], rows)

@@ -18,6 +18,29 @@ class Fault(NamedTuple):
     message: str
 
 
+def version_faults(version: Any, rows: Mapping[str, Sequence[Any]]) -> Iterator[tuple[str, Fault]]:
+    """Each fault with the name of its table, or with "" if it is in the version's own fields."""
+    plan = version.plan
+    values = {name: [vars(row) for row in rows.get(name, ())] for name in version.ROWS}
+    own = {**vars(version), "off_season_plan": version.off_season_plan}
+    tables = values["tables"]
+    columns = len(tables) + len([table for table in tables if table["discount_split"] is not None])
+    found = {
+        "": field_faults(plan, own),
+        "adjustments": adjustment_faults(plan, values["adjustments"]),
+        "discount_rows": discount_faults(version.set_discount, values["discount_rows"], columns),
+    }
+    if tables:
+        found["tables"] = table_faults(tables)
+    elif not values["bands"]:
+        found["blocks"] = limit_faults(
+            values["blocks"], "従量料金" if plan.fuel == Fuel.GAS else "電力量料金"
+        )
+    for table, faults in found.items():
+        for fault in faults:
+            yield table, fault
+
+
 def field_faults(plan: Plan, values: Values) -> Iterator[Fault]:
     yield from _basic_charge_faults(plan, values)
     yield from _season_faults(plan, values)
@@ -25,10 +48,7 @@ def field_faults(plan: Plan, values: Values) -> Iterator[Fault]:
 
 
 def _basic_charge_faults(plan: Plan, values: Values) -> Iterator[Fault]:
-    if plan.fuel == Fuel.ELECTRICITY:
-        if values.get("basic_charge") is None:
-            yield Fault(None, "basic_charge", "基本料金を入力してください。")
-    else:
+    if plan.fuel == Fuel.GAS:
         if values.get("flow_charge") and plan.size_kind != SizeKind.CAPACITY:
             yield Fault(None, "flow_charge", "流量基本料金は、契約使用可能量のあるプランにだけ設定できます。")
         if values.get("calorific_value") == 0:
@@ -104,9 +124,11 @@ def adjustment_faults(plan: Plan, rows: Sequence[Values]) -> Iterator[Fault]:
         is_for_gas = row["kind"] == RAW_MATERIAL
         if is_for_gas != (plan.fuel == Fuel.GAS):
             yield Fault(index, "kind", f"{plan.get_fuel_display()}のプランでは使えない調整です。")
-        if not any(row[fuel] for fuel in FUELS):
+        if row["monthly_unit"]:
+            continue
+        if not row["monthly_average"] and not any(row[fuel] for fuel in FUELS):
             yield Fault(index, "lng", "調整には、係数が 1 つ以上必要です。")
-        if row["cap"] is not None and row["cap"] < row["base_price"]:
+        if row["cap"] is not None and row["cap"] < (row["base_price"] or 0):
             yield Fault(index, "cap", "平均価格の上限が基準価格を下回っています。")
 
 

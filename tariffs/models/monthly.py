@@ -7,10 +7,10 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
 from core import formats
-from core.db.fields import ExactDecimalField, MonthField
+from core.db.fields import ExactDecimalField, MonthField, PriceField
 from core.models import Change, Publishable
 from tariffs import topics
-from tariffs.models.version import OPTIONAL, amount, bounded
+from tariffs.models.fields import NAME_LENGTH, OPTIONAL, amount, bounded
 from tariffs.rating.tariff import FUELS
 
 LOWEST_PRICE, HIGHEST_PRICE = 1000, 9_999_999
@@ -43,7 +43,11 @@ class Monthly(Publishable):
 
     def __str__(self) -> str:
         months = dict.fromkeys(map(formats.month, (self.first_month, self.last_month)))
-        return f"{self._meta.verbose_name} {'〜'.join(months)}分"
+        return f"{self.title} {'〜'.join(months)}分"
+
+    @property
+    def title(self) -> str:
+        return str(self._meta.verbose_name)
 
     def clean(self) -> None:
         if self.first_month and self.last_month and self.last_month < self.first_month:
@@ -114,6 +118,25 @@ class Surcharge(Monthly):
 
     class Meta(Monthly.Meta):
         verbose_name = verbose_name_plural = "再エネ賦課金"
+
+
+class MonthlyPrice(Monthly):
+    """A figure that tariffs call by its name: a published adjustment, an average price or a levy."""
+
+    name = models.CharField("名前", max_length=NAME_LENGTH)
+    price = PriceField(
+        "単価（円）", max_digits=12, decimal_places=4, help_text="差し引く単価はマイナスにします。"
+    )
+
+    class Meta(Monthly.Meta):
+        verbose_name = verbose_name_plural = "月ごとの単価"
+
+    @property
+    def title(self) -> str:
+        return self.name
+
+    def rivals(self) -> models.QuerySet:
+        return super().rivals().filter(name=self.name)
 
 
 class TaxRate(Publishable):

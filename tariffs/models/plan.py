@@ -1,4 +1,5 @@
 import re
+from decimal import Decimal
 from functools import cached_property
 
 from django.core.exceptions import ValidationError
@@ -10,7 +11,8 @@ from core.db.fields import CodeField, validate_code
 from tariffs.models.retailer import Retailer
 from tariffs.rating import inputs, tariff
 
-_SIZES = re.compile(r"[1-9]\d{0,3}(-\d{1,4})?(, ?[1-9]\d{0,3}(-\d{1,4})?)*", re.ASCII)  # 10,15,20 or 6-49
+_SIZE = r"(\d{1,3}\.5|[1-9]\d{0,3}(-\d{1,4})?)"
+_SIZES = re.compile(rf"{_SIZE}(, ?{_SIZE})*", re.ASCII)  # 10,15,20 or 6-49 or 0.5,1-49
 
 
 class Fuel(models.TextChoices):
@@ -22,6 +24,7 @@ class SizeKind(models.TextChoices):
     NONE = "", "なし"
     AMPERE = inputs.AMPERE, "契約電流（A）"
     KVA = inputs.KVA, "契約容量（kVA）"
+    KILOWATT = inputs.KILOWATT, "契約電力（kW）"
     CAPACITY = "capacity", "契約使用可能量（定格 kW または m³）"
 
 
@@ -53,7 +56,12 @@ class Plan(models.Model):
         "選べる大きさ",
         max_length=200,
         blank=True,
-        help_text="A・kVA のプランで入力します。例: 10,15,20,30 または 6-49",
+        help_text="A・kVA・kW のプランで入力します。例: 10,15,20,30 または 6-49 または 0.5,1-49",
+    )
+    usage_places = models.PositiveSmallIntegerField(
+        "使用量の単位",
+        choices=[(0, "1m³・1kWh 単位"), (1, "0.1m³ 単位（LPガス・簡易ガス）")],
+        default=0,
     )
     month_by_reading_date = models.BooleanField(
         "請求月を常に検針日の月にする",
@@ -93,11 +101,13 @@ class Plan(models.Model):
         return self.name
 
     def clean(self) -> None:
-        electric = self.size_kind in (SizeKind.AMPERE, SizeKind.KVA)
+        electric = self.has_listed_sizes
         if self.fuel and self.size_kind and electric != (self.fuel == Fuel.ELECTRICITY):
             raise ValidationError({"size_kind": "この種別のプランでは選べません。"})
         if electric and not (_SIZES.fullmatch(self.sizes) and self.listed_sizes):
             raise ValidationError({"sizes": "10,15,20 や 6-49 の形で、半角で入力してください。"})
+        if self.usage_places and self.fuel == Fuel.ELECTRICITY:
+            raise ValidationError({"usage_places": "電気の使用量は 1kWh 単位です。"})
         if self.solo_plan and (self.solo_plan.fuel, self.solo_plan.size_kind) != (self.fuel, self.size_kind):
             raise ValidationError({"solo_plan": "種別と契約の大きさが同じプランを選んでください。"})
         if not self.payment_methods:
@@ -108,12 +118,18 @@ class Plan(models.Model):
         """Its name in the active language."""
         return self.name_en if get_language() == "en" and self.name_en else self.name
 
+    @property
+    def has_listed_sizes(self) -> bool:
+        return self.size_kind in (SizeKind.AMPERE, SizeKind.KVA, SizeKind.KILOWATT)
+
     @cached_property
-    def listed_sizes(self) -> list[int]:
+    def listed_sizes(self) -> list[int | Decimal]:
         """Each size that `sizes` names: "6-8,10" is 6, 7, 8 and 10."""
-        listed: list[int] = []
+        listed: list[int | Decimal] = []
         for item in self.sizes.split(","):
-            if item:
+            if "." in item:
+                listed.append(Decimal(item.strip()))
+            elif item:
                 ends = item.split("-")
                 listed += range(int(ends[0]), int(ends[-1]) + 1)
         return listed

@@ -1,33 +1,25 @@
+from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
 import msgspec
-from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
-from core.db.fields import ExactDecimalField
 from core.models import Change, Publishable
 from tariffs import topics
-from tariffs.models.faults import adjustment_faults, discount_faults, field_faults, limit_faults, table_faults
-from tariffs.models.plan import Fuel, Plan
+from tariffs.models.faults import version_faults
+from tariffs.models.fields import OPTIONAL, amount, bounded, price, rounding, usage, words
+from tariffs.models.plan import Plan
 from tariffs.rating import Tariff
+from tariffs.rating.rounding import CUT_YEN
+
+# A version's rows by the name of their table, saved or not.
+Rows = Mapping[str, Sequence[Any]]
 
 
-def amount(label: str, *, places: int = 2, **options: Any) -> ExactDecimalField:
-    """A price or a rate, which is never negative."""
-    validators = [MinValueValidator(Decimal(0))]
-    return ExactDecimalField(
-        label, max_digits=8 + places, decimal_places=places, validators=validators, **options
-    )
-
-
-def bounded(label: str, low: int, high: int, **options: Any) -> Any:
-    validators = [MinValueValidator(low), MaxValueValidator(high)]
-    return models.PositiveIntegerField(label, validators=validators, **options)
-
-
-OPTIONAL: dict[str, Any] = {"null": True, "blank": True}
+def weekend() -> list[str]:
+    return ["sat", "sun"]
 
 
 class TariffVersion(Publishable):
@@ -46,11 +38,15 @@ class TariffVersion(Publishable):
         default=False,
         help_text="外すと、算定期間の最終日に有効な版で、期間全体を計算します。",
     )
+    shape = models.CharField(max_length=20, blank=True, editable=False)  # which fields its form shows
     tax_percent = bounded(
-        "単価に含まれる消費税率（%）",
+        "消費税率（%）",
         0,
         100,
         help_text="旧税率を入れた版は、税率改定の経過措置の計算に使います。",
+    )
+    tax_added = models.BooleanField(
+        "単価の消費税", default=False, choices=[(False, "税込"), (True, "税抜（合計に消費税を加える）")]
     )
     subsidised = models.BooleanField("国の支援による値引きの対象", default=False)
 
@@ -72,11 +68,27 @@ class TariffVersion(Publishable):
     basic_charge = amount("基本料金（円）", **OPTIONAL)
     basic_per = bounded("基本料金の単位", 1, 100, default=1, help_text="10A あたりなら 10、1kVA あたりなら 1")
     zero_use_percent = bounded("使用量 0 の月の基本料金（%）", 0, 100, default=50)
+    first_charge = price("最低料金（円）", help_text="はじめの使用量をふくむ定額の料金です。", **OPTIONAL)
+    first_usage = usage("最低料金にふくまれる使用量", default=0)
     minimum_charge = amount("最低月額料金（円）", **OPTIONAL)
+    blocks_per_size = models.BooleanField("段階の上限は、契約の大きさ 1 あたり", default=False)
     longest_regular_days = bounded(
         "定例の期間の上限日数", 31, 366, default=45, help_text="これを超える期間は請求を保留します。"
     )
     two_year_discount = bounded("2年契約割引（円/年）", 0, 1_000_000, **OPTIONAL)
+
+    holiday_weekdays = words("休日とする曜日", default=weekend)
+    national_holidays = models.BooleanField("国民の祝日・休日を休日とする", default=True)
+    extra_holidays = words("そのほかの休日")
+
+    basic_rounding = rounding("基本料金の端数")
+    block_rounding = rounding("段階・料金表ごとの金額の端数")
+    adjustment_rounding = rounding("調整額の端数")
+    usage_rounding = rounding("従量料金（調整額をふくむ）の端数")
+    sum_rounding = rounding("料金の合計の端数", default=CUT_YEN)
+    tax_rounding = rounding("消費税の端数", default=CUT_YEN, units=("yen",))
+    surcharge_rounding = rounding("再エネ賦課金の端数", default=CUT_YEN, units=("yen",), exact=False)
+    total_rounding = rounding("請求額の端数", default=CUT_YEN, units=("yen", "ten"), exact=False)
 
     slip_fee = bounded("振込用紙の発行手数料（円）", 0, 100_000, default=0)
     usage_notice_fee = bounded("使用量のお知らせの発行手数料（円）", 0, 100_000, default=0)
@@ -103,7 +115,16 @@ class TariffVersion(Publishable):
         **OPTIONAL,
     )
 
-    ROWS = ("tables", "blocks", "adjustments", "discount_rows")
+    ROWS = (
+        "basic_steps",
+        "tables",
+        "bands",
+        "blocks",
+        "adjustments",
+        "charges",
+        "discounts",
+        "discount_rows",
+    )
 
     class Meta(Publishable.Meta):
         verbose_name = verbose_name_plural = "料金表の版"
@@ -120,18 +141,26 @@ class TariffVersion(Publishable):
             return first <= month.month <= last
         return month.month >= first or month.month <= last  # over New Year, such as 12 to 3
 
-    def as_tariff(self) -> Tariff:
-        values = {name: getattr(self, name, None) for name in Tariff.__struct_fields__}
-        values |= {name: list(getattr(self, name).all()) for name in self.ROWS}
+    def rows(self) -> Rows:
+        return {name: list(getattr(self, name).all()) for name in self.ROWS}
+
+    def as_tariff(self, rows: Rows | None = None) -> Tariff:
+        """With `rows`, in their order, it needs nothing to be saved."""
+        if rows is None:
+            rows = self.rows()
         plan = self.plan
+        values = _given(self, [name for name in Tariff.__struct_fields__ if name not in self.ROWS])
+        for name in self.ROWS:
+            values[name] = [_given(row, [f.name for f in row._meta.fields]) for row in rows.get(name, ())]
         values |= {"plan_code": plan.code, "plan_name": plan.name, "plan_name_en": plan.name_en}
+        values |= {"id": self.pk or 0, "usage_places": plan.usage_places}
         if self.off_season_plan:
             values["season"] = (
                 self.season_first_month or 1,
                 self.season_last_month or 12,
                 self.off_season_plan.name,
             )
-        return msgspec.convert({**values, "fuel": str(plan.fuel)}, Tariff, from_attributes=True)
+        return msgspec.convert({**values, "fuel": str(plan.fuel)}, Tariff)
 
     def rivals(self) -> models.QuerySet:
         return TariffVersion.objects.filter(
@@ -140,19 +169,7 @@ class TariffVersion(Publishable):
 
     def faults(self) -> list[str]:
         """Why it cannot be published."""
-        rows = {name: [vars(row) for row in getattr(self, name).all()] for name in self.ROWS}
-        found = list(field_faults(self.plan, {**vars(self), "off_season_plan": self.off_season_plan}))
-        found += adjustment_faults(self.plan, rows["adjustments"])
-        if self.plan.fuel == Fuel.GAS:
-            tables = rows["tables"]
-            split_tables = [table for table in tables if table["discount_split"] is not None]
-            found += table_faults(tables)
-            found += discount_faults(
-                self.set_discount, rows["discount_rows"], len(tables) + len(split_tables)
-            )
-        else:
-            found += limit_faults(rows["blocks"], "電力量料金")
-        messages = [fault.message for fault in found]
+        messages = [fault.message for _table, fault in version_faults(self, self.rows())]
         if self.supersedes and self.supersedes.plan_id != self.plan_id:
             messages.append("訂正の対象には、同じプランの版を指定してください。")
         return messages
@@ -171,3 +188,9 @@ class TariffVersion(Publishable):
                 first_date=version.effective_date,
                 description=f"「{self}」の公開",
             )
+
+
+def _given(row: models.Model, names: Sequence[str]) -> dict[str, Any]:
+    """What is left blank takes the default of `tariffs.rating`."""
+    values = {name: getattr(row, name, None) for name in names if name != "version"}
+    return {name: value for name, value in values.items() if value is not None}

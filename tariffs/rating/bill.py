@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from decimal import Decimal
 from itertools import groupby
 
-from tariffs.rating import electricity, gas
+from tariffs.rating.charge import charge_period
 from tariffs.rating.inputs import Facts, Item, Part, Prices
 from tariffs.rating.result import Line, Rating, Tax
-from tariffs.rating.rounding import cut_to_yen, included_tax
+from tariffs.rating.rounding import CUT_YEN, cut_to_yen, included_tax
 from tariffs.rating.sheet import Sheet
-from tariffs.rating.tariff import GAS
 
 
 def rate(parts: Sequence[Part], facts: Facts, prices: Prices) -> Rating:
@@ -19,10 +18,7 @@ def rate(parts: Sequence[Part], facts: Facts, prices: Prices) -> Rating:
     carried = first = 0
     for percent, group in groupby(parts, lambda part: part.tariff.tax_percent):
         same_rate, sheet = list(group), Sheet()
-        if same_rate[0].tariff.fuel == GAS:
-            gas.charge(sheet, same_rate, facts, prices)
-        else:
-            carried = electricity.charge(sheet, same_rate, facts, prices)
+        carried = charge_period(sheet, same_rate, facts, prices)
         months, of_months = same_rate[0].share
         if months != of_months:
             share = cut_to_yen(sheet.total * months / of_months)
@@ -40,7 +36,7 @@ def rate(parts: Sequence[Part], facts: Facts, prices: Prices) -> Rating:
         if fee := getattr(tariff, f"{paper}_fee"):
             lines.append(Line(f"{paper}_fee", Decimal(fee), part=last))
             taxable[tariff.tax_percent] += fee
-    rating = _finish(lines, taxable, facts.items, tariff.tax_percent)
+    rating = _finish(lines, taxable, facts.items, tariff.tax_percent, tariff.tax_rounding)
     rating.carried_discount = carried
 
     if tariff.late_percent:
@@ -48,16 +44,20 @@ def rate(parts: Sequence[Part], facts: Facts, prices: Prices) -> Rating:
         extra = cut_to_yen(charge * (100 + tariff.late_percent) / 100) - charge
         taxable[tariff.tax_percent] += extra
         rating.late_total = rating.total + extra
-        rating.late_tax = sum(included_tax(total, percent) for percent, total in taxable.items())
+        rating.late_tax = sum(
+            included_tax(total, percent, tariff.tax_rounding) for percent, total in taxable.items()
+        )
     return rating
 
 
 def rate_items(items: Sequence[Item], tax_percent: int) -> Rating:
     """Price a statement that has items and no period."""
-    return _finish([], {}, items, tax_percent)
+    return _finish([], {}, items, tax_percent, CUT_YEN)
 
 
-def _finish(lines: list[Line], taxable: dict[int, int], items: Sequence[Item], percent: int) -> Rating:
+def _finish(
+    lines: list[Line], taxable: dict[int, int], items: Sequence[Item], percent: int, rounding: str
+) -> Rating:
     untaxed = 0
     for index, item in enumerate(items):
         lines.append(Line("item", Decimal(item.amount), {"item": index}))
@@ -65,5 +65,5 @@ def _finish(lines: list[Line], taxable: dict[int, int], items: Sequence[Item], p
             taxable[percent] = taxable.get(percent, 0) + item.amount
         else:
             untaxed += item.amount
-    taxes = [Tax(rate, total, included_tax(total, rate)) for rate, total in taxable.items()]
+    taxes = [Tax(rate, total, included_tax(total, rate, rounding)) for rate, total in taxable.items()]
     return Rating(lines, sum(taxable.values()) + untaxed, taxes)

@@ -8,6 +8,7 @@ from typing import Any
 from msgspec import Struct
 
 from core.dates import Period
+from tariffs.rating.rounding import Usage
 from tariffs.rating.tariff import Tariff
 
 AMPERE, KVA, KILOWATT, CUBIC_METRE = "A", "kVA", "kW", "m3"
@@ -51,6 +52,13 @@ class Prices(Struct, frozen=True, omit_defaults=True, cache_hash=True):
     coal: Decimal | None = None
     subsidy: Decimal = Decimal(0)  # per m³ or per kWh
     surcharge: Decimal | None = None  # 再エネ賦課金
+    monthly: tuple[tuple[str, Decimal], ...] = ()  # the prices that staff enter, each with its name
+
+    def named(self, name: str) -> Decimal:
+        for own, price in self.monthly:
+            if own == name:
+                return price
+        raise ValueError(f"the monthly price {name} is missing")
 
 
 class Part(Struct, frozen=True):
@@ -66,6 +74,7 @@ class Part(Struct, frozen=True):
     suspended: bool = False
     usage: Decimal | None = None  # from 30-minute values; without it, usage is shared out by days
     share: tuple[int, int] = (1, 1)
+    bands: dict[str, Decimal] | None = None  # kWh by band. If they are not its usage, they give the mix
 
 
 class Item(Struct, frozen=True, omit_defaults=True):
@@ -82,7 +91,7 @@ class Facts(Struct, frozen=True, omit_defaults=True):
     kind: Kind
     from_date: date
     to_date: date
-    usage: int
+    usage: Usage
     meters: int = 1
     long_by_retailer: bool = False
     electricity: Size | None = None  # of the set plan that is paired with this gas
@@ -93,3 +102,5 @@ class Facts(Struct, frozen=True, omit_defaults=True):
     carried_discount: int = 0
     paper: tuple[str, ...] = ()  # of slip, usage_notice and debit_notice
     items: tuple[Item, ...] = ()
+    payment_method: str = ""
+    options: tuple[str, ...] = ()  # the contract's, on the period's last day

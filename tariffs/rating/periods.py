@@ -1,13 +1,10 @@
 """The days, billing month and due date of the period between two meter values."""
 
-from collections.abc import Sequence
 from datetime import date, timedelta
-from decimal import Decimal
 
 from core.business_days import business_day_from
 from core.dates import DAY, Period, add_months, month_of
-from tariffs.rating.inputs import STARTING, Kind, Part
-from tariffs.rating.rounding import round_to
+from tariffs.rating.inputs import STARTING, Kind
 from tariffs.rating.tariff import GAS, Tariff
 
 
@@ -37,19 +34,3 @@ def due_date(tariff: Tariff, start: date) -> date | None:
         return None
     day = start + timedelta(days=tariff.due_days)
     return business_day_from(day) if tariff.due_on_business_day else day
-
-
-def share_usage(usage: int, parts: Sequence[Part]) -> list[int]:
-    """Each part's usage: measured if there are 30-minute values, else by days. The last takes the rest."""
-    if len(parts) == 1:
-        return [usage]
-    supplied = [i for i, part in enumerate(parts) if not part.suspended] or [len(parts) - 1]
-    days = sum(parts[i].period.days for i in supplied)
-    shares = [0] * len(parts)
-    for i in supplied[:-1]:
-        exact = parts[i].usage
-        if exact is None:
-            exact = Decimal(usage * parts[i].period.days) / days
-        shares[i] = min(round_to(1, exact), usage - sum(shares))
-    shares[supplied[-1]] = usage - sum(shares)
-    return shares

@@ -1,10 +1,8 @@
-from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
-from tariffs.rating.adjustments import UnitAdjustment
 from tariffs.rating.result import Line
-from tariffs.rating.rounding import cut_to_yen
+from tariffs.rating.rounding import rounded
 
 
 class Sheet:
@@ -12,23 +10,21 @@ class Sheet:
 
     __slots__ = ("lines", "part", "total")
 
-    def __init__(self) -> None:
+    def __init__(self, part: int = 0) -> None:
         self.lines: list[Line] = []
         self.total = Decimal(0)
-        self.part = 0  # the part that new lines belong to
+        self.part = part  # the part that new lines belong to
 
     def add(self, code: str, amount: Decimal | int, **workings: Any) -> None:
         self.lines.append(Line(code, Decimal(amount), workings, self.part))
         self.total += amount
 
-    def adjust(self, usage: int, adjustments: Iterable[UnitAdjustment], subsidy: Decimal) -> None:
-        for kind, per_unit, workings in adjustments:
-            self.add(kind, usage * per_unit + 0, usage=usage, unit=per_unit, **workings)
-        if subsidy:
-            self.add("subsidy", 0 - usage * subsidy, usage=usage, unit=-subsidy)
+    def extend(self, other: "Sheet") -> None:
+        self.lines += other.lines
+        self.total += other.total
+        self.part = other.part
 
-    def cut_to_yen(self) -> int:
-        whole = cut_to_yen(self.total)
-        if whole != self.total:
-            self.add("rounding", whole - self.total, before=self.total)
-        return whole
+    def round(self, code: str, rounding: str) -> None:
+        """Rounds the total, with a line for what that changes."""
+        if rounding and (after := rounded(self.total, rounding)) != self.total:
+            self.add(code, after - self.total, before=self.total)

@@ -208,6 +208,35 @@ class ContractPlan(Sized, models.Model):
             raise ValidationError({"size_value": str(error)}) from None
 
 
+class ContractOption(models.Model):
+    """An option of the tariff that a contract has, for the periods whose last day lies in its dates."""
+
+    contract = models.ForeignKey(Contract, models.CASCADE, related_name="options", verbose_name="契約")
+    code = CodeField("オプション", max_length=40, validators=[validate_code])
+    since = models.DateField("適用開始日")
+    until = models.DateField(
+        "適用をやめる日", null=True, blank=True, help_text="この日の前日まで適用します。"
+    )
+
+    class Meta:
+        verbose_name = verbose_name_plural = "オプション"
+        ordering = ["since", "code"]
+        constraints = [
+            models.UniqueConstraint(fields=["contract", "code", "since"], name="one_option_a_day"),
+            models.CheckConstraint(
+                condition=models.Q(until=None) | models.Q(until__gt=models.F("since")),
+                name="option_ends_after_start",
+                violation_error_message="適用をやめる日は、適用開始日より後にしてください。",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.code
+
+    def applies_on(self, day: date) -> bool:
+        return self.since <= day < (self.until or date.max)
+
+
 class UnpairedGas(models.Model):
     """A gas contract whose customer has electricity under another address, which may be the same home."""
 

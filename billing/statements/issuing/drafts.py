@@ -72,6 +72,8 @@ def compose(
         carried_discount=carried,
         paper=_paper(contract) if paper is None else paper,
         items=as_items(items) if items else (),
+        payment_method=contract.payment_method,
+        options=contract.options_on(span.period.last) if contract.options else (),
     )
     if contract.two_year_since:
         facts = _with_two_year(facts, _memberships(contract, contract.two_year_since))

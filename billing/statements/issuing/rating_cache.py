@@ -24,6 +24,7 @@ def rate_alike(parts: Sequence[Part], facts: Facts, prices: Prices) -> Rating:
         part.period.days != length.days
         or len(parts) > 1
         or facts.kind is not Kind.REGULAR
+        or part.tariff.bands
         or facts.two_year_since
         or facts.items
     ):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from billing.contracts.models import Contract, ContractPlan
+from billing.contracts.models import Contract, ContractOption, ContractPlan
 from billing.ledger.models import PendingItem
 from billing.metering.dials import Dial, load_dials
 from billing.metering.intervals import DaySum, load_sums
@@ -18,6 +18,7 @@ from core.dates import Period
 from core.db.bulk import among
 from tariffs.published import PublishedRates, Supply
 from tariffs.rating import Size
+from tariffs.rating.rounding import Usage
 from tariffs.rating.tariff import ELECTRICITY, GAS
 
 
@@ -29,7 +30,7 @@ class Billed(NamedTuple):
     reading_date: date
     start_date: date | None
     end_date: date | None
-    usage: int | None
+    usage: Usage | None
     carried_discount: int
     is_final: bool
 
@@ -79,6 +80,7 @@ class LoadedContract:
     language: str
 
     supplies: list[Supply] = field(default_factory=list)
+    options: tuple[ContractOption, ...] = ()
     dials: list[Dial] = field(default_factory=list)
     bills: list[Billed] = field(default_factory=list)  # by reading date
     rulings: dict[date, Ruling] = field(default_factory=dict)
@@ -97,6 +99,9 @@ class LoadedContract:
     def carried_discount(self) -> int:
         """What the first period of the loaded history inherits."""
         return self.anchor.carried_discount if self.anchor else 0
+
+    def options_on(self, day: date) -> tuple[str, ...]:
+        return tuple(sorted({option.code for option in self.options if option.applies_on(day)}))
 
     def items_of(self, bills: Collection[Billed]) -> list[PendingItem]:
         numbers = {bill.number for bill in bills}
@@ -171,6 +176,9 @@ def load_contracts(
     for item in PendingItem.objects.filter(chosen).order_by("pk"):
         if contract := contracts.get(item.contract_id):
             contract.items.append(item)
+    for option in ContractOption.objects.filter(chosen):
+        if contract := contracts.get(option.contract_id):
+            contract.options += (option,)
     _add_supplies(contracts, rates)
     return list(contracts.values())
 
