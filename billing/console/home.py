@@ -37,7 +37,9 @@ def home_context(request: HttpRequest) -> dict[str, Any]:
     if request.user.has_perm("core.view_job"):
         context["jobs"] = Job.objects.order_by("-pk")[:5]
     if request.user.has_perm("tariffs.view_tariffversion"):
-        context["lacking"] = [(text, f"admin:{route}") for text, route in overview.lacking(month)]
+        context["lacking"] = [
+            (text, url if may_open(request, url) else "") for text, url in overview.lacking(month)
+        ]
         context["document_lacks"] = _document_lacks(request)
         context["drafts"] = [(row, review_url(row)) for row in overview.undecided()]
     return context

@@ -8,16 +8,19 @@ from typing import Any
 from django.apps import apps
 from django.core.cache import cache
 from django.db.models import Count, Exists, OuterRef, Q, Sum
+from django.urls import reverse
 
 from billing.contracts.models import BulkOperator, Contract, ContractPlan
 from billing.metering.models import Reading
 from billing.statements.corrections import flags
 from billing.statements.models import Bill, Hold
+from core.admin.publishing import review_url
 from core.dates import add_months
 from core.models import Publishable
+from tariffs import monthly_names
 from tariffs.disclosures import completeness
 from tariffs.disclosures.details import Agent
-from tariffs.models import Plan, Retailer
+from tariffs.models import MonthlyPrice, Plan, Retailer
 from tariffs.published import PublishedRates, UnbillableError
 
 # Figures that took this long to count are kept, for a hundred times as long as they took.
@@ -55,7 +58,7 @@ def _count(month: date) -> dict[str, Any]:
 
 
 def lacking(month: date) -> Iterator[tuple[str, str]]:
-    """What would hold the month's bills or spoil them, each with the admin route that mends it."""
+    """What would hold the month's bills or spoil them, each with the admin page that mends it."""
     rates, seen = PublishedRates(), set()
     routes = {
         "missing_price": "tariffs_importprice_changelist",
@@ -67,12 +70,26 @@ def lacking(month: date) -> Iterator[tuple[str, str]]:
         try:
             rates.month_terms(plan, month)
         except UnbillableError as error:
-            if str(error) not in seen:
+            if error.reason != Hold.Reason.MISSING_MONTHLY and str(error) not in seen:
                 seen.add(str(error))
-                yield str(error), routes.get(error.reason, "tariffs_tariffversion_changelist")
+                yield (
+                    str(error),
+                    reverse(f"admin:{routes.get(error.reason, 'tariffs_tariffversion_changelist')}"),
+                )
+    for name in monthly_names.missing(rates, sold, month):
+        yield _lacking_price(name, month)
     for retailer in Retailer.objects.filter(pk__in=[plan.retailer_id for plan in sold]):
         if retailer.invoice_warning:
-            yield retailer.invoice_warning, "tariffs_retailer_changelist"
+            yield retailer.invoice_warning, reverse("admin:tariffs_retailer_changelist")
+
+
+def _lacking_price(name: str, month: date) -> tuple[str, str]:
+    subject = f"{month:%Y-%m} 分の「{name}」"
+    drafts = MonthlyPrice.objects.undecided().filter(name=name, first_month__lte=month, last_month__gte=month)
+    if draft := drafts.order_by("pk").last():
+        return f"{subject}は、まだ公開されていません。確認して公開してください。", review_url(draft)
+    form = reverse("admin:tariffs_monthlyprice_add", query={"name": name, "first_month": f"{month:%Y-%m}"})
+    return f"{subject}がありません。入力して公開してください。", form
 
 
 def lacking_in_documents(today: date) -> list[completeness.Lack]:

@@ -30,10 +30,20 @@ from core.models import Job, Letter, OutboxMessage, User
 from portal import tokens
 from portal.management.commands.setup import load_defaults
 from tariffs.disclosures.models import DisclosureVersion
-from tariffs.models import ImportPrice, Plan, Retailer, Subsidy, Surcharge, TaxRate, TradeStatistic
+from tariffs.models import (
+    ImportPrice,
+    MonthlyPrice,
+    Plan,
+    Retailer,
+    Subsidy,
+    Surcharge,
+    TaxRate,
+    TradeStatistic,
+)
 from tests.access.attempts import APPROVER, EDITOR, OPERATOR, SUPPORT
 from tests.lifecycle.people import Customer, signed_in
 from tests.payments.till import ACCOUNT, GAS, Till
+from tests.plans import publish_price
 from tests.world import ACTOR, day
 
 # What only the owner of contract E7391, and staff who serve them, may learn.
@@ -205,7 +215,9 @@ class Scene:
         self.name("gas_plan", self.name("tariffs.plan", Plan.objects.get(code="kyuden-gas")))
         self.name("power_plan", Plan.objects.get(code="smart-family-solo"))
         self.name("published", version.plan.versions.current().latest("effective_date"))
-        for model in (ImportPrice, Subsidy, Surcharge, TaxRate, DisclosureVersion):
+        version.charges.create(name="調整額", monthly="調整単価", per="usage")
+        publish_price("調整単価", 1)
+        for model in (ImportPrice, MonthlyPrice, Subsidy, Surcharge, TaxRate, DisclosureVersion):
             published = model.objects.current().latest("pk")
             draft = approval.copy_to_draft(published, actor=by_colleague, correction=True)
             self.name(model._meta.label_lower, draft)

@@ -40,6 +40,7 @@ EXPECTED = [
     _edited("tariffs.importprice", {"month": "2031-01"}, SOURCE),
     _edited("tariffs.subsidy", FUTURE, SOURCE),
     _edited("tariffs.surcharge", FUTURE, SOURCE),
+    _edited("tariffs.monthlyprice", {"name": "調整単価", **FUTURE}, SOURCE),
     _edited(
         "tariffs.taxrate", {"effective_date": "2031-01-01", "transition_last_date": "2031-01-31"}, SOURCE
     ),
@@ -67,6 +68,7 @@ EXPECTED = [
     _approved("tariffs.importprice"),
     _approved("tariffs.subsidy"),
     _approved("tariffs.surcharge"),
+    _approved("tariffs.monthlyprice"),
     _approved("tariffs.taxrate"),
     _approved("disclosures.disclosureversion"),
     post(DRAFT, EDITORS | APPROVERS, "core_job", _decision("impact")),
