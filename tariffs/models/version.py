@@ -168,11 +168,34 @@ class TariffVersion(Publishable):
         )
 
     def faults(self) -> list[str]:
-        """Why it cannot be published."""
+        """Why it cannot be published. Its examples are tried once its figures are fit to rate."""
+        from tariffs import example_review
+
         messages = [fault.message for _table, fault in version_faults(self, self.rows())]
+        if not messages:
+            messages = [result.fault for result in example_review.results(self) if result.fault]
         if self.supersedes and self.supersedes.plan_id != self.plan_id:
             messages.append("訂正の対象には、同じプランの版を指定してください。")
         return messages
+
+    def copied_from(self, original: "TariffVersion") -> None:
+        """A correction has the same bills to agree with. A revision's are others."""
+        if self.supersedes_id == original.pk:
+            for example in original.examples.all():
+                example.pk, example.version = None, self
+                example.save()
+
+    def predecessor(self, *, or_same_day: bool = False) -> "TariffVersion | None":
+        """The latest earlier version in force at the same tax rate, or else at any."""
+        others = TariffVersion.objects.current().filter(plan=self.plan_id).exclude(pk=self.pk)
+        earlier = others.filter(effective_date__lte=self.effective_date)
+        if not or_same_day:
+            earlier = earlier.exclude(effective_date=self.effective_date)
+        return max(
+            earlier,
+            key=lambda each: (each.tax_percent == self.tax_percent, each.effective_date),
+            default=None,
+        )
 
     def announce(self) -> None:
         for version in filter(None, (self, self.supersedes)):

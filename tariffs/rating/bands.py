@@ -48,14 +48,18 @@ def is_holiday(tariff: Tariff, day: date) -> bool:
     )
 
 
-def bands_on(tariff: Tariff, day: date) -> tuple[Band, ...]:
-    """Those whose days and dates fit, in the tariff's order."""
-    kinds = {WEEKDAYS[day.weekday()], HOLIDAY if is_holiday(tariff, day) else WORKING}
+def fitting_bands(bands: Iterable[Band], day: date, kinds: set[str]) -> tuple[Band, ...]:
+    """Those whose dates have the day, and whose days have one of its `kinds`, such as "sat" and "holiday"."""
     return tuple(
         band
-        for band in tariff.bands
+        for band in bands
         if (not band.days or kinds & set(band.days)) and (not band.dates or within_dates(band.dates, day))
     )
+
+
+def bands_on(tariff: Tariff, day: date) -> tuple[Band, ...]:
+    kinds = {WEEKDAYS[day.weekday()], HOLIDAY if is_holiday(tariff, day) else WORKING}
+    return fitting_bands(tariff.bands, day, kinds)
 
 
 @lru_cache(maxsize=8192)
@@ -64,11 +68,11 @@ def day_runs(tariff: Tariff, day: date) -> tuple[tuple[str, slice], ...]:
 
     A half hour goes by its own date, so a night that runs on into a holiday is the holiday's from 00:00.
     """
-    return _runs(bands_on(tariff, day))
+    return band_runs(bands_on(tariff, day))
 
 
 @lru_cache(maxsize=512)
-def _runs(bands: tuple[Band, ...]) -> tuple[tuple[str, slice], ...]:
+def band_runs(bands: tuple[Band, ...]) -> tuple[tuple[str, slice], ...]:
     def code_of(slot: int) -> str:
         for band in bands:
             if not band.hours or within_hours(band.hours, slot_time(slot)):

@@ -20,6 +20,7 @@ GROUPS = {
     "subsidy": ("subsidy",),
     "surcharge": ("surcharge",),
 }
+GROUP_NAMES = (*GROUPS, TOTAL)
 
 
 def add_modifiers(sheet: Sheet, stage: str, portion: Portion, facts: Facts, prices: Prices) -> None:

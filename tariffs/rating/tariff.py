@@ -16,6 +16,13 @@ WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 PER_CONTRACT, PER_USAGE, PER_SIZE = "contract", "usage", "size"
 # Where a modifier stands: inside the sum; after the sum is rounded; or after tax and the surcharge too.
 IN_SUM, AFTER_SUM, LAST = "in_sum", "after_sum", "last"
+STAGES = (IN_SUM, AFTER_SUM, LAST)
+
+PAPER_FEES = (
+    "slip_fee",
+    "usage_notice_fee",
+    "debit_notice_fee",
+)  # fields of `Tariff`, and their lines' codes
 
 
 class Table(Struct, frozen=True, omit_defaults=True):
