@@ -21,13 +21,16 @@ def remedies(hold: Hold) -> list[str]:
     check = link("readings_at", "検針値を訂正", number, at["date"])
     exchange = link("exchange_meter", "メーター交換", contract=number)
     agree = link("metering_ruling_add", "使用量を協議", **at)
+    upload = link("upload", "30分値を取り込む", "intervals")
+    edit = link("contracts_contract_change", "契約を確認", hold.contract_id)
     links = {
         Reason.MISSING_READING: [
             enter,
             link("estimate_reading", "推定する", contract=number),
             link("metering_ruling_add", "まとめて請求", contract=number, long_accepted=1),
         ],
-        Reason.MISSING_INTERVALS: [link("upload", "30分値を取り込む", "intervals"), agree],
+        Reason.MISSING_INTERVALS: [upload, agree],
+        Reason.NEEDS_INTERVALS: [upload, edit],
         Reason.READING_DROPPED: [check, exchange, agree],
         Reason.HIGH_USAGE: [check, exchange, link("accept_usage", "正しいと確認", hold.pk)],
         Reason.HANDOVER: [link("contract_page", "指針を確認", number), agree],
@@ -40,7 +43,7 @@ def remedies(hold: Hold) -> list[str]:
         Reason.DRAFT_SUBSIDY: [link("tariffs_subsidy_changelist", "国の支援を確認")],
         Reason.MISSING_TARIFF: [link("tariffs_tariffversion_changelist", "料金表を確認")],
         Reason.NEEDS_RECALCULATION: [link("new_recalculation", "再計算", contracts=number)],
-    }.get(Reason(hold.reason), [link("contracts_contract_change", "契約を確認", hold.contract_id)])
+    }.get(Reason(hold.reason), [edit])
     again = link("new_run", "この契約を請求", month=month, contracts=number)
     return [*links, again]
 

@@ -80,7 +80,7 @@ class ExchangeForm(forms.Form):
 
 
 class AcceptForm(forms.Form):
-    usage = forms.IntegerField(widget=forms.HiddenInput, min_value=0, max_value=2**31 - 1)
+    usage = forms.DecimalField(widget=forms.HiddenInput, min_value=0, max_value=2**31 - 1, decimal_places=1)
     reason = reason_field("例: 再検針で指針を確認。店舗の営業を始めたため。")
 
 
@@ -174,8 +174,9 @@ def accept_usage(request: HttpRequest, pk: int) -> HttpResponse:
 
 class EstimateForm(forms.Form):
     contract = contract_field()
-    usage = forms.IntegerField(
+    usage = forms.DecimalField(
         label="使用量",
+        decimal_places=1,
         required=False,
         min_value=0,
         max_value=10**9,

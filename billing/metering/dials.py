@@ -13,7 +13,7 @@ from msgspec import Struct
 from billing.metering.models import Meter, Reading
 from core.db.bulk import among
 from tariffs.published import UnbillableError
-from tariffs.rating.rounding import round_to
+from tariffs.rating.rounding import Usage, cut_usage, round_to
 from tariffs.rating.tariff import GAS
 
 # A reading this near to the day of another, or of an estimate, is the same month's, taken on another day.
@@ -115,11 +115,19 @@ def load_dials(
 
 
 def measure(
-    dials: Sequence[Dial], fuel: str, from_date: date, to_date: date, *, opening: bool, strict: bool = True
-) -> tuple[int, list[MeterUse]]:
+    dials: Sequence[Dial],
+    fuel: str,
+    from_date: date,
+    to_date: date,
+    *,
+    opening: bool,
+    strict: bool = True,
+    places: tuple[int, int] = (0, 0),
+) -> tuple[Usage, list[MeterUse]]:
     """The usage between two dates, and each meter's share. With `opening`, it counts from the first dial.
 
-    Unless `strict`, a meter that cannot be read is left out rather than holding the bill.
+    Unless `strict`, a meter that cannot be read is left out rather than holding the bill. `places` are the
+    decimals to which gas counts on each of the two dates, so a period begins just where the last one ended.
     """
     uses = []
     for dial in dials:
@@ -132,18 +140,20 @@ def measure(
         try:
             if previous is None or current is None:
                 raise missing_reading(from_date if previous is None else to_date, dial.number)
-            uses.append(_use(dial, fuel, previous, current, from_date, to_date))
+            uses.append(_use(dial, fuel, previous, current, from_date, to_date, places))
         except UnbillableError:
             if strict:
                 raise
     total = sum([use.usage for use in uses])
-    usage = int(total) if fuel == GAS else round_to(1, total)
+    usage = cut_usage(total, places[1]) if fuel == GAS else round_to(1, total)
     return usage, uses
 
 
-def counted(value: Decimal, fuel: str) -> Decimal:
-    """A dial as bills count it: gas in whole m³."""
-    return Decimal(int(value)) if fuel == GAS else value
+def counted(value: Decimal, fuel: str, places: int = 0) -> Decimal:
+    """A dial as bills count it: gas is cut to whole m³, or to its plan's decimals."""
+    if fuel != GAS:
+        return value
+    return Decimal(cut_usage(value, places) if places else int(value))
 
 
 def predecessor(dial: Dial, dials: Sequence[Dial]) -> Dial | None:
@@ -174,9 +184,17 @@ def missing_reading(day: date, meter_number: str) -> UnbillableError:
 
 
 def _use(
-    dial: Dial, fuel: str, previous: Decimal, current: Decimal, from_date: date, to_date: date
+    dial: Dial,
+    fuel: str,
+    previous: Decimal,
+    current: Decimal,
+    from_date: date,
+    to_date: date,
+    places: tuple[int, int],
 ) -> MeterUse:
-    turned = counted(current, fuel) - counted(previous, fuel)
+    turned = counted(current, fuel, places[1]) - counted(previous, fuel, places[0])
+    if turned < 0 and current >= previous:  # 100.7 to 100.9, on moving to a plan of whole m³
+        turned = Decimal(0)
     rolled_over = turned < 0
     if rolled_over:
         if not is_rollover(dial, previous, current):

@@ -12,6 +12,7 @@ from core.db.fields import CodeField, ExactDecimalField, MonthField, UsageField
 
 MAX_DIGITS = 10
 NUMBER_LENGTH = 30
+WHOLE_USAGE_ONLY = "この契約のプランでは、使用量を整数で入力してください。"
 
 
 def dial(label: str, **options: Any) -> Any:
@@ -168,6 +169,15 @@ class Ruling(models.Model):
 
     def __str__(self) -> str:
         return f"{self.contract} {formats.day(self.date)}"
+
+    def clean(self) -> None:
+        for name in ("accepted_usage", "agreed_usage"):
+            has_tenths = isinstance(usage := getattr(self, name), Decimal) and usage != usage.to_integral()
+            if has_tenths and self.contract_id and self.date and not self._usage_places():
+                raise ValidationError({name: WHOLE_USAGE_ONLY})
+
+    def _usage_places(self) -> int:
+        return self.contract.plan_on(self.date).plan.usage_places
 
     @property
     def allows_long(self) -> bool:

@@ -14,6 +14,8 @@ from billing.metering.dials import MeterUse
 from core.dates import Period
 from tariffs.rating import Facts, Item, Part, Prices, Rating, Size, Tariff, rate, rate_items
 
+_NO_METHOD = "none"
+
 
 class Issuer(Struct, frozen=True, omit_defaults=True):
     name: str
@@ -113,6 +115,14 @@ class Document(NamedTuple):
         facts = self.inputs.facts
         return self.inputs.addressee.payment_method == "slip" or (facts is not None and "slip" in facts.paper)
 
+    @property
+    def rated_method(self) -> str:
+        """The payment method of the bill's first issue, which its discounts go by in every revision.
+
+        Statements of 0.1.0 have only the addressee's. Having had none is kept too, so it is never empty.
+        """
+        return self.facts.payment_method or self.inputs.addressee.payment_method or _NO_METHOD
+
     def rederive(self) -> Rating:
         if self.inputs.facts is None:
             return rate_items(self.items, self.tariff.tax_percent)
@@ -129,7 +139,7 @@ def read(basis: str, inputs: str, result: str) -> Document:
     return Document(read_basis(basis), read_inputs(inputs), read_rating(result))
 
 
-def encode(value: Struct) -> str:
+def encode(value: Struct | str) -> str:
     return _encode(value).decode()
 
 

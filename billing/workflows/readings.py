@@ -18,6 +18,7 @@ from billing.workflows.imports.readings import ReadingImporter
 from core import audit, formats
 from core.errors import RefusalError
 from tariffs.published import PublishedRates
+from tariffs.rating.rounding import Usage
 
 
 @transaction.atomic
@@ -104,7 +105,7 @@ def exchange_meter(
     return importer.remarks()
 
 
-def held_usage(hold: Hold) -> int:
+def held_usage(hold: Hold) -> Usage:
     """The usage that the held period has as the readings now stand."""
     rates = PublishedRates()
     (loaded,) = load_contracts([hold.contract_id], rates)
@@ -117,7 +118,7 @@ def held_usage(hold: Hold) -> int:
 
 
 @transaction.atomic
-def accept_usage(hold: Hold, *, usage: int, actor: audit.Actor, reason: str) -> None:
+def accept_usage(hold: Hold, *, usage: Usage, actor: audit.Actor, reason: str) -> None:
     ruling, _ = Ruling.objects.update_or_create(
         contract=hold.contract, date=hold.reading_date, defaults={"accepted_usage": usage, "reason": reason}
     )

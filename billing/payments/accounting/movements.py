@@ -18,6 +18,7 @@ from billing.payments.models import Deposit, Payment
 from billing.statements import document
 from billing.statements.models import Statement
 from core.dates import DAY, Period
+from tariffs.rating import Rating
 from tariffs.rating.rounding import included_tax
 
 # How each movement changes what customers owe.
@@ -90,10 +91,17 @@ def _contents(result: str | None, late_charge: int) -> dict[str, int]:
         "tax": rating.tax,
         "surcharge": surcharge,
         "surcharge_tax": included_tax(surcharge, rating.taxes[-1].percent) if surcharge else 0,
-        "subsidy_sen": int(-100 * sum(line.amount for line in rating.lines if line.code == "subsidy")),
+        "subsidy_sen": _subsidy_sen(rating),
         "late_charges": late_charge,
         "untaxed": rating.total - sum(tax.total_incl_tax for tax in rating.taxes),
     }
+
+
+def _subsidy_sen(rating: Rating) -> int:
+    """With tax. On prices before tax, a line of 272.80 also saves the customer 27.28 of tax: 300.08."""
+    subsidy = -sum(line.amount for line in rating.lines if line.code == "subsidy")
+    is_tax_added = any(line.code == "tax" for line in rating.lines)
+    return int(subsidy * (100 + rating.taxes[-1].percent if is_tax_added else 100))
 
 
 def unmatched_before(day: date) -> int:

@@ -9,13 +9,14 @@ from django.utils import timezone
 
 from billing.contracts import changes
 from billing.contracts.models import Contract, ContractPlan
-from billing.statements.models import Bill
+from billing.statements import document
+from billing.statements.models import Basis, Bill
 from core import approval
 from core.dates import DAY
 from core.db.locks import lock
 from core.models import Change
 from tariffs import topics
-from tariffs.models import Fuel, TariffVersion
+from tariffs.models import Fuel, MonthlyPrice, TariffVersion
 
 OF_CONTRACTS = (changes.CONTRACT, changes.METERING, changes.INTERVALS)
 ALL = (*OF_CONTRACTS, *topics.ALL)
@@ -72,7 +73,9 @@ def _affected(change: Change) -> Iterator[Q]:
     first, last, subject = change.first_date, change.last_date, change.subject_id
     # A reading closes one period and opens the next, which for gas begins on the following day.
     touching = Q(reading_date__gte=first, start_date__lte=min(last, date.max - DAY) + DAY)
-    if change.topic == topics.MONTHS:
+    if change.topic == topics.MONTHS and subject:
+        yield Q(month__range=(first, last), statement__basis__in=_bases_with_price(subject))
+    elif change.topic == topics.MONTHS:
         yield Q(month__range=(first, last))
     elif change.topic == topics.TAX:
         yield Q(reading_date__gte=first)
@@ -88,3 +91,9 @@ def _affected(change: Change) -> Iterator[Q]:
         homes = Contract.objects.filter(pk=subject or 0, fuel=Fuel.ELECTRICITY).values("premises__customer")
         paired = Contract.objects.filter(premises__customer__in=homes, fuel=Fuel.GAS)
         yield Q(contract__in=paired, reading_date__range=(first, last))
+
+
+def _bases_with_price(price_id: int) -> QuerySet[Basis]:
+    """A monthly price bears only on the bills whose copy of the prices has its name."""
+    name = MonthlyPrice.objects.get(pk=price_id).name
+    return Basis.objects.filter(content__contains=document.encode(name))

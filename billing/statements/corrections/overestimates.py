@@ -14,7 +14,7 @@ from typing import NamedTuple
 from django.utils import timezone
 from django.utils.translation import gettext_noop
 
-from billing.metering.dials import Dial, Read, is_rollover
+from billing.metering.dials import Dial, Read, counted, is_rollover
 from billing.metering.models import Reading
 from billing.statements.corrections.reissuing import as_issues
 from billing.statements.corrections.revisions import revise
@@ -51,7 +51,7 @@ def lower_estimates(contract_id: int, rates: PublishedRates, *, today: date, aut
     (contract,) = load_contracts([contract_id], rates, anchor_before=date.min)
     lowered: dict[Read, date] = {}
     for dial in contract.dials:
-        for day, value in list(_lowered(dial, contract.fuel)):
+        for day, value in list(_lowered(dial, contract)):
             dial.reads[day] = dial.reads[day]._replace(value=value)
             lowered[dial.reads[day]] = day
     if not lowered:
@@ -84,28 +84,30 @@ def _values(dial: Dial) -> list[tuple[date, Read]]:
     return values
 
 
-def _lowered(dial: Dial, fuel: str) -> Iterator[tuple[date, Decimal]]:
+def _lowered(dial: Dial, contract: LoadedContract) -> Iterator[tuple[date, Decimal]]:
     """The day and the new value of each estimate that was too high."""
-    multiplier = Decimal(1) if fuel == GAS else dial.multiplier
+    multiplier = Decimal(1) if contract.fuel == GAS else dial.multiplier
     last_real = Decimal(0)
     estimates: list[_Estimate] = []
     for day, read in _values(dial):
-        value = Decimal(int(read.value)) if fuel == GAS else read.value  # gas counts only in whole units
+        places = contract.usage_places(day)
+        value = counted(read.value, contract.fuel, places)
         if read.estimated:
             estimates.append(_Estimate(day, dial.turned(last_real, value)))
             continue
         if value >= last_real or is_rollover(dial, last_real, value):
-            for estimate in _shared_out(estimates, dial.turned(last_real, value), multiplier):
+            units_a_turn = multiplier * 10**places
+            for estimate in _shared_out(estimates, dial.turned(last_real, value), units_a_turn):
                 yield estimate.day, (last_real + estimate.turned) % dial.full_turn
         last_real, estimates = value, []
 
 
-def _shared_out(estimates: list[_Estimate], turned: Decimal, multiplier: Decimal) -> Iterator[_Estimate]:
-    """The periods share what the dial really turned, the later ones taking the odd unit."""
+def _shared_out(estimates: list[_Estimate], turned: Decimal, units_a_turn: Decimal) -> Iterator[_Estimate]:
+    """The periods share what the dial really turned, the later ones taking the odd unit or tenth."""
     too_high = [estimate for estimate in estimates if estimate.turned > turned]
     kept = max((estimate.turned for estimate in estimates if estimate.turned <= turned), default=Decimal(0))
     while too_high:
         periods = len(too_high) + 1
-        share = ceil(round_to(1, (turned - kept) * multiplier) / periods)
-        turned = max(kept, turned - round(share / multiplier, 3))
+        share = ceil(round_to(1, (turned - kept) * units_a_turn) / periods)
+        turned = max(kept, turned - round(share / units_a_turn, 3))
         yield too_high.pop()._replace(turned=turned)

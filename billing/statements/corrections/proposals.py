@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
-from billing.statements.corrections.revisions import Proposal, Revision, revisable_bills, revise
+from billing.statements.corrections.revisions import Proposal, Revision, revisable_bills, revise, wanted_spans
 from billing.statements.corrections.waivers import load_waivers
 from billing.statements.issuing.doubts import first_doubts
 from billing.statements.issuing.drafts import Draft
+from billing.statements.periods.bands import load_mixes
 from billing.statements.periods.loading import Billed, load_contracts
 from billing.statements.stored import load_stored
 from core.dates import add_months
@@ -57,6 +58,7 @@ def propose(
     bills = [bill for contract in contracts for bill in revisable_bills(contract) if wanted(bill)]
     stored = load_stored([bill.statement_id for bill in bills])
     waivers = load_waivers(contract_ids, every_increase=decreases_only)
+    load_mixes(contracts, rates, lambda contract: wanted_spans(contract, wanted))
     proposals = Proposals()
     for contract in contracts:
         try:

@@ -7,15 +7,13 @@ from billing.statements.corrections.revisions import Original, Proposal, Revisio
 from billing.statements.issuing import issues
 from billing.statements.issuing.drafts import Draft
 from billing.statements.issuing.issues import Issue
-from billing.statements.periods.loading import LoadedContract
-from billing.statements.stored import Stored, load_stored
+from billing.statements.periods.loading import LoadedContract, load_cancelled
+from billing.statements.stored import Stored
 
 
 def as_issues(proposals: Sequence[Proposal], *, today: date, reason: str) -> list[Issue]:
     changing = [proposal for proposal in proposals if proposal.together]
-    cancelled = load_stored(
-        [bill.statement_id for proposal in changing for bill in proposal.contract.bills if not bill.in_force]
-    )
+    cancelled = load_cancelled(proposal.contract for proposal in changing)
     made = []
     for proposal in changing:
         for revisions in proposal.together:

@@ -83,6 +83,12 @@ def revisable_bills(contract: LoadedContract) -> list[Billed]:
     return [bill for bill in contract.billed_periods if bill.reading_date > after]
 
 
+def wanted_spans(contract: LoadedContract, wanted: Callable[[Billed], bool]) -> list[Span]:
+    """The periods that the wanted bills would become."""
+    stretches = [stretch for stretch in _stretches(contract) if any(map(wanted, stretch.bills))]
+    return [span for stretch in stretches for span in stretch.spans]
+
+
 def revise(
     contract: LoadedContract,
     rates: PublishedRates,
@@ -188,6 +194,7 @@ def _redraft(
         sharing = sources or [each for each in originals.values() if each.bill.period.overlaps(span.period)]
         by_slip = any(each.statement.document.went_as_slip for each in sharing)
         had_due_date = any(each.statement.document.tariff.due_days is not None for each in sharing)
+        nearest = max(sharing, key=lambda each: each.bill.period.shared_days(span.period), default=None)
         drafts.append(
             compose(
                 contract,
@@ -198,6 +205,7 @@ def _redraft(
                 paper=paper,
                 by_slip=by_slip,
                 had_due_date=had_due_date,
+                rated_method=nearest.statement.document.rated_method if nearest else "",
             )
         )
         carried = drafts[-1].document.rating.carried_discount
@@ -229,4 +237,9 @@ def _as_seen(content: Document) -> tuple[object, ...]:
     rating = content.rating
     money = rating.total, rating.taxes, rating.late_total, rating.carried_discount
     dials = [(meter.previous, meter.current) for meter in content.inputs.meters]
-    return money, content.period, content.facts.usage, dials
+    by_band = [
+        (line.workings["band"], str(line.workings["usage"]))
+        for line in rating.lines
+        if line.code == "block" and "band" in line.workings
+    ]
+    return money, content.period, content.facts.usage, dials, by_band

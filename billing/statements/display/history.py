@@ -7,15 +7,16 @@ from django.db.models import Sum
 
 from billing.contracts.models import Contract
 from core.dates import add_months
+from tariffs.rating.rounding import Usage
 
 MONTHS = 24
 
 
 class Month(NamedTuple):
     month: date
-    usage: int | None
+    usage: Usage | None
     total: int | None
-    usage_year_before: int | None
+    usage_year_before: Usage | None
     total_year_before: int | None
 
 

@@ -9,16 +9,16 @@ from msgspec.structs import replace
 
 from billing.ledger import due_dates
 from billing.ledger.models import PendingItem
-from billing.metering import intervals
 from billing.statements import parties
 from billing.statements.document import Addressee, Basis, Document, Inputs, Issuer, StoredPart, store_parts
 from billing.statements.issuing.rating_cache import rate_alike
 from billing.statements.models import bill_number
+from billing.statements.periods import bands
 from billing.statements.periods.loading import Billed, LoadedContract, supply_on
 from billing.statements.periods.spans import Span
 from billing.statements.periods.usage import meter_count, usage_of
 from core.dates import Period
-from tariffs.published import PublishedRates, check_length
+from tariffs.published import PublishedRates, UnbillableError, check_length
 from tariffs.rating import Facts, Item, Part, Prices, Size, rate_items
 from tariffs.rating.tariff import ELECTRICITY
 
@@ -52,14 +52,20 @@ def compose(
     paper: tuple[str, ...] | None = None,
     by_slip: bool = False,
     had_due_date: bool = False,
+    rated_method: str = "",
 ) -> Draft:
     """Raises `UnbillableError` if something is lacking.
 
     `paper` keeps an earlier revision's paper fees, `by_slip` its way of paying, and `had_due_date` its
-    payment terms, although the customer may now pay through their building's operator.
+    payment terms, although the customer may now pay through their building's operator. `rated_method`
+    keeps the payment method that its discounts and charges went by.
     """
     ruling = contract.rulings.get(span.to_date)
-    usage, meters, usage_basis = usage_of(contract, span, ruling.agreed_usage if ruling else None)
+    try:
+        usage, meters, usage_basis = usage_of(contract, span, ruling.agreed_usage if ruling else None)
+    except UnbillableError:
+        bands.require_values(contract, span, rates)
+        raise
     facts = Facts(
         span.kind,
         span.from_date,
@@ -72,7 +78,7 @@ def compose(
         carried_discount=carried,
         paper=_paper(contract) if paper is None else paper,
         items=as_items(items) if items else (),
-        payment_method=contract.payment_method,
+        payment_method=rated_method or contract.payment_method,
         options=contract.options_on(span.period.last) if contract.options else (),
     )
     if contract.two_year_since:
@@ -80,11 +86,8 @@ def compose(
     terms = _terms(rates, contract, span, facts, "slip" if had_due_date else contract.payment_method)
     if not (ruling and ruling.allows_long):
         check_length(terms.parts[-1].tariff, facts)
-    if usage_basis == "intervals" and len(terms.parts) > 1:
-        parts = [
-            replace(part, usage=intervals.usage(contract.intervals or {}, contract.dials, part.period))
-            for part in terms.parts
-        ]
+    if terms.has_bands or (usage_basis == "intervals" and len(terms.parts) > 1):
+        parts = bands.measured(contract, terms.parts, usage, usage_basis)
         terms = terms._replace(parts=parts, stored_parts=store_parts(parts))
     inputs = Inputs(_addressee(contract, by_slip), facts, terms.stored_parts, tuple(meters), usage_basis)
     document = Document(terms.basis, inputs, rate_alike(terms.parts, facts, terms.basis.prices))
@@ -99,6 +102,7 @@ class _Terms(NamedTuple):
     stored_parts: tuple[StoredPart, ...]
     basis: Basis
     due_date: date | None
+    has_bands: bool
 
 
 def _terms(rates: PublishedRates, contract: LoadedContract, span: Span, facts: Facts, method: str) -> _Terms:
@@ -119,7 +123,8 @@ def _terms(rates: PublishedRates, contract: LoadedContract, span: Span, facts: F
         parts = [replace(part, tariff=rates.as_paid_by(method, part.tariff, span.to_date)) for part in parts]
         issuer = _issuer(contract, span.period.last)
         basis = Basis(issuer, tuple(part.tariff for part in parts), prices)
-        terms = _Terms(parts, store_parts(parts), basis, due_dates.by_terms(parts[-1].tariff, span.to_date))
+        due_date = due_dates.by_terms(parts[-1].tariff, span.to_date)
+        terms = _Terms(parts, store_parts(parts), basis, due_date, any(part.tariff.bands for part in parts))
         if len(rates.memo) < _TERMS_REMEMBERED:
             rates.memo[key] = terms
     return terms

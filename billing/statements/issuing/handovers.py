@@ -140,8 +140,9 @@ def _overlaps(end: _End, *, closing: Decimal, opening: Decimal) -> bool:
     """On four digits, opening at 0,020 follows closing at 9,990, and opening at 9,990 overlaps 0,020."""
     if is_rollover(end.dial, closing, opening):
         return False
-    fuel = end.draft.contract.fuel
-    return counted(opening, fuel) < counted(closing, fuel) or is_rollover(end.dial, opening, closing)
+    fuel, places = end.draft.contract.fuel, end.draft.document.tariff.usage_places
+    is_behind = counted(opening, fuel, places) < counted(closing, fuel, places)
+    return is_behind or is_rollover(end.dial, opening, closing)
 
 
 def _held(cause: str, end: _End, other: _Tenant) -> UnbillableError:

@@ -11,8 +11,8 @@ from billing.ledger.models import LedgerEntry
 from billing.statements import parties
 from billing.statements.issuing.drafts import Draft, restate
 from billing.statements.models import Statement
-from billing.statements.periods.loading import Billed, LoadedContract
-from billing.statements.stored import Stored, load_stored
+from billing.statements.periods.loading import Billed, LoadedContract, load_cancelled
+from billing.statements.stored import Stored
 from tariffs.rating import Rating
 
 Kind = LedgerEntry.Kind
@@ -60,7 +60,7 @@ class Issue:
 
 def charges(drafts: Sequence[Draft], *, today: date, keep_due_dates: bool = False) -> list[Issue]:
     """For periods with no bill in force. `keep_due_dates` leaves them no more time for being late."""
-    cancelled = _load_cancelled(drafts)
+    cancelled = load_cancelled(draft.contract for draft in drafts)
     issues = []
     for draft in drafts:
         issue = _charge(draft, today, keep_due_dates)
@@ -117,18 +117,11 @@ def _charge(draft: Draft, today: date, keep_due_dates: bool) -> Issue:
     return Issue(draft, Kind.CHARGE, due, dating, debit_date=debit_date)
 
 
-def _load_cancelled(drafts: Sequence[Draft]) -> dict[str, Stored]:
-    return load_stored(
-        [bill.statement_id for draft in drafts for bill in draft.contract.bills if not bill.in_force]
-    )
-
-
 def _follow_cancelled(issue: Issue, cancelled: Mapping[str, Stored], today: date) -> None:
     """Days that were billed before are due no sooner than the customer was then told."""
     draft = issue.draft
-    earlier = [
-        bill.number for bill in draft.contract.bills if not bill.in_force and _was_much_the_same(bill, draft)
-    ]
+    period = draft.document.period
+    earlier = draft.contract.cancelled_for(period) if period else []
     for number in earlier:
         shown = cancelled[number].due_date
         if issue.due_date and shown and shown > issue.due_date:
@@ -139,13 +132,6 @@ def _follow_cancelled(issue: Issue, cancelled: Mapping[str, Stored], today: date
         # What was paid on the cancelled bill may have gone to a later one, so all of this is new money.
         issue.reason = REISSUED
         date_increases([issue], today=today)
-
-
-def _was_much_the_same(bill: Billed, draft: Draft) -> bool:
-    """Whether they share most of the shorter's days. The next month's period may share a day or two."""
-    if not (bill.start_date and draft.document.period):
-        return False
-    return 2 * bill.period.shared_days(draft.period) > min(bill.period.days, draft.period.days)
 
 
 def _date_increase(issue: Issue, today: date) -> None:

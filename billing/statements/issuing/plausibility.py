@@ -1,7 +1,7 @@
 """Holding usage that is far above what a contract has used before or, lacking a history, above a ceiling."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 
@@ -13,6 +13,7 @@ from billing.statements.periods.loading import LoadedContract
 from tariffs.published import UnbillableError
 from tariffs.rating.gas import capacity
 from tariffs.rating.inputs import AMPERE
+from tariffs.rating.rounding import Usage
 from tariffs.rating.tariff import ELECTRICITY, GAS
 
 FLOOR = {GAS: 100, ELECTRICITY: 1000}
@@ -40,16 +41,16 @@ def implausible(drafts: Sequence[Draft]) -> Iterator[tuple[Draft, UnbillableErro
         usages[draft.reading_date] = facts.usage
 
 
-def _usage_history(contract_ids: Collection[int]) -> dict[int, dict[date, int]]:
+def _usage_history(contract_ids: Collection[int]) -> dict[int, dict[date, Usage]]:
     """Each contract's usage in every period that is known, by the period's reading date."""
-    history: dict[int, dict[date, int]] = defaultdict(dict)
+    history: dict[int, dict[date, Usage]] = defaultdict(dict)
     billed = Bill.objects.filter(contract__in=contract_ids, in_force=True, usage__isnull=False)
     for contract_id, day, usage in billed.values_list("contract_id", "reading_date", "usage"):
         history[contract_id][day] = usage or 0
     return history
 
 
-def _doubt(draft: Draft, earlier: Sequence[int]) -> str:
+def _doubt(draft: Draft, earlier: Sequence[Usage]) -> str:
     """Why the usage cannot be believed after those earlier ones, or nothing if it can."""
     usage = draft.document.facts.usage
     values = {"day": draft.reading_date, "usage": usage}
@@ -59,12 +60,18 @@ def _doubt(draft: Draft, earlier: Sequence[int]) -> str:
                 "%(day)s までの使用量 %(usage)s が、実績の少ない契約の上限 %(ceiling)s を超えています。"
             )
             return cause % {**values, "ceiling": _ceiling(draft)}
-    elif usage > max(FLOOR[draft.contract.fuel], TIMES * max(earlier)):
+    elif usage > max(_limit(FLOOR, draft), TIMES * max(earlier)):
         cause = _(
             "%(day)s までの使用量 %(usage)s が、これまでの最大 %(highest)s の %(times)s 倍を超えています。"
         )
         return cause % {**values, "highest": max(earlier), "times": TIMES}
     return ""
+
+
+def _limit(by_fuel: Mapping[str, int], draft: Draft) -> int:
+    """Gas that is read to tenths is propane, which has twice the heat of city gas, so half is as much."""
+    limit = by_fuel[draft.contract.fuel]
+    return limit // 2 if draft.document.tariff.usage_places else limit
 
 
 def _ceiling(draft: Draft) -> int:
@@ -74,7 +81,7 @@ def _ceiling(draft: Draft) -> int:
     for part, tariff in zip(document.inputs.parts, document.basis.tariffs, strict=True):
         if part.size and part.size.unit != AMPERE:
             hourly = max(hourly, Decimal(capacity(part.size, tariff)) if fuel == GAS else part.size.value)
-    return int(hourly * 24 * draft.period.days) if hourly else HOME_CEILING[fuel]
+    return int(hourly * 24 * draft.period.days) if hourly else _limit(HOME_CEILING, draft)
 
 
 def _is_suspect(draft: Draft) -> bool:
@@ -87,12 +94,12 @@ def _is_suspect(draft: Draft) -> bool:
         return False
     if facts.usage > _ceiling(draft):
         return True
-    if facts.usage <= FLOOR[contract.fuel]:
+    if facts.usage <= _limit(FLOOR, draft):
         return False
     return facts.usage > TIMES * _usage_just_before(contract, facts.from_date)
 
 
-def _usage_just_before(contract: LoadedContract, day: date) -> int:
+def _usage_just_before(contract: LoadedContract, day: date) -> Usage:
     for bill in contract.bills:
         if bill.in_force and bill.reading_date == day:
             return bill.usage or 0

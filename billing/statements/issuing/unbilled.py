@@ -1,7 +1,7 @@
 """Drafting the statements of a chunk's complete, unbilled periods, and holding what cannot be billed."""
 
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -11,8 +11,10 @@ from billing.statements.issuing.doubts import first_doubts
 from billing.statements.issuing.drafts import Draft, compose, compose_items
 from billing.statements.issuing.holds import Held
 from billing.statements.models import Hold
-from billing.statements.periods.loading import Billed, LoadedContract
+from billing.statements.periods.bands import load_mixes
+from billing.statements.periods.loading import Billed, LoadedContract, load_cancelled
 from billing.statements.periods.spans import Span, awaited_date, reading_days, spans
+from billing.statements.stored import Stored
 from tariffs.published import PublishedRates, UnbillableError
 
 logger = logging.getLogger(__name__)
@@ -24,12 +26,14 @@ class Drafted(NamedTuple):
 
 
 def draft_unbilled(
-    contracts: Iterable[LoadedContract], rates: PublishedRates, *, month: date, today: date
+    contracts: Collection[LoadedContract], rates: PublishedRates, *, month: date, today: date
 ) -> Drafted:
     drafts: list[Draft] = []
     holds: dict[int, Held] = {}
+    load_mixes(contracts, rates, lambda contract: _unbilled_spans(contract, month))
+    cancelled = load_cancelled(contracts)
     for contract in contracts:
-        if held := _add_drafts(drafts, contract, rates, month, today):
+        if held := _add_drafts(drafts, contract, rates, month, today, cancelled):
             holds[contract.id] = held
     doubted_from = {}
     for contract_id, (draft, error) in first_doubts(drafts).items():
@@ -39,8 +43,20 @@ def draft_unbilled(
     return Drafted(sound, holds)
 
 
+def _unbilled_spans(contract: LoadedContract, month: date) -> Iterator[Span]:
+    billed = contract.billed_periods
+    for span in spans(contract):
+        if span.month <= month and not _bill_of_last_day(billed, span):
+            yield span
+
+
 def _add_drafts(
-    drafts: list[Draft], contract: LoadedContract, rates: PublishedRates, month: date, today: date
+    drafts: list[Draft],
+    contract: LoadedContract,
+    rates: PublishedRates,
+    month: date,
+    today: date,
+    cancelled: Mapping[str, Stored],
 ) -> Held | None:
     """Add the contract's drafts, in order, up to the first period that must be held."""
     billed = contract.billed_periods
@@ -57,7 +73,9 @@ def _add_drafts(
             if at_month > month or is_under_way:
                 return None
             _require_no_overlap(contract, billed, span)
-            draft = compose(contract, span, rates, carried=carried, items=items)
+            earlier = contract.cancelled_for(span.period) if cancelled else None
+            method = cancelled[earlier[-1]].document.rated_method if earlier else ""
+            draft = compose(contract, span, rates, carried=carried, items=items, rated_method=method)
             drafts.append(draft)
             carried, items = draft.document.rating.carried_discount, []
         # No period is awaited, so the contract is over and billed to its end.

@@ -13,6 +13,7 @@ from billing.statements.issuing.issues import Issue
 from billing.statements.models import Basis, Bill, Replacement, Statement
 from core.db.bulk import insert_records, update_records, update_rows
 from tariffs.rating.inputs import ENDING
+from tariffs.rating.rounding import Usage
 
 
 class BillRow(Struct, gc=False):
@@ -24,7 +25,7 @@ class BillRow(Struct, gc=False):
     reading_date: date
     start_date: date | None
     end_date: date | None
-    usage: int | None
+    usage: Usage | None
     carried_discount: int
     is_final: bool
 

@@ -11,7 +11,7 @@ from django.db.models import QuerySet
 from billing.contracts.locks import lock_contracts
 from billing.contracts.models import Contract
 from billing.metering.dials import Dial, Read, measure
-from billing.metering.models import Reading
+from billing.metering.models import WHOLE_USAGE_ONLY, Reading
 from billing.statements import selection
 from billing.statements.models import Hold
 from billing.statements.periods.loading import LoadedContract, load_contracts
@@ -24,6 +24,7 @@ from core.jobs.work import Outcome
 from core.language import in_japanese
 from core.models import Job
 from tariffs.published import PublishedRates
+from tariffs.rating.rounding import Usage, cut_usage
 
 KIND = "estimate"
 _FIELDS = ("contract", "meter", "date", "value")
@@ -93,7 +94,7 @@ def estimate_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
 
 @transaction.atomic
 def estimate_next(
-    *, contract: Contract, today: date, actor: audit.Actor, usage: int | None = None, reason: str = ""
+    *, contract: Contract, today: date, actor: audit.Actor, usage: Usage | None = None, reason: str = ""
 ) -> None:
     """Estimate the earliest missing reading. `usage` stands in for the previous period's."""
     ids = lock_contracts(Contract.objects.filter(pk=contract.pk))
@@ -118,7 +119,9 @@ def _first_gap(loaded: LoadedContract) -> _Gap | None:
     return None
 
 
-def _estimate(loaded: LoadedContract, month: date, today: date, usage: int | None = None) -> list[_Estimate]:
+def _estimate(
+    loaded: LoadedContract, month: date, today: date, usage: Usage | None = None
+) -> list[_Estimate]:
     """The earliest missing reading, which is also added to the contract's dials."""
     gap = _first_gap(loaded)
     if gap is None or gap.day > today or gap.month > month:
@@ -127,6 +130,8 @@ def _estimate(loaded: LoadedContract, month: date, today: date, usage: int | Non
         raise RefusalError(
             "解約時の検針とスマートメーターは、推定できません。検針値か、協議した使用量を入力してください。"
         )
+    if usage is not None and usage != cut_usage(usage, loaded.usage_places(gap.day)):
+        raise RefusalError(WHOLE_USAGE_ONLY)
     rows = []
     for dial in gap.dials:
         start = dial.opening_value if gap.span.opening else dial.value_on(gap.span.from_date)
@@ -139,15 +144,18 @@ def _estimate(loaded: LoadedContract, month: date, today: date, usage: int | Non
     return rows
 
 
-def _share(loaded: LoadedContract, dial: Dial, gap: _Gap, usage: int | None) -> int:
+def _share(loaded: LoadedContract, dial: Dial, gap: _Gap, usage: Usage | None) -> Usage:
     """What this meter is taken to have counted.
 
     The period before used 30 m³. If a meter that was exchanged in this one had counted 12, its successor
     gets the other 18. Meters side by side that counted 20 and 10 get 20 and 10 again.
     """
 
-    def used(dials: Sequence[Dial], span: Span, until: date) -> int:
-        total, _meters = measure(dials, loaded.fuel, span.from_date, until, opening=span.opening)
+    def used(dials: Sequence[Dial], span: Span, until: date) -> Usage:
+        places = loaded.usage_places(span.from_date), loaded.usage_places(until)
+        total, _meters = measure(
+            dials, loaded.fuel, span.from_date, until, opening=span.opening, places=places
+        )
         return total
 
     before = gap.span_before

@@ -1,7 +1,7 @@
 """Loading all that billing needs to know of a chunk of contracts, in a fixed number of queries."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, NamedTuple
@@ -10,10 +10,12 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from billing.contracts.models import Contract, ContractOption, ContractPlan
 from billing.ledger.models import PendingItem
+from billing.metering.band_mixes import Mix
 from billing.metering.dials import Dial, load_dials
 from billing.metering.intervals import DaySum, load_sums
 from billing.metering.models import Ruling
 from billing.statements.models import Bill
+from billing.statements.stored import Stored, load_stored
 from core.dates import Period
 from core.db.bulk import among
 from tariffs.published import PublishedRates, Supply
@@ -87,6 +89,7 @@ class LoadedContract:
     items: list[PendingItem] = field(default_factory=list)
     partners: list[Partner] = field(default_factory=list)
     intervals: dict[date, DaySum] | None = None  # of a smart meter
+    mixes: dict[tuple[int, Period], Mix] = field(default_factory=dict)  # by a part's tariff id and days
     # Where the loaded history begins: the earliest loaded bill, or None if it is loaded whole.
     anchor: Billed | None = None
 
@@ -100,8 +103,21 @@ class LoadedContract:
         """What the first period of the loaded history inherits."""
         return self.anchor.carried_discount if self.anchor else 0
 
+    def usage_places(self, reading_date: date) -> int:
+        """The decimals to which a reading of that day counts."""
+        return supply_on(self.supplies, reading_date).plan.usage_places
+
     def options_on(self, day: date) -> tuple[str, ...]:
         return tuple(sorted({option.code for option in self.options if option.applies_on(day)}))
+
+    def cancelled_for(self, period: Period) -> list[str]:
+        """The cancelled bills that share most of the shorter's days with it. A neighbour may share a few."""
+        cancelled = [bill for bill in self.bills if not bill.in_force and bill.start_date]
+        return [
+            bill.number
+            for bill in cancelled
+            if 2 * bill.period.shared_days(period) > min(bill.period.days, period.days)
+        ]
 
     def items_of(self, bills: Collection[Billed]) -> list[PendingItem]:
         numbers = {bill.number for bill in bills}
@@ -181,6 +197,11 @@ def load_contracts(
             contract.options += (option,)
     _add_supplies(contracts, rates)
     return list(contracts.values())
+
+
+def load_cancelled(contracts: Iterable[LoadedContract]) -> dict[str, Stored]:
+    """The last statements of their cancelled bills, by bill number."""
+    return load_stored([bill.statement_id for each in contracts for bill in each.bills if not bill.in_force])
 
 
 def _add_bills(contracts: dict[int, LoadedContract], chosen: Q, since: date, anchor_before: date) -> set[int]:

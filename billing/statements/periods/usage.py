@@ -10,10 +10,10 @@ from billing.statements.models import Hold
 from billing.statements.periods.loading import LoadedContract
 from billing.statements.periods.spans import Span, awaited_date
 from tariffs.published import UnbillableError
-from tariffs.rating.rounding import round_to
+from tariffs.rating.rounding import Usage, round_to
 
 
-def usage_of(contract: LoadedContract, span: Span, agreed: int | None) -> tuple[int, list[MeterUse], str]:
+def usage_of(contract: LoadedContract, span: Span, agreed: Usage | None) -> tuple[Usage, list[MeterUse], str]:
     """The usage, each meter's share, and what the statement says that it is based on."""
     if contract.smart_meter and not _dials_stand_in(contract, span):
         if agreed is not None:
@@ -29,6 +29,7 @@ def usage_of(contract: LoadedContract, span: Span, agreed: int | None) -> tuple[
         span.to_date,
         opening=span.opening,
         strict=agreed is None,
+        places=(contract.usage_places(span.from_date), contract.usage_places(span.to_date)),
     )
     if agreed is not None:
         return agreed, meters, "agreed"

@@ -5,19 +5,22 @@ the old meter's last reading, and after an estimate, from that or from the real 
 refused if none of these bears it out. `--correct` does not help: a row corrects only its own day.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from django.db.models import Min
 from django.utils.translation import gettext as _
 
 from billing.contracts.lookup import Found
+from billing.contracts.models import ContractPlan
 from billing.metering.dials import NEAR, Dial, counted, predecessor
 from billing.statements.periods.spans import MISSED_AFTER_DAYS
 from billing.workflows.imports.reading_columns import REMOVED
 from core import formats
 from core.dates import add_months, day_in_month, month_of, months_between
+from core.db.bulk import among
 from core.tables.reader import Row
 from tariffs.rating.tariff import GAS
 
@@ -35,6 +38,13 @@ class _Leg(NamedTuple):
 _Route = tuple[_Leg, ...]  # from a stored value to the row's, with a leg for each meter
 
 
+def usage_places(contracts: Iterable[Found]) -> dict[int, int]:
+    """By id, the decimals to which each gas contract is read. One that changed plans has the fewest."""
+    gas = {contract.id for contract in contracts if contract.fuel == GAS}
+    plans = ContractPlan.objects.filter(among("contract_id", gas)).order_by().values_list("contract_id")
+    return dict(plans.annotate(Min("plan__usage_places")))
+
+
 def has_claims(row: Row) -> bool:
     return row["previous_value"] is not None or row["usage"] is not None
 
@@ -45,13 +55,15 @@ def check_multiplier(row: Row, dial: Dial) -> None:
         row.refuse("multiplier", cause % {"stored": dial.multiplier})
 
 
-def check_claims(row: Row, contract: Found, dial: Dial, dials: Sequence[Dial], *, before: date) -> None:
+def check_claims(
+    row: Row, contract: Found, dial: Dial, dials: Sequence[Dial], *, before: date, places: int = 0
+) -> None:
     """The row's period begins at a value stored before `before`."""
     routes = list(_routes(contract, dial, dials, before, row["value"]))
     previous = row["previous_value"]
     if not routes:  # the opening dial is still awaited, so the row can only contradict itself
         if previous is not None:
-            _check_usage(row, contract, [(_Leg(dial, before, previous, row["value"]),)])
+            _check_usage(row, contract, [(_Leg(dial, before, previous, row["value"]),)], places)
         return
     whole = routes[-1]
     # An estimate that proves too high is lowered, and may have been since this row was first imported.
@@ -61,15 +73,15 @@ def check_claims(row: Row, contract: Found, dial: Dial, dials: Sequence[Dial], *
     room = _room_before_unseen_reading(row, contract, routes)
     if previous is None:
         if not 0 < _usage(whole) - row["usage"] <= room:
-            _check_usage(row, contract, routes)
+            _check_usage(row, contract, routes, places)
         return
-    if not any(_is_same_dial(route[0], previous, contract.fuel) for route in routes):
+    if not any(_is_same_dial(route[0], previous, contract.fuel, places) for route in routes):
         unseen = [route for route in _joining_at(previous, whole) if _usage(whole) - _usage(route) <= room]
         if not unseen:
             _refuse_previous(row, _as_billed(routes)[0])
             return
         routes = unseen
-    _check_usage(row, contract, routes)
+    _check_usage(row, contract, routes, places)
 
 
 def _routes(
@@ -134,18 +146,19 @@ def _may_lack_reading(row: Row, contract: Found, since: date) -> bool:
     return any(earliest < day_in_month(month, contract.reading_day) < latest for month in months)
 
 
-def _usage(route: _Route, fuel: str = "") -> Decimal:
+def _usage(route: _Route, fuel: str = "", places: int = 0) -> Decimal:
     """Exactly or, given the fuel, as a bill counts it."""
     total = Decimal(0)
     for leg in route:
-        total += leg.dial.turned(counted(leg.start, fuel), counted(leg.end, fuel)) * leg.dial.multiplier
+        start, end = counted(leg.start, fuel, places), counted(leg.end, fuel, places)
+        total += leg.dial.turned(start, end) * leg.dial.multiplier
     return total
 
 
-def _is_same_dial(leg: _Leg, value: Decimal, fuel: str) -> bool:
+def _is_same_dial(leg: _Leg, value: Decimal, fuel: str, places: int) -> bool:
     """One side may have dropped the decimals."""
     if fuel == GAS:
-        return counted(leg.start, fuel) == counted(value, fuel)
+        return counted(leg.start, fuel, places) == counted(value, fuel, places)
     return abs(leg.start - value) * max(leg.dial.multiplier, Decimal(1)) < 1
 
 
@@ -154,26 +167,26 @@ def _is_stored(row: Row, dial: Dial) -> bool:
     return stored is not None and not stored.estimated and stored.value == row["value"]
 
 
-def _check_usage(row: Row, contract: Found, routes: Sequence[_Route]) -> None:
+def _check_usage(row: Row, contract: Found, routes: Sequence[_Route], places: int) -> None:
     """The file may have rounded it either way. A removal's row may give the period's, not yet known."""
     stated = row["usage"]
     if stated is None or row["kind"]:
         return
     if row["removed_value"]:  # a line that has both meters gives the usage of both
         routes = [route for route in routes if len(route) > 1] or routes
-    usages = [_usage(route) for route in routes] + [_usage(route, contract.fuel) for route in routes]
+    usages = [_usage(route) for route in routes] + [_usage(route, contract.fuel, places) for route in routes]
     if stated < 0:  # the dial went back, which is for the run to hold
         usages = [
             sum(((leg.end - leg.start) * leg.dial.multiplier for leg in route), Decimal(0))
             for route in routes
         ]
-    if any(abs(stated - usage) < 1 for usage in usages):
+    if any(abs(stated - usage) * 10**places < 1 for usage in usages):
         return
     billed = _as_billed(routes)
     cause = _(
         "前回の指針（%(previous)s）から求めた使用量 %(usage)s と食い違います。契約番号、指針、乗率と、メーター交換の有無を確かめてください。"
     )
-    usage = formats.number(_usage(billed, contract.fuel))
+    usage = formats.number(_usage(billed, contract.fuel, places))
     row.refuse("usage", cause % {"previous": billed[0].start, "usage": usage})
 
 

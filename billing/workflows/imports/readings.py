@@ -20,7 +20,7 @@ from billing.workflows.imports.reading_checks import (
     check_dates,
     check_value,
 )
-from billing.workflows.imports.reading_claims import check_claims, check_multiplier, has_claims
+from billing.workflows.imports.reading_claims import check_claims, check_multiplier, has_claims, usage_places
 from billing.workflows.imports.reading_columns import INSTALLED, READING_COLUMNS
 from billing.workflows.imports.reading_exchanges import Exchanges
 from billing.workflows.imports.reading_line_exchanges import LineExchanges, has_exchange, meter_of_line
@@ -46,6 +46,7 @@ class ReadingImporter(Importer):
     title = "検針値"
 
     def prepare(self) -> None:
+        self._places: dict[int, int] = {}
         self._seen = Seen(Reading)
         self._exchanges = Exchanges(self)
         self._line_exchanges = LineExchanges(self)
@@ -87,6 +88,7 @@ class ReadingImporter(Importer):
         self._exchanges.store([(row, contract) for row, contract in found if row["kind"]], billed)
         if any(has_claims(row) for row in rows):
             dials = _load_with_previous(contract_ids, since)
+            self._places = usage_places(contract for _row, contract in found)
         else:
             dials = load_dials(contract_ids, since - NEAR)
         for row, contract in found:
@@ -145,7 +147,8 @@ class ReadingImporter(Importer):
         check_value(row, dial.digits)
         check_multiplier(row, dial)
         if has_claims(row) and not is_opening and not row.problems:
-            check_claims(row, contract, dial, dials, before=min(day, estimate_day or day))
+            before = min(day, estimate_day or day)
+            check_claims(row, contract, dial, dials, before=before, places=self._places.get(contract.id, 0))
         if row.problems:
             return _REFUSED
         if is_opening:
