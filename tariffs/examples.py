@@ -53,7 +53,10 @@ def check(plan: Plan, tariff: Tariff, example: WorkedExample) -> Checked:
     prices = _prices(tariff, example, monthly)
     period = covered_days(tariff.fuel, facts.kind, facts.from_date, facts.to_date)
     parts = [Part(period, tariff, _size(plan, example), bands=_bands(tariff, example))]
-    return Checked(example, parts, facts, prices, rate(parts, facts, prices))
+    try:
+        return Checked(example, parts, facts, prices, rate(parts, facts, prices))
+    except ArithmeticError:
+        raise ExampleError("total", "金額が大きすぎて計算できません。数値の桁を確かめてください。") from None
 
 
 def _decimals(figures: Mapping[str, Any]) -> dict[str, Decimal]:

@@ -69,6 +69,14 @@ def sheets(file: IO[bytes]) -> list[Sheet]:
     return [Sheet("", partial(_text_rows, file, encoding, each), each) for each in _SEPARATORS]
 
 
+def whole_text(file: IO[bytes], limit: int) -> str:
+    """A small text file in any of the encodings, with its line ends made plain."""
+    _limit(file.seek(0, io.SEEK_END), limit)
+    file.seek(0)
+    content = file.read()
+    return re.sub(r"\r\n?", "\n", content.decode(_encoding(file, content)))
+
+
 def _limit(size: int, limit: int) -> None:
     if size > limit:
         raise RefusalError(_("ファイルが大きすぎます（上限 %(limit)s MB）。") % {"limit": f"{limit // MB:,}"})

@@ -1,7 +1,6 @@
 """Loading the sample catalogue without touching anything that staff have made or edited."""
 
 import csv
-import tomllib
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
@@ -15,7 +14,9 @@ from core.audit import Actor
 from core.db.locks import lock
 from core.models import Publishable
 from core.tables.date_cells import month
-from tariffs.models import CatalogEntry, Plan, Retailer, Subsidy, Surcharge, TariffVersion, TaxRate
+from tariffs.files.entries import PlanEntry
+from tariffs.files.reader import read_path
+from tariffs.models import CatalogEntry, Plan, Retailer, Subsidy, Surcharge, TaxRate
 
 FOLDER = Path(__file__).parent
 
@@ -30,16 +31,14 @@ def load_catalog(*, actor: Actor) -> int:
             row.save()
             if confirmed:
                 approval.publish(row, actor=actor)
-    amendments = []
-    for path in sorted(FOLDER.glob("*.toml")):
-        data = tomllib.loads(path.read_text("utf-8"), parse_float=Decimal)
-        for plan in data["plans"]:
-            amendments.append((plan["code"], {name: plan[name] for name in plan.pop("amended", [])}))
-            if is_new(f"plan:{plan['code']}") and not Plan.objects.filter(code=plan["code"]).exists():
-                _add_plan(plan, data, actor)
+    entries = [entry for path in sorted(FOLDER.glob("*.toml")) for entry in read_path(path)]
+    for entry in entries:
+        code = entry.plan.code
+        if is_new(f"plan:{code}") and not Plan.objects.filter(code=code).exists():
+            _add_plan(entry, actor)
     added = CatalogEntry.objects.count() - before
-    for code, values in amendments:
-        _amend_plan(code, values, actor)
+    for entry in entries:
+        _amend_plan(entry, actor)
     return added
 
 
@@ -80,38 +79,30 @@ def _monthly(row: dict[str, str]) -> dict[str, Any]:
     }
 
 
-def _add_plan(values: dict[str, Any], data: dict[str, Any], actor: Actor) -> None:
-    retailer, _ = Retailer.objects.get_or_create(code=data["retailer"]["code"], defaults=data["retailer"])
-    versions = values.pop("versions")
-    plan = Plan.objects.create(retailer=retailer, **_with_plans(values))
-    for own in versions:
-        fields: dict[str, Any] = {}
-        for shared in own.pop("uses"):
-            fields |= data["shared"][shared]
-        fields |= own
-        draft = fields.pop("draft", False)
-        rows = {name: fields.pop(name, []) for name in TariffVersion.ROWS}
-        version = TariffVersion.objects.create(plan=plan, **_with_plans(fields))
-        for name, listed in rows.items():
-            for row in listed:
-                getattr(version, name).create(**row)
-        if not draft:
-            approval.publish(version, actor=actor)
+def _add_plan(entry: PlanEntry, actor: Actor) -> None:
+    plan = entry.plan
+    plan.retailer, _ = Retailer.objects.get_or_create(code=entry.retailer["code"], defaults=entry.retailer)
+    plan.solo_plan = _stored(plan.solo_plan)
+    plan.save()
+    for each in entry.versions:
+        each.version.off_season_plan = _stored(each.version.off_season_plan)
+        each.save()
+        if not each.draft:
+            approval.publish(each.version, actor=actor)
 
 
-def _amend_plan(code: str, values: dict[str, Any], actor: Actor) -> None:
-    plan = Plan.objects.filter(code=code).first()
-    if not (values and plan) or approval.history(plan).filter(action__in=audit.EDITS).exists():
+def _amend_plan(entry: PlanEntry, actor: Actor) -> None:
+    plan = Plan.objects.filter(code=entry.plan.code).first()
+    if not (entry.amended and plan) or approval.history(plan).filter(action__in=audit.EDITS).exists():
         return
     before = audit.snapshot(plan)
-    for name, value in _with_plans(values).items():
-        setattr(plan, name, value)
+    for name in entry.amended:
+        value = getattr(entry.plan, name)
+        setattr(plan, name, _stored(value) if isinstance(value, Plan) else value)
     if differences := audit.differences(before, audit.snapshot(plan)):
         plan.save()
         audit.record(actor, "サンプルの更新", plan, differences)
 
 
-def _with_plans(values: dict[str, Any]) -> dict[str, Any]:
-    return {
-        key: Plan.objects.get(code=value) if key.endswith("_plan") else value for key, value in values.items()
-    }
+def _stored(plan: Plan | None) -> Plan | None:
+    return Plan.objects.get(code=plan.code) if plan else None

@@ -1,0 +1,1 @@
+"""Tariffs as TOML files. docs/tariffs.md describes the format."""
