@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
-from django.utils.translation import get_language, gettext_lazy
+from django.utils.translation import get_language, gettext_lazy, pgettext
 from django.utils.translation import gettext as _
 
 from core.formats import number
@@ -62,7 +62,7 @@ def _in_language(japanese: str, english: str) -> str:
 
 
 def listing(words: Iterable[object]) -> str:
-    return _("、").join(map(str, words))
+    return pgettext("between the items of a list", "、").join(map(str, words))
 
 
 def qualified(label: object, *details: str) -> str:
