@@ -2,17 +2,17 @@
 
 from contextlib import suppress
 from datetime import date
+from itertools import chain
 
 from core.dates import DAY, add_months
-from tariffs.models import Plan, TariffVersion
+from tariffs.models import Plan
+from tariffs.prospects import tariffs_by_plan
 from tariffs.published import PublishedRates, UnbillableError
 
 
 def in_use() -> list[str]:
-    """Those of drafts too, so that a price can be ready before its tariff is published."""
-    versions = TariffVersion.objects.current() | TariffVersion.objects.undecided()
-    loaded = versions.select_related("plan", "off_season_plan").prefetch_related(*TariffVersion.ROWS)
-    return sorted({name for version in loaded for name in version.as_tariff().monthly_names})
+    tariffs = chain.from_iterable(tariffs_by_plan().values())
+    return sorted({name for tariff in tariffs for name in tariff.monthly_names})
 
 
 def missing(rates: PublishedRates, plans: list[Plan], month: date) -> list[str]:

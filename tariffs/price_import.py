@@ -1,13 +1,13 @@
 """Importing the months' fuel prices."""
 
 from collections.abc import Sequence
-from datetime import date
 from typing import Any
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from core import approval
-from core.models import Status
+from core.models import Publishable, Status
 from core.tables import cells, date_cells
 from core.tables.importing import Importer
 from core.tables.reader import Column, Row
@@ -15,6 +15,19 @@ from tariffs import price_checks
 from tariffs.models import ImportPrice
 from tariffs.models.monthly import HIGHEST_PRICE, LOWEST_PRICE
 from tariffs.rating.tariff import FUELS
+
+MONTH_NAMES = (
+    "請求月",
+    "年月",
+    "月",
+    "月分",
+    "対象月",
+    "適用月",
+    "請求年月",
+    "料金月",
+    "検針月",
+    "billing month",
+)
 
 
 def price_columns(*, lng_required: bool) -> list[Column]:
@@ -27,34 +40,63 @@ def price_columns(*, lng_required: bool) -> list[Column]:
     ]
 
 
-class PriceImporter(Importer):
+class PublishingImporter(Importer):
+    """Publishes the prices that it brings, or submits them if that takes a second person."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._seen: dict[Any, Any] = {}  # the price that each of the file's months has come to
+
+    def _add(self, price: Publishable, *, replacing: Publishable | None) -> Publishable:
+        self.counts["updated" if replacing else "added"] += 1
+        if replacing and replacing.is_undecided:
+            approval.discard(replacing, actor=self.actor, reason=self.reason)
+        price.author, price.source = self.actor.user, self.reason
+        price.save()
+        if self._may_publish(price):
+            approval.publish(price, actor=self.actor, reason=self.reason)
+        else:
+            approval.submit(price, actor=self.actor, reason=self.reason)
+        return price
+
+    def _known(self, of_month: QuerySet, published: Publishable | None, *, agrees: bool) -> Any:
+        """What a row is compared with. An upload must not ask again for an approval that is awaited."""
+        if agrees or not self.actor.user:
+            return published
+        awaited = of_month.filter(status=Status.SUBMITTED, supersedes=published)
+        return awaited.order_by("pk").last() or published
+
+    def _may_publish(self, price: Publishable) -> bool:
+        user = self.actor.user
+        if user is None:
+            return True
+        return user.has_perm("tariffs.approve_rates") and not approval.needs_someone_else(price, user)
+
+    def remarks(self) -> list[str]:
+        waiting = sum(1 for price in self._seen.values() if price and price.is_undecided)
+        message = _(
+            "%(count)s か月分の価格は、公開せずに承認待ちとして登録します。承認者が公開するまで、請求には使われません。"
+        )
+        return [message % {"count": waiting}] if waiting else []
+
+
+class PriceImporter(PublishingImporter):
     title = "輸入価格"
 
     def __init__(self, *, confirm: bool = False, **options: Any) -> None:
         super().__init__(**options)
         self.confirm = confirm
-        self._seen: dict[date, ImportPrice | None] = {}
 
     def columns(self) -> Sequence[Column]:
-        names = (
-            "請求月",
-            "年月",
-            "月",
-            "月分",
-            "対象月",
-            "適用月",
-            "請求年月",
-            "料金月",
-            "検針月",
-            "billing month",
-        )
-        return [Column("month", date_cells.month, names), *price_columns(lng_required=True)]
+        return [Column("month", date_cells.month, MONTH_NAMES), *price_columns(lng_required=True)]
 
     def store(self, rows: list[Row]) -> None:
         for row in rows:
             month = row["month"]
-            published = ImportPrice.objects.current().filter(month=month).first()
-            known = self._seen.get(month) or self._known(row, published)
+            of_month = ImportPrice.objects.filter(month=month)
+            published = of_month.current().first()
+            agrees = all(row[fuel] in (None, getattr(published, fuel, None)) for fuel in FUELS)
+            known = self._seen.get(month) or self._known(of_month, published, agrees=agrees)
             old = {fuel: getattr(known, fuel, None) for fuel in FUELS}
             # An empty cell says nothing, and a price where none was stored contradicts nothing.
             new = {fuel: row[fuel] or old[fuel] for fuel in FUELS}
@@ -69,10 +111,9 @@ class PriceImporter(Importer):
                 self.counts["unchanged"] += 1
                 self._seen[month] = known
                 continue
-            self.counts["updated" if known else "added"] += 1
-            if known and known.is_undecided:
-                approval.discard(known, actor=self.actor, reason=self.reason)
-            self._seen[month] = self._add(month, new, supersedes=published)
+            self._seen[month] = self._add(
+                ImportPrice(month=month, supersedes=published, **new), replacing=known
+            )
 
     def _is_believed(self, row: Row, fuel: str) -> bool:
         """Refuses a price that looks like a slip, unless it has been confirmed."""
@@ -85,35 +126,3 @@ class PriceImporter(Importer):
             remedy = _("公表値のとおりであれば、--confirm を付けて取り込み直してください。")
         row.refuse(fuel, doubt + remedy)
         return False
-
-    def _add(self, month: date, prices: dict[str, Any], *, supersedes: ImportPrice | None) -> ImportPrice:
-        price = ImportPrice.objects.create(
-            month=month, supersedes=supersedes, author=self.actor.user, source=self.reason, **prices
-        )
-        if self._may_publish(price):
-            approval.publish(price, actor=self.actor, reason=self.reason)
-        else:
-            approval.submit(price, actor=self.actor, reason=self.reason)
-        return price
-
-    def _known(self, row: Row, published: ImportPrice | None) -> ImportPrice | None:
-        """What the row is compared with. An upload must not ask again for an approval that is awaited."""
-        if not self.actor.user or all(row[fuel] in (None, getattr(published, fuel, None)) for fuel in FUELS):
-            return published
-        awaited = ImportPrice.objects.filter(
-            month=row["month"], status=Status.SUBMITTED, supersedes=published
-        )
-        return awaited.order_by("pk").last() or published
-
-    def _may_publish(self, price: ImportPrice) -> bool:
-        user = self.actor.user
-        if user is None:
-            return True
-        return user.has_perm("tariffs.approve_rates") and not approval.needs_someone_else(price, user)
-
-    def remarks(self) -> list[str]:
-        waiting = sum(1 for price in self._seen.values() if price and price.is_undecided)
-        message = _(
-            "%(count)s か月分の価格は、公開せずに承認待ちとして登録します。承認者が公開するまで、請求には使われません。"
-        )
-        return [message % {"count": waiting}] if waiting else []

@@ -130,6 +130,10 @@ class PublishedRates:
                 found.append((plan, self.tariff(plan, day)))
         return found
 
+    def tariffs(self) -> Iterator[Tariff]:
+        for versions in self._versions.values():
+            yield from (tariff for _version, tariff in versions)
+
     def transitional(self, plan: Plan, day: date) -> list[Tariff]:
         """The rates at an earlier tax rate that took effect together with that day's."""
         current = self.tariff(plan, day)
@@ -177,6 +181,11 @@ class PublishedRates:
         if len({part.tariff.tax_added for part in parts}) > 1:
             message = _(
                 "算定期間の途中で、税込の料金表と税抜の料金表が切り替わっています。切替えを検針日に合わせてください。"
+            )
+            raise UnbillableError("missing_tariff", message)
+        if len({part.tariff.usage_places for part in parts}) > 1:
+            message = _(
+                "算定期間の途中で、使用量の単位（1m³ と 0.1m³）が違うプランに切り替わっています。プランの履歴を直してください。"
             )
             raise UnbillableError("missing_tariff", message)
         return parts

@@ -1,36 +1,24 @@
 """Rating a period that belongs to no contract."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import IO
 
 from django.utils.translation import gettext as _
+from msgspec.structs import replace
 
 from core.dates import month_of
 from core.errors import RefusalError
-from core.tables import cells, date_cells
 from core.tables.cells import CellError
-from core.tables.reader import Column, Row, read_table
+from tariffs.band_usage import fit_bands
 from tariffs.models import Fuel, Plan, TariffVersion
-from tariffs.price_import import price_columns
-from tariffs.published import PublishedRates, Supply, UnbillableError, check_length
+from tariffs.options import option_code, options_of, parse_list
+from tariffs.published import PublishedRates, Supply, check_length
 from tariffs.rating import Facts, Kind, Part, Prices, Rating, Size, rate
 from tariffs.rating.periods import billing_month, covered_days, due_date
-from tariffs.rating.rounding import round_to
-from tariffs.rating.tariff import FUELS
-from tariffs.sizes import BULK, fit_size, parse_electricity, parse_size, plan_parser
-
-MAX_USAGE = 999_999_999
-OUTPUT = ("id", "month", "days", "total", "tax", "due_date", "late_total", "error")
-
-_KINDS = {
-    Kind.REGULAR: ("regular", "定例", "通常"),
-    Kind.FIRST: ("first", "開始", "初回"),
-    Kind.FINAL: ("final", "解約", "最終", "廃止"),
-    Kind.ONLY: ("only", "開始・解約"),
-}
+from tariffs.rating.rounding import Usage, cut_usage, round_usage
+from tariffs.sizes import BULK, fit_size
 
 
 class QuoteError(RefusalError):
@@ -56,13 +44,18 @@ def quote(
     plan: Plan,
     from_date: date,
     to_date: date,
-    usage: Decimal | int,
+    usage: Usage | None,
     kind: Kind = Kind.REGULAR,
     size: Size | None = None,
     electricity: Size | str | None = None,
     prices: Mapping[str, Decimal] | None = None,
+    payment_method: str = "",
+    options: Collection[str] = (),
+    bands: Mapping[str, Decimal] | None = None,
 ) -> Quote:
-    """The contract is taken to run since `from_date`, with no options or fees.
+    """The contract is taken to run since `from_date`, with no paper fees or two-year discount.
+
+    `options` are codes or names, or lists of them. With `bands`, `usage` may be None.
 
     Raises `QuoteError` for a wrong argument, and `UnbillableError` if the catalogue lacks something.
     """
@@ -73,13 +66,19 @@ def quote(
         size = fit_size(plan, size)
     except CellError as error:
         raise QuoteError("size", error) from None
+    if payment_method and payment_method not in plan.payment_methods:
+        cause = _("%(plan)s で選べる支払方法は %(methods)s です。")
+        raise QuoteError(
+            "payment_method", cause % {"plan": plan.code, "methods": ", ".join(plan.payment_methods)}
+        )
     facts = Facts(
         kind,
         from_date,
         to_date,
-        usage=int(usage) if plan.fuel == Fuel.GAS else round_to(1, usage),
+        usage=_billed_usage(plan, usage, bands or {}),
         electricity=_paired_size(rates, electricity) if isinstance(electricity, Size) else None,
         bulk_electricity=electricity == BULK,
+        payment_method=payment_method,
     )
     month = billing_month(
         kind, to_date, previous=month_of(from_date), by_reading_date=plan.month_by_reading_date
@@ -89,8 +88,45 @@ def quote(
     check_length(tariff, facts)
     if facts.electricity and tariff.set_discount == TariffVersion.SetDiscount.BULK:
         raise QuoteError("electricity", _("このプランでは bulk か空欄にしてください。"))
+    parts = [_with_bands(part, facts.usage, bands or {}) for part in parts]
+    facts = replace(facts, options=_option_codes(parts, options))
     rating = rate(parts, facts, month_prices)
-    return Quote(month, days, parts, facts, month_prices, rating, due_date(tariff, to_date))
+    due = due_date(rates.as_paid_by(payment_method, tariff, to_date), to_date)
+    return Quote(month, days, parts, facts, month_prices, rating, due)
+
+
+def _billed_usage(plan: Plan, usage: Usage | None, bands: Mapping[str, Decimal]) -> Usage:
+    billed = cut_usage if plan.fuel == Fuel.GAS else round_usage
+    total = sum(bands.values(), Decimal(0))
+    if usage is None:
+        if not bands:
+            raise QuoteError("usage", _("値が必要です。"))
+        usage = total
+    if total and billed(total, plan.usage_places) != billed(usage, plan.usage_places):
+        raise QuoteError("usage", _("時間帯ごとの使用量の合計（%(total)s）と違います。") % {"total": total})
+    return billed(usage, plan.usage_places)
+
+
+def _with_bands(part: Part, usage: Usage, bands: Mapping[str, Decimal]) -> Part:
+    try:
+        fitted = fit_bands(part.tariff, bands)
+    except CellError as error:
+        raise QuoteError("bands", error) from None
+    if usage and part.tariff.is_time_of_use and not fitted:
+        cause = _("時間帯別のプランには、時間帯（%(codes)s）ごとの使用量が必要です。")
+        raise QuoteError("bands", cause % {"codes": ", ".join(band.code for band in part.tariff.bands)})
+    return replace(part, bands=fitted)
+
+
+def _option_codes(parts: list[Part], lists: Collection[str]) -> tuple[str, ...]:
+    offered = options_of(part.tariff for part in parts)
+    codes: set[str] = set()
+    try:
+        for names in lists:
+            codes.update(parse_list(names, lambda name: option_code(name, offered)))
+    except CellError as error:
+        raise QuoteError("options", error) from None
+    return tuple(sorted(codes))
 
 
 def _paired_size(rates: PublishedRates, size: Size) -> Size:
@@ -98,59 +134,3 @@ def _paired_size(rates: PublishedRates, size: Size) -> Size:
         if plan.earns_set_discount and size.unit == plan.size_kind and size.value in plan.listed_sizes:
             return size
     raise QuoteError("electricity", _("セット契約割引の対象になる電気プランに、この大きさはありません。"))
-
-
-def quote_file(file: IO[bytes]) -> Iterator[tuple[object, ...]]:
-    """One row of `OUTPUT` for each row of the file."""
-    rates = PublishedRates()
-    columns = [
-        Column("id", cells.text(200), ("番号", "識別子", "識別番号")),
-        Column(
-            "plan",
-            plan_parser(rates.plans.values()),
-            ("料金プラン", "プラン", "プラン名", "プランコード", "契約種別", "契約プラン", "料金メニュー"),
-        ),
-        Column("kind", cells.choice(_KINDS), ("区分", "種別", "期間区分", "種類"), required=False),
-        Column("from", date_cells.day, ("前回検針日", "開始日", "from_date")),
-        Column("to", date_cells.day, ("今回検針日", "検針日", "終了日", "to_date")),
-        Column(
-            "usage",
-            cells.decimal(0, MAX_USAGE, 12),
-            ("使用量", "ご使用量", "使用電力量", "ガス使用量", "電気使用量"),
-        ),
-        Column(
-            "size",
-            parse_size,
-            ("契約容量", "契約電流", "容量", "契約の大きさ", "契約アンペア"),
-            required=False,
-        ),
-        Column("electricity", parse_electricity, ("電気契約", "電気", "セット電気"), required=False),
-        *price_columns(lng_required=False),
-    ]
-    return (_quote_row(rates, row) for row in read_table(file, columns))
-
-
-def _quote_row(rates: PublishedRates, row: Row) -> tuple[object, ...]:
-    if not row.problems:
-        try:
-            result = quote(
-                rates,
-                plan=row["plan"],
-                kind=row["kind"] or Kind.REGULAR,
-                from_date=row["from"],
-                to_date=row["to"],
-                usage=row["usage"],
-                size=row["size"],
-                electricity=row["electricity"],
-                prices={fuel: row[fuel] for fuel in FUELS if row[fuel] is not None},
-            )
-        except QuoteError as error:
-            row.refuse(error.field, error)
-        except UnbillableError as error:
-            row.refuse("plan" if error.reason == "missing_tariff" else "to", error)
-        else:
-            rating = result.rating
-            figures = (result.days, rating.total, rating.tax, result.due_date, rating.late_total)
-            return (row["id"], f"{result.month:%Y-%m}", *figures, "")
-    refused = {"id": row.text("id"), "error": " ".join(map(str, row.problems))}
-    return tuple(refused.get(name, "") for name in OUTPUT)

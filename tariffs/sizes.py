@@ -62,7 +62,7 @@ def fit_size(plan: Plan, size: Size | None) -> Size | None:
 
 
 def in_kva(size: Size | None) -> Decimal:
-    """For comparing sizes: 10 A at 100 V is 1 kVA."""
+    """For comparing sizes: 10 A at 100 V is 1 kVA, and so is 1 kW."""
     if size is None:
         return Decimal(0)
     if size.unit == SizeUnit.AMPERE:

@@ -1,7 +1,8 @@
-"""Editing a contract with its plans and meters."""
+"""Editing a contract with its plans, options and meters."""
 
 from collections.abc import Sequence
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 from django import forms
@@ -15,7 +16,8 @@ from billing.contracts.admin_fields import contract_link
 from billing.contracts.faults import contract_faults, overlap_faults
 from billing.contracts.forms import address_field, postal_code_field, require_both
 from billing.contracts.locks import lock_contract
-from billing.contracts.models import Contract, ContractPlan
+from billing.contracts.models import Contract, ContractOption, ContractPlan
+from billing.contracts.options import PlanNeeds, overlap_fault
 from billing.lifecycle import bulk_ending
 from billing.lifecycle.models import Request
 from billing.metering.clashes import meter_clashes
@@ -27,6 +29,7 @@ from core import clock
 from core.admin.base import AuditedAdmin, ReasonForm, column, link, starts_with
 from core.audit import Actor
 from core.db.locks import lock
+from tariffs.options import Option
 
 
 class ContractForm(ReasonForm):
@@ -58,13 +61,42 @@ class PlanFormSet(forms.BaseInlineFormSet):
     def clean(self) -> None:
         super().clean()
         kept = _kept(self)
-        if any(self.errors) or not kept or not self.instance.payment_method:
+        if any(self.errors) or not kept:
+            return
+        if len({row.plan.usage_places for row in kept}) > 1:
+            raise forms.ValidationError(
+                "使用量の単位（1m³ と 0.1m³）が違うプランの間では、変更できません。解約して、新しい契約にします。"
+            )
+        if not self.instance.payment_method:
             return
         latest = max(kept, key=lambda row: row.effective_date).plan
         if self.instance.payment_method not in latest.payment_methods:
             raise forms.ValidationError(
                 f"{latest}では、{self.instance.get_payment_method_display()}を選べません。"
             )
+
+
+class OptionFormSet(forms.BaseInlineFormSet):
+    @cached_property
+    def _choices(self) -> list[tuple[str, str]]:
+        """A stored option stays a choice, even if a corrected plan lacks it."""
+        names = {row.code: row.code for row in self.instance.options.all()}
+        names |= {code: option.name for code, option in _options_of(self.instance).items()}
+        return [("", "選んでください"), *names.items()]
+
+    def add_fields(self, form: Any, index: int | None) -> None:
+        super().add_fields(form, index)
+        if "code" in form.fields:
+            form.fields["code"] = forms.ChoiceField(label="オプション", choices=self._choices)
+
+    def clean(self) -> None:
+        super().clean()
+        if not any(self.errors) and (fault := overlap_fault(_kept(self))):
+            raise forms.ValidationError(fault)
+
+
+def _options_of(contract: Contract) -> dict[str, Option]:
+    return PlanNeeds().options(row.plan for row in contract.plans.all())
 
 
 class MeterFormSet(forms.BaseInlineFormSet):
@@ -100,6 +132,12 @@ class MeterInline(PlanInline):
     model, formset = Meter, MeterFormSet  # type: ignore[assignment]
     verbose_name_plural = "メーター"
     ordering = ("pk",)
+
+
+class OptionInline(admin.TabularInline):
+    model, formset = ContractOption, OptionFormSet
+    verbose_name_plural = "プランのオプション（算定期間の最終日に適用中なら、その期間の全体に適用します）"
+    extra = 1
 
 
 class BulkFilter(admin.SimpleListFilter):
@@ -162,6 +200,11 @@ class ContractAdmin(AuditedAdmin):
     def search_condition(self, term: str) -> Q:
         return starts_with("number", term) | starts_with("supply_point", term)
 
+    def get_inlines(self, request: HttpRequest, obj: Any) -> Any:
+        if obj and (obj.options.exists() or _options_of(obj)):
+            return (PlanInline, OptionInline, MeterInline)
+        return self.inlines
+
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         """A contract ends by a procedure, which tells the customer and sees to what follows."""
         ending = ("end_date", "ending")
@@ -189,7 +232,11 @@ class ContractAdmin(AuditedAdmin):
         if isinstance(formset, MeterFormSet):
             for warning in formset.warnings:
                 messages.warning(request, warning)
-        elif change and {"plan", "size_value"} & set(formset.forms[0].changed_data):
+        elif (
+            isinstance(formset, PlanFormSet)
+            and change
+            and {"plan", "size_value"} & set(formset.forms[0].changed_data)
+        ):
             contract = form.instance
             messages.warning(request, plan_corrected(contract.number, _bills_of_first_plan(contract)))
 
@@ -210,6 +257,10 @@ class ContractAdmin(AuditedAdmin):
             before.record(actor=actor, action="契約内容の変更", reason=reason)
             methods.follow_change(row.pk, before=before.original.payment_method, today=clock.today())
         rehome_readings(row.pk)
+        needs = PlanNeeds()
+        for plan in {dated.plan for dated in row.plans_from(clock.today())}:
+            if warning := needs.meter_warning(row, plan):
+                messages.warning(request, warning)
 
 
 def _bills_of_first_plan(contract: Contract) -> int:

@@ -13,7 +13,7 @@ from django.urls import reverse
 
 from billing.console import search
 from billing.console.holds import remedies
-from billing.contracts import terms
+from billing.contracts import options, terms
 from billing.contracts.models import Access, Contract, Customer
 from billing.ledger.models import LedgerEntry, PendingItem
 from billing.lifecycle import bulk_ending
@@ -57,9 +57,9 @@ def customer_page(request: HttpRequest, pk: int) -> HttpResponse:
         .select_related("premises__customer", "bulk_operator")
         .order_by("number")
     )
-    shown = Paginator(contracts.prefetch_related("plans__plan", "meters"), CONTRACTS_A_PAGE).get_page(
-        request.GET.get("page")
-    )
+    shown = Paginator(
+        contracts.prefetch_related("plans__plan", "meters", "options"), CONTRACTS_A_PAGE
+    ).get_page(request.GET.get("page"))
     ids = [contract.pk for contract in shown]
     lists = {
         "bills": _latest(Bill.objects.select_related("statement"), ids, "reading_date"),
@@ -86,6 +86,7 @@ def customer_page(request: HttpRequest, pk: int) -> HttpResponse:
             "plan": contract.plan_on(today),
             "term": None if contract.end_date else terms.term_on(contract, today),
             "bulk_unsettled": bulk_ending.is_unsettled(contract),
+            "options": options.held(contract, today),
             "two_years": terms.two_year_term(contract, today),
             "balance": balances.get(contract.pk, 0),
             "holds": [(hold, remedies(hold)) for hold in lists["holds"][contract.pk]],

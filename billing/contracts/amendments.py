@@ -24,11 +24,13 @@ class _Facts(NamedTuple):
 
     contract: Contract
     shown: dict[str, str]  # as the audit log words it
-    rated: set[tuple[Any, ...]]  # what its plans and meters say, each led by the day from which it holds
+    rated: set[
+        tuple[Any, ...]
+    ]  # what its plans, options and meters say, each led by the day from which it holds
 
 
 class Amendment:
-    """Make it before touching a contract, its plans or its meters, and `record` it once they are saved."""
+    """Make it before touching a contract, its plans, options or meters. `record` it once they are saved."""
 
     def __init__(self, contract_id: int) -> None:
         self._before = _facts(contract_id)
@@ -116,6 +118,12 @@ def _facts(contract_id: int) -> _Facts:
         shown[f"{row.effective_date}からのプラン"] = f"{row}（供給停止）" if row.suspended else str(row)
         since = row.effective_date if index else date.min  # the earliest applies from the start
         rated.add((since, row.plan_id, row.size, row.suspended, row.at_next_reading))
+    for option in contract.options.all():
+        label = f"{option.since}からのオプション {option.code}"
+        shown[label] = f"{option.until}にやめる" if option.until else "適用"
+        rated.add((option.since, option.code, "begins"))
+        if option.until:
+            rated.add((option.until, option.code, "ends"))
     for place, meter in enumerate(contract.meters.order_by("pk"), 1):
         details = audit.snapshot(meter)
         del details["契約"]

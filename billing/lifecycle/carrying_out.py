@@ -102,7 +102,12 @@ def _amend(request: Request, outlook: Outlook, actor: audit.Actor, reason: str) 
         change_fields(end_date=day, ending=_ENDINGS[kind], two_year_waived=waived)
     elif kind == Kind.CHANGE:
         leaves_two_year, resumed = outlook.leaves_two_year, outlook.resumed_two_year
-        change_supply(plan=request.plan, size=request.size, replace_later=True)
+        change_supply(
+            plan=request.plan,
+            size=request.size,
+            replace_later=True,
+            at_next_reading=outlook.changes_tax_basis,
+        )
         if leaves_two_year:
             change_fields(
                 two_year_until=max(day, contract.two_year_since or day),

@@ -36,6 +36,10 @@ def warnings(outlook: Outlook) -> list[str]:
     """All of them, for staff."""
     request = outlook.request
     found = [*cautions(outlook), *_of_bills(outlook)]
+    if outlook.lacks_smart_meter:
+        found.append(
+            "時間帯別のプランですが、スマートメーターではありません。30 分値がない期間の請求は保留されます。"
+        )
     if request.kind == Kind.COOLING_OFF and deadlines.too_late_to_cool_off(request):
         found.append("記録の上では、クーリング・オフの期間を過ぎています。")
     if request.kind == Kind.OBJECT and request.asked_date > deadlines.objection_deadline(request):
@@ -66,11 +70,11 @@ def _is_general_tariff(plan: Plan, *, of: Plan) -> bool:
 
 def _of_electrical_works(outlook: Outlook) -> Iterator[str]:
     contract, request = outlook.contract, outlook.request
-    smaller = request.plan and in_kva(request.size) < in_kva(outlook.now.size)
+    smaller = request.size and in_kva(request.size) < in_kva(outlook.now.size)
     if not (smaller or request.kind in (*Request.LEAVING, Kind.TERMINATE)):
         return
     rows = [row for row in contract.plans.all() if row.effective_date <= outlook.day]
-    raised = [b.effective_date for a, b in pairwise(rows) if in_kva(b.size) > in_kva(a.size)]
+    raised = [b.effective_date for a, b in pairwise(rows) if a.size and in_kva(b.size) > in_kva(a.size)]
     if outlook.day < add_months(max([contract.start_date, *raised]), 12):
         yield _(
             "ご使用の開始か契約を大きくした日から 1 年たっていないため、料金や工事費の精算が必要になることがあります。"

@@ -4,11 +4,13 @@ from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
+from billing.contracts import options
 from billing.lifecycle.cautions import cautions
 from billing.lifecycle.models import Request
 from billing.lifecycle.outlook import Outlook
 from core import formats
-from tariffs.models import Fuel, PaymentMethod
+from tariffs.models import Fuel, PaymentMethod, Plan
+from tariffs.options import options_of
 from tariffs.rating import Size, Tariff
 from tariffs.rating.electricity import whole_years
 from tariffs.rating.gas import discount_row
@@ -44,11 +46,25 @@ def _own_effects(outlook: Outlook) -> Iterator[str]:
         Kind.SUSPEND: _("%(day)sから供給を止めます。止めている間も、基本料金などがかかります。"),
         Kind.RESUME: _("%(day)sから供給を再開します。"),
     }
+    if outlook.changes_tax_basis:
+        texts[Kind.CHANGE] = _(
+            "%(day)s以降に始まる算定期間から %(plan)s %(size)s になります。日割りはしません。"
+        )
     ending = _("%(day)sに最後の検針をして解約し、その日までの料金を請求します。")
     yield texts.get(Kind(outlook.kind), ending) % values
     if outlook.request.plan:
         yield from _terms_of_change(outlook)
         yield from _later_changes_undone(outlook)
+        yield from _options_lost(outlook, outlook.request.plan)
+
+
+def _options_lost(outlook: Outlook, plan: Plan) -> Iterator[str]:
+    kept = options_of(filter(None, [outlook.tariff(plan)]))
+    for each in options.held(outlook.contract, outlook.day, outlook.rates):
+        if each.option.code not in kept:
+            yield _("変更後のプランには「%(option)s」がないため、適用されなくなります。") % {
+                "option": each.option.title
+            }
 
 
 def _terms_of_change(outlook: Outlook) -> Iterator[str]:

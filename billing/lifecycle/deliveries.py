@@ -8,7 +8,7 @@ import msgspec
 from django.db.models import Exists, OuterRef, prefetch_related_objects
 from django.utils import timezone
 
-from billing.contracts import terms
+from billing.contracts import options, terms
 from billing.contracts.models import Contract, ContractQuerySet, Customer
 from billing.lifecycle.models import Delivery
 from billing.lifecycle.own_documents import OwnDocuments, Prepared
@@ -254,6 +254,7 @@ def contract_details(contract: Contract, day: date) -> list[tuple[str, object]]:
         *_holder_details(contract).items(),
         ("ご使用場所", contract.premises.address),
         ("料金プラン", str(plan)),
+        ("オプション", "、".join(each.option.name for each in options.held(contract, day))),
         ("使用開始日", formats.day(contract.start_date)),
         ("契約期間", formats.period(terms.term_on(contract, day))),
         ("2年契約割引の期間", two_years and formats.period(two_years)),

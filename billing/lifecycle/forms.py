@@ -125,7 +125,10 @@ class RequestForm(forms.Form):
     def _add_plan(self, contract: Contract, today: date) -> None:
         now = contract.plan_on(today)
         plans = Plan.objects.filter(
-            Q(on_sale=True) | Q(pk=now.plan_id), fuel=contract.fuel, retailer=now.plan.retailer_id
+            Q(on_sale=True) | Q(pk=now.plan_id),
+            fuel=contract.fuel,
+            retailer=now.plan.retailer_id,
+            usage_places=now.plan.usage_places,
         )
         successor = now.plan.solo_plan_id if contract.bulk_end_date else None
         self.fields["plan"] = PlanField(

@@ -75,8 +75,12 @@ def _unfit(outlook: Outlook) -> str:
     if is_same and not (outlook.cancelled_changes or outlook.new_payment_method):
         return _("いまのご契約と同じ内容です。")
     same_supplier = plan.fuel == contract.fuel and plan.retailer_id == outlook.now.plan.retailer_id
-    if not (same_supplier and outlook.tariff(plan)):
+    # A dial that is read to 0.1 m³ and then in whole m³ would have its fraction billed twice.
+    same_gas = plan.usage_places == outlook.now.plan.usage_places
+    if not (same_supplier and same_gas and outlook.tariff(plan)):
         return _("このプランには変更できません。")
+    if outlook.lacks_smart_meter and not request.by_staff:
+        return _("このプランには、30 分ごとの使用量を計るスマートメーターが必要です。")
     if cause := _cannot_pay(outlook, plan):
         return cause
     if plan == outlook.now.plan:

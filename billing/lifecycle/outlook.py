@@ -84,6 +84,18 @@ class Outlook:
         return self.request.plan not in (None, self.now.plan, self.before.plan)
 
     @property
+    def lacks_smart_meter(self) -> bool:
+        """Whether it asks for a time-of-use plan that the meter cannot measure."""
+        tariff = self.request.plan and self.changes_plan and self.tariff(self.request.plan)
+        return bool(tariff and tariff.is_time_of_use and not self.contract.smart_meter)
+
+    @property
+    def changes_tax_basis(self) -> bool:
+        """No period is split between prices with tax and without, so such a change waits for the next."""
+        tariffs = [self.tariff(plan) for plan in (self.before.plan, self.request.plan) if plan]
+        return len({tariff.tax_added for tariff in tariffs if tariff}) > 1
+
+    @property
     def changes_capacity(self) -> bool:
         """Whether it sets anew the capacity of a term by readings."""
         plan = self.request.plan

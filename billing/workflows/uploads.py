@@ -27,6 +27,7 @@ from core.jobs.work import Outcome
 from core.language import in_japanese
 from core.models import Job
 from core.tables.importing import Importer
+from tariffs.monthly_import import MonthlyPriceImporter
 from tariffs.price_import import PriceImporter
 
 KIND = "import"
@@ -44,6 +45,7 @@ UPLOADS = {
     "intervals": Upload(IntervalImporter, "metering.add_intervalday", "metering.change_intervalday"),
     "contracts": Upload(ContractImporter, "contracts.add_contract", "contracts.change_contract"),
     "prices": Upload(PriceImporter, "tariffs.add_importprice", "tariffs.add_importprice"),
+    "monthly-prices": Upload(MonthlyPriceImporter, "tariffs.add_monthlyprice", "tariffs.add_monthlyprice"),
     "payments": Upload(PaymentImporter, "payments.add_payment"),
     "debit-results": Upload(DebitResultImporter, "payments.add_payment"),
     "settlement": Upload(SettlementImporter, "payments.add_payment"),

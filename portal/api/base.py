@@ -43,6 +43,14 @@ class DayField(ParsedField):
         super().__init__(date_cells.day, **options)
 
 
+@extend_schema_field({"type": "number"})
+class NumberField(serializers.Field):
+    """A usage or a size that is written out: 12 when it is whole, and else 2.8."""
+
+    def to_representation(self, value: Any) -> int | float:
+        return int(value) if value == int(value) else float(value)
+
+
 def decimal(**options: Any) -> serializers.DecimalField:
     """Written as a string, with every digit that it has."""
     return serializers.DecimalField(max_digits=None, decimal_places=None, **options)

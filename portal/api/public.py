@@ -11,42 +11,21 @@ from rest_framework.response import Response
 
 from core import clock
 from core.db.fields import CODE_PATTERN
-from portal.api.base import DayField, LineSerializer, MonthField, ParsedField, decimal, validated
+from portal.api.base import DayField, LineSerializer, MonthField, ParsedField, validated
+from portal.api.plans import PlanSerializer
+from tariffs.band_usage import MAX_USAGE
 from tariffs.explain import Explainer
-from tariffs.models import Plan
+from tariffs.models import PaymentMethod, Plan
 from tariffs.models.monthly import HIGHEST_PRICE, LOWEST_PRICE
 from tariffs.published import PublishedRates
-from tariffs.quotes import MAX_USAGE, QuoteError, quote
+from tariffs.quotes import QuoteError, quote
 from tariffs.rating import Kind
 from tariffs.rating.tariff import FUELS
 from tariffs.sizes import parse_electricity, parse_size
 
 
-class BlockSerializer(serializers.Serializer):
-    up_to = serializers.IntegerField(allow_null=True)
-    unit_price = decimal()
-
-
-class TableSerializer(BlockSerializer):
-    label = serializers.CharField()  # type: ignore[assignment]
-    basic_charge = decimal()
-
-
-class PlanSerializer(serializers.Serializer):
-    code = serializers.CharField(source="plan.code")
-    name = serializers.CharField(source="plan.title")
-    fuel = serializers.CharField(source="plan.fuel")
-    size_kind = serializers.CharField(source="plan.size_kind")
-    sizes = serializers.ListField(source="plan.listed_sizes", child=serializers.IntegerField())
-    payment_methods = serializers.ListField(source="plan.payment_methods", child=serializers.CharField())
-    version = serializers.CharField(source="tariff.label")
-    tax_percent = serializers.IntegerField(source="tariff.tax_percent")
-    tables = TableSerializer(source="tariff.tables", many=True)
-    flow_charge = decimal(source="tariff.flow_charge", allow_null=True)
-    blocks = BlockSerializer(source="tariff.blocks", many=True)
-    basic_charge = decimal(source="tariff.basic_charge", allow_null=True)
-    basic_per = serializers.IntegerField(source="tariff.basic_per")
-    minimum_charge = decimal(source="tariff.minimum_charge", allow_null=True)
+def _usage(**options: Any) -> serializers.DecimalField:
+    return serializers.DecimalField(12, 3, min_value=0, max_value=MAX_USAGE, **options)
 
 
 class QuoteInputSerializer(serializers.Serializer):
@@ -54,9 +33,14 @@ class QuoteInputSerializer(serializers.Serializer):
 
     plan = serializers.CharField(max_length=40)
     kind = serializers.ChoiceField([kind.value for kind in Kind], default=Kind.REGULAR.value)
-    usage = serializers.DecimalField(12, 3, min_value=0, max_value=MAX_USAGE)
+    usage = _usage(required=False, allow_null=True, help_text="It may be left out if `bands` are given.")
     size = ParsedField(parse_size, required=False, allow_blank=True, allow_null=True)
     electricity = ParsedField(parse_electricity, required=False, allow_blank=True, allow_null=True)
+    payment_method = serializers.ChoiceField(PaymentMethod.values, required=False, allow_blank=True)
+    options = serializers.ListField(
+        child=serializers.CharField(max_length=100), required=False, max_length=50
+    )
+    bands = serializers.DictField(child=_usage(), required=False, help_text="Usage by the code of each band.")
 
     def get_fields(self) -> dict[str, Any]:
         limits: dict[str, Any] = {"min_value": LOWEST_PRICE, "max_value": HIGHEST_PRICE, "required": False}
@@ -113,10 +97,13 @@ class QuoteViewSet(viewsets.ViewSet):
             kind=Kind(given["kind"]),
             from_date=given["from"],
             to_date=given["to"],
-            usage=given["usage"],
+            usage=given.get("usage"),
             size=given.get("size"),
             electricity=given.get("electricity"),
             prices={fuel: given[fuel] for fuel in FUELS if fuel in given},
+            payment_method=given.get("payment_method", ""),
+            options=given.get("options", ()),
+            bands=given.get("bands"),
         )
         lines = map(Explainer(result.parts, result.facts, result.prices, result.month), result.rating.lines)
         return Response(QuoteSerializer({**vars(result), "lines": list(lines)}).data)

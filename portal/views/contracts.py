@@ -11,6 +11,7 @@ from django.utils.translation import pgettext
 
 from billing.contracts.access import visible_contracts
 from billing.contracts.models import Contract
+from billing.contracts.options import held
 from billing.insights import plan_comparison
 from billing.statements.display.history import usage_history
 from core import clock
@@ -46,7 +47,7 @@ def contract(request: HttpRequest, number: str) -> HttpResponse:
     page = Paginator(queries.bills(request.user).filter(contract=found), BILLS_A_PAGE).get_page(
         request.GET.get("page")
     )
-    return contract_page(request, "contract", contract=found, page=page)
+    return contract_page(request, "contract", contract=found, page=page, options=held(found, clock.today()))
 
 
 @private

@@ -67,3 +67,21 @@ def test_a_correction_keeps_its_name_and_a_copy_goes_to_the_next_month(editor):
     correction = row.successors.get()
     assert (correction.name, correction.price) == (row.name, 3)
     assert editor.get(f"/admin/tariffs/monthlyprice/{row.pk}/change/").status_code == 200
+
+
+def test_a_file_of_prices_can_be_repeated_and_corrected(world):
+    make_plan("power")
+    publish_price(LEVY, 1, "2024-04", "2024-06")
+
+    def load(*lines, flags=(), fails=False):
+        return world.load("monthly_prices", "\n".join(["請求月,名前,単価", *lines]), *flags, fails=fails)
+
+    lines = (f"2024-06,{LEVY},1", f"2024-07,{LEVY},▲0.25")
+    assert load(*lines).counts["added"] == 1
+    assert load(*lines).counts["unchanged"] == 2
+    assert LEVY in load("2024-08,容量拠出金,1", fails=True).err
+    assert "管理画面" in load(f"2024-06,{LEVY},2", flags=["--correct"], fails=True).err
+    assert "--correct" in load(f"2024-07,{LEVY},2", fails=True).err
+    load(f"2024-07,{LEVY},2", flags=["--correct"])
+    july = MonthlyPrice.objects.current().get(first_month=day("2024-07"))
+    assert (july.price, july.supersedes.price) == (2, Decimal("-0.25"))

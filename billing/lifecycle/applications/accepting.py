@@ -20,6 +20,7 @@ from billing.contracts.models import (
     closest_spelling,
     search_key,
 )
+from billing.contracts.options import PlanNeeds
 from billing.lifecycle import announcements, requests
 from billing.lifecycle.applications import applicant
 from billing.lifecycle.deliveries import Courier, contract_details
@@ -90,6 +91,8 @@ def accept(
     )
     for cause in _faults(contract, application, opening_value, meter_digits):
         raise RefusalError(cause)
+    if (warning := PlanNeeds().meter_warning(contract, plan)) and not reason.strip():
+        raise RefusalError(f"{warning}それでも進めるなら、理由を入力してください。")
     meter = Meter(contract=contract, number=meter_number, digits=meter_digits, opening_value=opening_value)
     _require_free(meter, reason)
     contract.save()

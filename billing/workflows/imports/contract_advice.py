@@ -28,6 +28,10 @@ def caution(column: str) -> str:
         )
     if column == "two_year_since":
         return _("訂正すると、これまでの割引も計算し直します。更新では、加入日は変わりません。")
+    if column == "options":
+        return _(
+            "訂正すると、この欄にないオプションは初めからなかったことになります。途中でやめたのなら、コード@2024-04-01..2025-03-31 の形で最後の日を書いてください。"
+        )
     if column == "opening_balance":
         return _("訂正すると、差額を元帳に記帳します。引継ぎの後の請求や入金は、この列に含めないでください。")
     if column == "email":
@@ -52,6 +56,13 @@ def second_phone(row: Row, kept: str) -> str:
         "number": row["customer_number"],
         "phone": kept,
     }
+
+
+def option_backdated(row: Row) -> str:
+    return _(
+        "%(row)s行目: 契約 %(number)s の日付のないオプションは使用開始日にさかのぼり、発行済みの請求が再計算の対象になります。"
+        "途中の日からなら、コード@2024-07-01 の形で書いてください。"
+    ) % {"row": row.number, "number": row["contract_number"]}
 
 
 def plan_corrected(contracts: str, bills: int) -> str:

@@ -8,7 +8,8 @@ from django.utils.translation import gettext as _
 
 from billing.contracts.faults import contract_faults, overlap_faults
 from billing.contracts.models import Contract, search_key
-from billing.workflows.imports import contract_advice, contract_values
+from billing.contracts.options import PlanNeeds
+from billing.workflows.imports import contract_advice, contract_options, contract_values
 from billing.workflows.imports.contract_loading import Known
 from billing.workflows.imports.contract_record import CONSENT_COLUMNS
 from core.tables.cells import CellError
@@ -20,9 +21,10 @@ from tariffs.sizes import fit_size
 class Proposal(NamedTuple):
     contract: Contract  # unsaved, as the row would leave it
     size: Size | None  # in the plan's own unit
+    options: contract_options.Listing | None  # None if the row says nothing of them
 
 
-def check(row: Row, known: Known, two_year_plans: Collection[int], today: date) -> Proposal:
+def check(row: Row, known: Known, needs: PlanNeeds, two_year_plans: Collection[int], today: date) -> Proposal:
     """Refuses the row for each of its faults."""
     plan = row["plan"]
     _check_contract_number(row, known)
@@ -41,7 +43,7 @@ def check(row: Row, known: Known, two_year_plans: Collection[int], today: date) 
     _check_termination(row, known.contract(row))
     _check_name(row, known)
     _check_customer_number(row, known)
-    return Proposal(contract, size)
+    return Proposal(contract, size, _listed_options(row, known.contract(row), needs))
 
 
 def _proposed_contract(row: Row, stored: Contract | None) -> Contract:
@@ -58,6 +60,21 @@ def _fitted_size(row: Row) -> Size | None:
     except CellError as error:
         row.refuse("size", error)
         return None
+
+
+def _listed_options(row: Row, stored: Contract | None, needs: PlanNeeds) -> contract_options.Listing | None:
+    """The row's plan may be any that the contract has had, and so may the option's."""
+    if not row["options"]:
+        return None
+    plans = [row["plan"]]
+    if stored and len(history := stored.plans.all()) > 1:
+        plans += [dated.plan for dated in history]
+    try:
+        items = contract_options.parse(row["options"], needs.options(plans), row["start_date"])
+    except CellError as error:
+        row.refuse("options", error)
+        return None
+    return contract_options.Listing(items, needs.options([row["plan"]]))
 
 
 def _check_contract_number(row: Row, known: Known) -> None:

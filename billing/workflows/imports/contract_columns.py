@@ -10,7 +10,9 @@ from billing.workflows.imports.contract_record import record_columns
 from core.tables import cells
 from core.tables.date_cells import day
 from core.tables.reader import Column
-from tariffs.models import PaymentMethod, Plan
+from tariffs.models import Plan
+from tariffs.options import OPTION_NAMES
+from tariffs.payment_methods import METHOD_NAMES, parse_payment_method
 from tariffs.sizes import parse_size, plan_parser
 
 METER_NAMES = ("メーター番号", "メータ番号", "計器番号", "計量器番号", "メーターNo", "計器ID", "meter")
@@ -20,45 +22,6 @@ dial_value = cells.decimal(0, 10**MAX_DIGITS - 1, 3)
 meter_digits = cells.integer(1, MAX_DIGITS, "桁")
 multiplier = cells.decimal(Decimal("0.001"), 999_999, 3)
 
-_payment_method = cells.choice(
-    {
-        PaymentMethod.DEBIT.value: (
-            "debit",
-            "口座振替",
-            "口振",
-            "口座",
-            "口座引落",
-            "口座引落し",
-            "自動引落",
-            "口座引き落とし",
-            "direct debit",
-        ),
-        PaymentMethod.CARD.value: (
-            "card",
-            "クレジットカード",
-            "クレジット",
-            "カード",
-            "クレカ",
-            "カード払い",
-            "クレジット払い",
-            "クレジットカード払い",
-            "credit card",
-        ),
-        PaymentMethod.SMS.value: ("sms", "SMS決済"),
-        PaymentMethod.SLIP.value: (
-            "slip",
-            "振込用紙",
-            "払込票",
-            "払込用紙",
-            "振込票",
-            "納付書",
-            "払込書",
-            "コンビニ",
-            "コンビニ払い",
-        ),
-        PaymentMethod.BULK.value: ("bulk", "おまとめ", "おまとめサービス", "おまとめ請求"),
-    }
-)
 _paper = cells.choice(
     {
         "usage": ("usage", "usage notice", "使用量", "使用量のお知らせ", "検針票", *cells.YES),
@@ -174,6 +137,7 @@ def contract_columns(plans: Iterable[Plan]) -> list[Column]:
             "容量",
             "契約の大きさ",
             "契約アンペア",
+            "契約電力",
             "契約使用可能量",
         ),
         Column(
@@ -200,7 +164,7 @@ def contract_columns(plans: Iterable[Plan]) -> list[Column]:
             dial_value,
             ("開始指針", "開始時指針", "初期指針", "前回指針", "引継指針", "開始指示数"),
         ),
-        optional("payment_method", _payment_method, "支払方法", "支払い方法", "お支払方法", "お支払い方法"),
+        optional("payment_method", parse_payment_method, *METHOD_NAMES),
         optional("bulk_operator", cells.text(100), "一括受電事業者", "おまとめ事業者"),
         optional("bulk_end_date", day, "一括受電終了日", "おまとめ終了日"),
         optional("multiplier", multiplier, "乗率", "倍率"),
@@ -209,4 +173,5 @@ def contract_columns(plans: Iterable[Plan]) -> list[Column]:
         optional("paper_notices", _paper_notices, "書面発行", "紙の通知", "書面通知"),
         optional("opening_balance", cells.integer(-(10**10), 10**10), "繰越残高", "開始残高", "期首残高"),
         *record_columns(),
+        Column("options", str, OPTION_NAMES, required=False),  # the row's plan decides how it is read
     ]

@@ -11,7 +11,8 @@ from django.utils.translation import gettext as _
 from billing.contracts.consents import Consent
 from billing.contracts.models import Contract, Customer, search_key
 from billing.metering.models import Meter
-from billing.workflows.imports import contract_advice, contract_values
+from billing.workflows.imports import contract_advice, contract_options, contract_values
+from billing.workflows.imports.contract_checks import Proposal
 from billing.workflows.imports.contract_loading import Known
 from billing.workflows.imports.contract_record import CONSENT_COLUMNS
 from core.tables.importing import Importer, Seen
@@ -29,6 +30,7 @@ class Edits:
     contract: dict[str, Any] = field(default_factory=dict)
     plan: dict[str, Any] = field(default_factory=dict)
     meter: dict[str, Any] = field(default_factory=dict)
+    options: contract_options.OptionEdits | None = None
     bulk_operator: str = ""  # by name, since one is created only once the row is accepted
     stored_meter: Meter | None = None  # the row's meter, or None if it brings a further one
     balance_difference: int = 0
@@ -40,7 +42,7 @@ class Edits:
 
     @property
     def amend_contract(self) -> bool:
-        return bool(self.contract or self.plan or self.meter or self.bulk_operator)
+        return bool(self.contract or self.plan or self.meter or self.bulk_operator or self.options)
 
 
 class Comparison:
@@ -50,7 +52,7 @@ class Comparison:
         self._row, self._known, self._importer, self._seen = row, known, importer, seen
         self._edits = Edits()
 
-    def edits(self, size: Size | None) -> Edits:
+    def edits(self, proposal: Proposal) -> Edits:
         row = self._row
         stored = self._known.contract(row)
         if stored and stored.customer.number != row["customer_number"]:
@@ -71,9 +73,11 @@ class Comparison:
             self._compare_contract(stored)
             if premises is None or premises.home != stored.premises:
                 self._accepts("address", stored, stored.premises.address, row["address"])
-            self._compare_options(stored)
+            self._compare_services(stored)
             self._compare_opening_balance(stored)
-            self._compare_plan(stored, size)
+            self._compare_plan(stored, proposal.size)
+            if proposal.options is not None:
+                self._compare_options(stored, proposal.options)
             self._compare_meter(stored)
         if customer and self._edits.are_personal and customer.pk in self._known.deceased:
             row.refuse("customer_number", contract_advice.deceased())
@@ -137,13 +141,25 @@ class Comparison:
         else:
             self._edits.consents[consent] = said if isinstance(said, date) else self._importer.today
 
-    def _compare_options(self, stored: Contract) -> None:
+    def _compare_services(self, stored: Contract) -> None:
         operator = self._row["bulk_operator"]
         if self._accepts("bulk_operator", stored, str(stored.bulk_operator or ""), operator):
             self._edits.bulk_operator = operator
         for name, value in contract_values.of_paper_notices(self._row).items():
             if self._accepts("paper_notices", stored, getattr(stored, name), value):
                 self._edits.contract[name] = value
+
+    def _compare_options(self, stored: Contract, listing: contract_options.Listing) -> None:
+        row, old = self._row, list(stored.options.all())
+        edits = contract_options.compare(listing, old, row["start_date"], self._importer.today)
+        if not (edits.added or edits.removed):
+            return
+        if edits.contradicts and not self._may_replace("options", stored, contract_options.as_cell(old)):
+            return
+        self._edits.options = edits
+        is_backdated = {each.code for each in listing.items if not each.since} - {each.code for each in old}
+        if is_backdated and self._known.issued_bills(stored):
+            self._importer.warn(contract_advice.option_backdated(row))
 
     def _compare_opening_balance(self, stored: Contract) -> None:
         """The ledger never changes, so 3,000 yen corrected to 2,500 is a further entry of -500."""
@@ -199,6 +215,9 @@ class Comparison:
             return False
         if old in (None, ""):  # a value where none was stored contradicts nothing
             return True
+        return self._may_replace(column, owner, old, caution)
+
+    def _may_replace(self, column: str, owner: Model, old: object, caution: str = "") -> bool:
         from_this_file = owner.pk in self._seen[type(owner)]
         caution = caution or contract_advice.caution(column)
         return self._importer.may_replace(

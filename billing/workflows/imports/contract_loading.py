@@ -121,7 +121,7 @@ class Known:
         self._contracts = contracts = list(
             Contract.objects.filter(bare_number__in=bare_numbers)
             .select_related("premises__customer", "bulk_operator")
-            .prefetch_related("plans__plan", "meters")
+            .prefetch_related("plans__plan", "meters", "options")
         )
         self._by_bare_number: dict[str, list[Contract]] = defaultdict(list)
         for contract in contracts:

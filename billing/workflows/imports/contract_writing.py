@@ -10,7 +10,7 @@ from billing.contracts import changes, details, notice_address, pairing
 from billing.contracts.amendments import Amendment
 from billing.contracts.consents import Consent
 from billing.contracts.locks import lock_all_contracts
-from billing.contracts.models import BulkOperator, Contract, ContractPlan, Customer, Premises
+from billing.contracts.models import BulkOperator, Contract, ContractOption, ContractPlan, Customer, Premises
 from billing.ledger import posting
 from billing.metering.models import Meter
 from billing.payments import follow_up
@@ -27,7 +27,7 @@ from core.tables.reader import Row
 from tariffs.models import Fuel
 
 _EDITED, _AMENDED = "取込による変更", "契約の取込による変更"
-_PARENTS_FIRST = (Customer, Premises, Contract, ContractPlan, Meter)
+_PARENTS_FIRST = (Customer, Premises, Contract, ContractPlan, ContractOption, Meter)
 
 
 class ContractWriter:
@@ -66,6 +66,11 @@ class ContractWriter:
         plan.size = proposal.size
         self._waiting[Contract].append(contract)
         self._waiting[ContractPlan].append(plan)
+        if proposal.options:
+            for listed in proposal.options.items:
+                option = listed.as_row(contract.start_date)
+                option.contract = contract
+                self._waiting[ContractOption].append(option)
         self._waiting[Meter].append(_new_meter(row, contract))
         if row["opening_balance"]:
             self._balances.append((contract, row["opening_balance"]))
@@ -144,6 +149,9 @@ class ContractWriter:
         if edits.plan:
             (only_plan,) = contract.plans.all()
             _save(only_plan, edits.plan)
+        if edits.options:
+            contract.options.filter(pk__in=[option.pk for option in edits.options.removed]).delete()
+            contract.options.add(*edits.options.added, bulk=False)
         if edits.stored_meter:
             _save(edits.stored_meter, edits.meter)
         else:
@@ -175,7 +183,7 @@ class ContractWriter:
 
 
 def _bears_on_no_bill(edits: Edits) -> bool:
-    if edits.plan or edits.meter or edits.bulk_operator or edits.stored_meter is None:
+    if edits.plan or edits.meter or edits.options or edits.bulk_operator or edits.stored_meter is None:
         return False
     return bool(edits.contract) and edits.contract.keys() <= contract_updates.FIELDS
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from django.db.models import Model
 
 from billing.contracts.models import Contract, Customer, Premises
+from billing.contracts.options import PlanNeeds
 from billing.metering.models import Meter
 from billing.workflows.imports import contract_advice
 from billing.workflows.imports.contract_cautions import Cautions
@@ -33,6 +34,7 @@ class ContractImporter(Importer):
         self._cautions = Cautions(actor=self.actor, reason=self.reason)
         with_discount = TariffVersion.objects.filter(two_year_discount__gt=0)
         self._two_year_plans = set(with_discount.values_list("plan_id", flat=True))
+        self._needs = PlanNeeds()
         self._padded_lengths = padded_number_lengths()
         self._replanned: dict[str, int] = {}  # the issued bills of each contract whose plan is corrected
 
@@ -54,8 +56,8 @@ class ContractImporter(Importer):
             first_rows, waiting = _first_of_each_contract(waiting)
             known = Known(first_rows, self._padded_lengths, self._seen[Customer])
             for row in _leavers_first(first_rows, known):
-                proposal = check(row, known, self._two_year_plans, self.today)
-                edits = Comparison(row, known, self, self._seen).edits(proposal.size)
+                proposal = check(row, known, self._needs, self._two_year_plans, self.today)
+                edits = Comparison(row, known, self, self._seen).edits(proposal)
                 if not row.problems:
                     self._claim_meters(row, known, proposal.contract, edits)
                 if not row.problems:
@@ -89,6 +91,9 @@ class ContractImporter(Importer):
             self._writer.add_contract(row, proposal, premises.home)
         if edits.stored_meter is None:
             self._count_addition(customer, premises, stored, edits)
+        is_new_plan = not stored or edits.plan or "smart_meter" in edits.contract
+        if is_new_plan and (warning := self._needs.meter_warning(proposal.contract, row["plan"])):
+            self.warn(warning)
         self._cautions.note(row, customer, premises)
         known.add(customer, premises, proposal.contract)
         self._seen[Customer].add(customer.pk)

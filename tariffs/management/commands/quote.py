@@ -8,7 +8,7 @@ from core.commands import KenshinCommand
 from core.errors import RefusalError
 from core.tables.command import open_file
 from core.tables.writer import write_csv
-from tariffs.quotes import OUTPUT, quote_file
+from tariffs.quote_files import OUTPUT, quote_file
 
 
 class Command(KenshinCommand):

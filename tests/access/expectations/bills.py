@@ -16,6 +16,7 @@ UPLOADERS = {
     "intervals": CLERKS,
     "contracts": CLERKS,
     "prices": EDITORS,
+    "monthly-prices": EDITORS,
     "payments": CLERKS,
     "debit-results": CLERKS,
     "settlement": CLERKS,
