@@ -16,12 +16,9 @@ from core.models import Status
 from tariffs import invoice_numbers
 from tariffs.files.checking import check_examples
 from tariffs.files.entries import FileError, Place, PlanEntry, VersionEntry, plan_faults
-from tariffs.files.keys import TABLES
+from tariffs.files.keys import SHAPING, TABLES
 from tariffs.files.writer import as_text, version_values
 from tariffs.models import Plan, Retailer, TariffVersion
-
-# A file's versions are written for these, so they must match the stored plan even if they are left out.
-_SHAPING = ("fuel", "size_kind", "usage_places")
 
 
 @dataclass
@@ -122,7 +119,7 @@ class _Import:
     def settle_plan(self, entry: PlanEntry) -> None:
         """A plan follows the file until it has a version that is published or awaits approval."""
         place, plan = entry.place, Plan.objects.get(code=entry.plan.code)
-        wanted = {name: getattr(entry.plan, name) for name in (*entry.stated, *_SHAPING)}
+        wanted = {name: getattr(entry.plan, name) for name in (*entry.stated, *SHAPING)}
         if entry.plan.solo_plan:
             wanted["solo_plan"] = self.referred(entry.plan.solo_plan, place.key("solo_plan"))
         changed = [name for name, value in wanted.items() if getattr(plan, name) != value]

@@ -10,6 +10,9 @@ from tariffs.models import SizeKind, TariffVersion
 EXAMPLES = "examples"
 TABLES = (*TariffVersion.ROWS, EXAMPLES)  # the lists inside a version
 
+# A plan's versions are written for these fields of it, whether the file states them or not.
+SHAPING = ("fuel", "size_kind", "usage_places")
+
 # A file says these by where a thing stands, or not at all.
 _IMPLIED = {"id", "retailer", "plan", "version", "position", "band", "supersedes"}
 

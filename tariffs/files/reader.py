@@ -14,7 +14,7 @@ from core.tables.cells import CellError
 from core.tables.source import MB, whole_text
 from tariffs.files import values
 from tariffs.files.entries import FileError, Place, PlanEntry, VersionEntry, plan_faults
-from tariffs.files.keys import TABLES, fields_of, is_required, model_of, needs_basic_per
+from tariffs.files.keys import SHAPING, TABLES, fields_of, is_required, model_of, needs_basic_per
 from tariffs.models import Band, Plan, Retailer, TariffVersion
 
 MAX_BYTES = 1 * MB
@@ -117,7 +117,8 @@ class _Reader:
         if not code:
             return None
         code = values.word(code)
-        return self.plans.get(code) or Plan(code=code, name=code, fuel=by.fuel, size_kind=by.size_kind)
+        stand_in = Plan(code=code, name=code, **{name: getattr(by, name) for name in SHAPING})
+        return self.plans.get(code, stand_in)
 
     def version(self, own: Table, place: Place, parent: PlanEntry | None) -> None:
         before = len(self.faults)
