@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from core.dates import add_months, day_in_month
 from core.errors import RefusalError
 from core.tables.cells import CellError
+from tariffs.explain import Explained, Explainer
 from tariffs.models import Plan, WorkedExample
 from tariffs.rating import Adjustment, Facts, Kind, Part, Prices, Rating, Size, Tariff, rate
 from tariffs.rating.adjustments import missing_prices
@@ -40,6 +41,11 @@ class Checked(NamedTuple):
     @property
     def agrees(self) -> bool:
         return self.rating.total == self.example.total and self.example.tax in (None, self.rating.tax)
+
+    @property
+    def lines(self) -> list[Explained]:
+        explain = Explainer(self.parts, self.facts, self.prices, self.example.month)
+        return [explain(line) for line in self.rating.lines]
 
 
 def check(plan: Plan, tariff: Tariff, example: WorkedExample) -> Checked:

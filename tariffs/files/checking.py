@@ -6,7 +6,6 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from tariffs import examples
-from tariffs.explain import Explained, Explainer
 from tariffs.files.entries import Place, PlanEntry
 from tariffs.files.keys import EXAMPLES
 
@@ -33,12 +32,6 @@ class Result(NamedTuple):
         cause = _("計算例は %(expected)s 円ですが、料金表で計算すると %(found)s 円です。")
         figures = {"expected": f"{getattr(example, key):,}", "found": f"{getattr(rating, key):,}"}
         return self.place.key(key).says(cause % figures)
-
-    @property
-    def workings(self) -> list[Explained]:
-        checked = self.checked
-        explain = Explainer(checked.parts, checked.facts, checked.prices, checked.example.month)
-        return [explain(line) for line in checked.rating.lines]
 
 
 def check_examples(plans: Iterable[PlanEntry]) -> Iterator[Result]:

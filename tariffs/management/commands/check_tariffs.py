@@ -22,7 +22,7 @@ class Command(TariffFilesCommand):
         differing = [result for result in results if result.difference]
         for result in differing:
             self.say(result.difference)
-            for line in result.workings:
+            for line in result.checked.lines:
                 self.say("  " + "  ".join(filter(None, (line.label, line.calculation, sen(line.amount)))))
                 for step in line.steps:
                     self.say(f"      {step}")
