@@ -1,6 +1,7 @@
 """Plans, tariffs, prices and disclosures, in the admin."""
 
-from tests.access.attempts import APPROVERS, EDITORS, TARIFF_READERS, form, get, post, record
+from tests.access.attempts import APPROVERS, EDITORS, TARIFF_READERS, download, form, get, post, record
+from tests.workings import EXAMPLES
 
 DRAFT = "/admin/review/tariffs.tariffversion/{tariffs.tariffversion}/"
 PUBLISHED = "/admin/review/tariffs.tariffversion/{published}/"
@@ -28,6 +29,7 @@ def _decision(action):
 
 SOURCE = {"source": "公表資料"}
 FUTURE = {"first_month": "2031-01", "last_month": "2031-02"}
+TARIFF_FILE = {"file": (EXAMPLES / "tariffs" / "sugai-lp.toml").read_bytes()}
 
 EXPECTED = [
     _edited("tariffs.retailer", {"code": "other", "name": "別の事業者"}, {"phone": "092-000-0001"}),
@@ -63,6 +65,9 @@ EXPECTED = [
         "disclosures_lateranswer",
         {"reductions": 0, "reason": "本文を確認"},
     ),
+    form("/admin/tariffs/check/", TARIFF_READERS, "", TARIFF_FILE),
+    form("/admin/tariffs/import/", EDITORS, VERSIONS, TARIFF_FILE),
+    download("/admin/tariffs/export/{gas_plan}/", TARIFF_READERS),
     form("/admin/tariffs/prices-from-trade/", EDITORS, "tariffs_importprice", {"month": "2025-01"}),
     _approved("tariffs.tariffversion"),
     _approved("tariffs.importprice"),
