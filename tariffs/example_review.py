@@ -1,12 +1,27 @@
 """A version's worked examples beside Kenshin's own workings, for whoever must approve it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from core import formats
 from tariffs import examples
-from tariffs.explain import Explained, Explainer
-from tariffs.models import TariffVersion, WorkedExample
+from tariffs.explain import FUEL_NAMES, Explained, Explainer, unit_name
+from tariffs.models import Adjustment, TariffVersion, WorkedExample
 from tariffs.rating import Tariff
+
+NONE_GIVEN = "計算例がありません。料金表に載っているモデル料金や実際の請求を入力すると、入力の誤りを公開の前に見つけられます。"
+_INPUTS = (
+    "size",
+    "bands",
+    "options",
+    "electricity",
+    "prices",
+    "averages",
+    "adjustment_unit",
+    "adjustment_first",
+    "monthly",
+    "subsidy",
+    "surcharge",
+)
 
 
 class Result(NamedTuple):
@@ -43,6 +58,30 @@ class Result(NamedTuple):
             return []
         explain = Explainer(self.checked.parts, self.checked.facts, self.checked.prices, self.example.month)
         return [explain(line) for line in self.checked.rating.lines]
+
+    @property
+    def inputs(self) -> list[tuple[str, str]]:
+        """What the example gives, each with its label."""
+        example = self.example
+        found = [("請求月", formats.billing_month(example.month))]
+        found.append(("使用量", f"{example.usage:,}{unit_name(self.tariff.fuel)}"))
+        if example.from_date and example.to_date:
+            dates = f"{formats.day(example.from_date)}〜{formats.day(example.to_date)}"
+            found.append(("検針日", f"{dates}（{example.get_kind_display()}）"))
+        if example.payment_method:
+            found.append(("支払方法", example.get_payment_method_display()))
+        for name in _INPUTS:
+            value = getattr(example, name)
+            if value not in (None, "", [], {}):
+                found.append((getattr(WorkedExample, name).field.verbose_name, self._shown(value)))
+        return found
+
+    def _shown(self, value: Any) -> str:
+        names = {**FUEL_NAMES, **dict(Adjustment.Kind.choices)}
+        names |= {band.code: band.name for band in self.tariff.bands}
+        if isinstance(value, dict):
+            return "、".join(f"{names.get(key, key)} {figure}" for key, figure in value.items())
+        return "、".join(value) if isinstance(value, list) else str(value)
 
     @property
     def skips_formula(self) -> bool:

@@ -31,7 +31,12 @@ def typical_size(plan: Plan) -> Size | None:
 def usage_scale(tariff: Tariff) -> list[int]:
     """Round usages that run half as far again as the last limit: 0, 10, … 150 if that is 100 m³."""
     limits = [row.up_to for row in tariff.tables or tariff.blocks if row.up_to]
-    top = int(max(limits, default=_usual_top(tariff)) * 3 // 2)
+    reach = max(limits, default=_usual_top(tariff))
+    if tariff.bands or tariff.blocks_per_size:  # their limits are not of the whole usage
+        reach = max(reach, _usual_top(tariff))
+    elif tariff.usage_places:  # few homes come near the last block of LP gas
+        reach = min(reach, 2 * _usual_top(tariff))
+    top = int(reach * 3 // 2)
     step = next(step for step in _round_steps() if step * _MOST_STEPS >= top)
     return list(range(0, top + step, step))
 

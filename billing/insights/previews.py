@@ -8,12 +8,13 @@ from core import clock
 from core.charts import Chart, Series
 from core.jobs import control
 from core.models import Job, Publishable
-from tariffs import draft_review, sample_bills
+from tariffs import draft_review, example_review, monthly_review, sample_bills
 from tariffs.disclosures import drawing, editions
 from tariffs.disclosures.models import DisclosureVersion
 from tariffs.explain import unit_name
-from tariffs.models import ImportPrice, Subsidy, Surcharge, TariffVersion
+from tariffs.models import ImportPrice, MonthlyPrice, Subsidy, Surcharge, TariffVersion
 from tariffs.published import PublishedRates, UnbillableError
+from tariffs.rating.basic import has_basic_for
 from tariffs.unit_prices import unit_prices
 
 
@@ -28,12 +29,18 @@ def preview(row: Publishable) -> dict[str, Any]:
         "unchanged": [figure for figure in figures if not figure.changed],
         "warnings": list(draft_review.warnings(row, figures)),
     }
-    if row.faults():
+    # A version that only misses its examples is shown in full, since that is how the slip is found.
+    faults = row.figure_faults() if isinstance(row, TariffVersion) else row.faults()
+    if faults:
         return context
     if isinstance(row, TariffVersion):
-        context |= _bill_by_usage(old, row)
+        context |= {**_bill_by_usage(old, row), "examples": example_review.results(row)}
         if row.is_undecided:
             context["warnings"] += draft_review.backdated_rise(row, clock.today())
+            if not context["examples"]:
+                context["warnings"].append(example_review.NONE_GIVEN)
+    elif isinstance(row, MonthlyPrice):
+        context |= _monthly_price(old, row)
     elif isinstance(row, ImportPrice | Subsidy | Surcharge):
         context |= _month(row, row.month if isinstance(row, ImportPrice) else row.first_month)
     if row.is_undecided and (month := impact.impact_month(row)):
@@ -64,12 +71,22 @@ def _bill_by_usage(old: TariffVersion | None, new: TariffVersion) -> dict[str, A
     series = [
         Series(name, [sample_bills.base_bill(each, size, usage) for usage in usages], style)
         for name, each, style in (*sides, ("この版", tariff, "main"))
+        if has_basic_for(each, size)
     ]
     title = f"使用量（{unit_name(tariff.fuel)}）ごとの 30 日分の料金 {size or ''}"
     return {
         "chart": Chart(title, [f"{usage:,}" for usage in usages], series, "円", "lines", label_every=2),
+        "chart_tariff": tariff,
         "chart_rows": list(zip(usages, *(each.values for each in series), strict=True)),
     }
+
+
+def _monthly_price(old: MonthlyPrice | None, new: MonthlyPrice) -> dict[str, Any]:
+    uses = monthly_review.uses(new)
+    context = _month(new, new.first_month)
+    users = {use.version.plan_id for use in uses}
+    context["plans"] = [(plan, *rest) for plan, *rest in context["plans"] if plan.pk in users]
+    return {**context, "uses": uses, "price_move": new.price - old.price if old else None}
 
 
 def _month(row: Publishable, month: date) -> dict[str, Any]:

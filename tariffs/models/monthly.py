@@ -56,10 +56,15 @@ class Monthly(Publishable):
     def rivals(self) -> models.QuerySet:
         return type(self).objects.filter(first_month__lte=self.last_month, last_month__gte=self.first_month)
 
+    def subject_id(self) -> int | None:
+        """What narrows the bills that it bears on. With none, it bears on all those of its months."""
+        return None
+
     def announce(self) -> None:
         for row in filter(None, (self, self.supersedes)):
             Change.objects.create(
                 topic=topics.MONTHS,
+                subject_id=row.subject_id(),
                 first_date=row.first_month,
                 last_date=row.last_month,
                 description=f"「{self}」の公開",
@@ -137,6 +142,14 @@ class MonthlyPrice(Monthly):
 
     def rivals(self) -> models.QuerySet:
         return super().rivals().filter(name=self.name)
+
+    def faults(self) -> list[str]:
+        if self.supersedes and self.supersedes.name != self.name:
+            return ["訂正の対象と同じ名前にしてください。"]
+        return []
+
+    def subject_id(self) -> int | None:
+        return self.pk
 
 
 class TaxRate(Publishable):

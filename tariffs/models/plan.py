@@ -110,8 +110,19 @@ class Plan(models.Model):
             raise ValidationError({"usage_places": "電気の使用量は 1kWh 単位です。"})
         if self.solo_plan and (self.solo_plan.fuel, self.solo_plan.size_kind) != (self.fuel, self.size_kind):
             raise ValidationError({"solo_plan": "種別と契約の大きさが同じプランを選んでください。"})
+        if self.solo_plan and self.solo_plan.usage_places != self.usage_places:
+            raise ValidationError({"solo_plan": "使用量の単位が同じプランを選んでください。"})
         if not self.payment_methods:
             raise ValidationError({"allows_debit": "支払方法を 1 つ以上選んでください。"})
+        if electric and self.pk:
+            self._check_sizes_are_priced()
+
+    def _check_sizes_are_priced(self) -> None:
+        latest = self.versions.current().order_by("effective_date").last()
+        step = latest and latest.basic_steps.last()
+        if step and step.up_to is not None and step.up_to < max(self.listed_sizes):
+            message = f"「{latest.label}」には、{step.up_to} を超える大きさの基本料金がありません。先に新しい版を公開します。"
+            raise ValidationError({"sizes": message})
 
     @property
     def title(self) -> str:

@@ -167,11 +167,15 @@ class TariffVersion(Publishable):
             plan=self.plan_id, effective_date=self.effective_date, tax_percent=self.tax_percent
         )
 
+    def figure_faults(self) -> list[str]:
+        """Why it cannot be rated."""
+        return [fault.message for _table, fault in version_faults(self, self.rows())]
+
     def faults(self) -> list[str]:
         """Why it cannot be published. Its examples are tried once its figures are fit to rate."""
         from tariffs import example_review
 
-        messages = [fault.message for _table, fault in version_faults(self, self.rows())]
+        messages = self.figure_faults()
         if not messages:
             messages = [result.fault for result in example_review.results(self) if result.fault]
         if self.supersedes and self.supersedes.plan_id != self.plan_id:

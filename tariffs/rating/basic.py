@@ -54,3 +54,8 @@ def listed_basic(tariff: Tariff, size: Size | None) -> tuple[Decimal, dict[str, 
             above = max(value - step.covers, Decimal(0))
             return step.amount + (step.unit_price or 0) * above / tariff.basic_per, {"step": index}
     raise ValueError(f"{tariff.label} has no basic charge for {size}")
+
+
+def has_basic_for(tariff: Tariff, size: Size | None) -> bool:
+    """A plan may have come to offer larger sizes than an earlier version's steps reach."""
+    return not (size and tariff.basic_steps) or size.value <= (tariff.basic_steps[-1].up_to or size.value)

@@ -12,6 +12,7 @@ FUELS = ("crude", "lng", "lpg", "coal")
 
 WORKING, HOLIDAY = "working", "holiday"
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+WEEKDAY_NAMES = dict(zip(WEEKDAYS, "月火水木金土日", strict=True))
 
 PER_CONTRACT, PER_USAGE, PER_SIZE = "contract", "usage", "size"
 # Where a modifier stands: inside the sum; after the sum is rounded; or after tax and the surcharge too.

@@ -55,8 +55,11 @@ def _add_blocks(sheet: Sheet, portion: Portion, band: str, usage: Usage) -> None
 def _width(portion: Portion, listed: Usage, usage: Usage) -> Usage:
     """A width that goes by size is the contract's, so two seasons in one period share it by their usage."""
     tariff, size = portion.part.tariff, portion.part.size
-    if tariff.blocks_per_size and size and portion.usage:
-        listed = round_usage(listed * size.value * usage / portion.usage, tariff.usage_places)
+    if tariff.blocks_per_size and size:
+        width = listed * size.value
+        if portion.usage and not tariff.is_time_of_use:
+            width = width * usage / portion.usage
+        listed = round_usage(width, tariff.usage_places)
     return portion.of_month.usage(listed, tariff.usage_places)
 
 

@@ -1,7 +1,7 @@
 """What makes a tariff version unfit to publish: a figure that `rate` would stumble on, or pass over.
 
-The checks take plain values, so they serve an unsaved form or a file as well as a stored version. They take it
-that each field is valid by itself, and judge how the fields go together.
+The checks take plain values, so they serve an unsaved form or a file as well as a stored version. They judge
+how the fields go together, once each is valid by itself.
 """
 
 from collections.abc import Iterator, Mapping, Sequence

@@ -9,14 +9,13 @@ from tariffs.models.plan import Fuel, Plan
 from tariffs.rating import Band
 from tariffs.rating.bands import band_runs, fitting_bands, slot_time, within_dates
 from tariffs.rating.modifiers import GROUP_NAMES
-from tariffs.rating.tariff import HOLIDAY, WEEKDAYS, WORKING
+from tariffs.rating.tariff import HOLIDAY, WEEKDAY_NAMES, WEEKDAYS, WORKING
 
 _TIME = r"(?:[01]\d|2[0-3]):[03]0"
 _HOURS = re.compile(rf"({_TIME})-({_TIME}|24:00)", re.ASCII)
 _YEARLY = re.compile(r"\d\d-\d\d(\.\.\d\d-\d\d)?", re.ASCII)
 _ONCE = re.compile(r"2\d{3}-\d\d-\d\d(\.\.2\d{3}-\d\d-\d\d)?", re.ASCII)
 _ANY_YEAR = 1996  # it has a 29 February, and no span can name it
-_WEEKDAY_NAMES = dict(zip(WEEKDAYS, "月火水木金土日", strict=True))
 
 
 def holiday_faults(own: Values, bands: Sequence[Values]) -> Iterator[Fault]:
@@ -104,7 +103,7 @@ def _calendar_faults(own: Values, bands: tuple[Band, ...]) -> Iterator[Fault]:
         for code, run in band_runs(fitting_bands(bands, day, {weekday, kind})):
             reached.add(code)
             if not code:
-                name = f"{_WEEKDAY_NAMES[weekday]}曜日の{'休日' if kind == HOLIDAY else '平日'}"
+                name = f"{WEEKDAY_NAMES[weekday]}曜日の{'休日' if kind == HOLIDAY else '平日'}"
                 gaps.append(
                     f"{day.month}月{day.day}日（{name}）の {slot_time(run.start)}〜{slot_time(run.stop)}"
                 )

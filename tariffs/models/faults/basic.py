@@ -8,6 +8,7 @@ from tariffs.models.plan import Plan
 
 
 def basic_faults(plan: Plan, own: Values, tables: Tables) -> Iterator[Fault]:
+    needs_one = plan.has_listed_sizes or (own["flow_charge"] and tables["blocks"])
     if own["basic_charge"] is not None:
         if tables["tables"]:
             yield Fault(
@@ -16,9 +17,8 @@ def basic_faults(plan: Plan, own: Values, tables: Tables) -> Iterator[Fault]:
         elif tables["basic_steps"]:
             message = "基本料金と、契約の大きさごとの基本料金は、どちらか一方にしてください。"
             yield Fault(None, "basic_charge", message)
-    elif not (tables["tables"] or tables["basic_steps"]):
-        if plan.has_listed_sizes or (own["flow_charge"] and tables["blocks"]):
-            yield Fault(None, "basic_charge", "基本料金を入力してください。かからないプランでは 0 にします。")
+    elif needs_one and not (tables["tables"] or tables["basic_steps"]):
+        yield Fault(None, "basic_charge", "基本料金を入力してください。かからないプランでは 0 にします。")
     if own["blocks_per_size"] and not plan.has_listed_sizes:
         message = "段階の上限を契約の大きさあたりにできるのは、A・kVA・kW で契約するプランだけです。"
         yield Fault(None, "blocks_per_size", message)
