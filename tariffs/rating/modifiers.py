@@ -26,6 +26,8 @@ GROUP_NAMES = (*GROUPS, TOTAL)
 def add_modifiers(sheet: Sheet, stage: str, portion: Portion, facts: Facts, prices: Prices) -> None:
     """The stage's charges, then its discounts, which stop where the sheet's total reaches 0."""
     tariff = portion.part.tariff
+    if not (tariff.charges or tariff.discounts):
+        return
     for index, charge in enumerate(tariff.charges):
         if charge.stage == stage and applies(charge, facts, unused=portion.unused):
             amount, workings = _amount(charge, sheet.lines, portion, prices)

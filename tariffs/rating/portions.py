@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import NamedTuple
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from tariffs.rating import electricity, gas
 from tariffs.rating.inputs import Facts, Part
@@ -10,7 +12,7 @@ from tariffs.rating.rounding import Usage, as_usage, cut_to_sen, cut_usage, roun
 from tariffs.rating.tariff import GAS
 
 
-class Proration(NamedTuple):
+class Proration(Struct, frozen=True):
     """日割: so many days out of so many."""
 
     days: int
@@ -31,7 +33,7 @@ class Proration(NamedTuple):
         return round_usage(Decimal(monthly * self.days) / self.of_days, places)
 
 
-class Portion(NamedTuple):
+class Portion(Struct, frozen=True):
     """A part with its share of the period."""
 
     part: Part
@@ -57,9 +59,9 @@ def portions(parts: Sequence[Part], facts: Facts) -> list[Portion]:
         table_usage = cut_usage(Decimal(facts.usage * month_days) / days, last.usage_places)
     found = []
     for part, usage in zip(parts, share_usage(facts.usage, parts), strict=True):
-        of_month = Proration(part.period.days, month_days)
+        own_days = part.period.days
+        of_month, of_period = Proration(own_days, month_days), Proration(own_days, days)
         covered = of_month.usage(part.tariff.first_usage, part.tariff.usage_places)
-        of_period = Proration(part.period.days, days)
         unused = part.suspended or not facts.usage
         found.append(Portion(part, usage, covered, of_month, of_period, unused, table_usage))
     return found
@@ -71,7 +73,8 @@ def whole_period(each: Sequence[Portion], facts: Facts) -> Portion:
     if len(each) == 1:
         return last
     days = last.of_period.of_days
-    return last._replace(
+    return replace(
+        last,
         usage=facts.usage,
         covered=sum(portion.billed_usage for portion in each),
         of_month=Proration(days, last.of_month.of_days),

@@ -22,8 +22,8 @@ CUT_YEN, ROUND_SEN = "cut_yen", "round_sen"
 def rounded(amount: Decimal, rounding: str) -> Decimal:
     """162.17 is 162 by "cut_yen", 163 by "raise_yen" and 160 by "round_ten"."""
     if not rounding:
-        return amount + 0  # adding 0 turns −0.00 into 0.00
-    return amount.quantize(*ROUNDINGS[rounding]) + 0
+        return +amount  # the plus turns −0.00 into 0.00
+    return +amount.quantize(*ROUNDINGS[rounding])
 
 
 def cut_to_yen(amount: Decimal) -> int:

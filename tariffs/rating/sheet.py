@@ -16,7 +16,9 @@ class Sheet:
         self.part = part  # the part that new lines belong to
 
     def add(self, code: str, amount: Decimal | int, **workings: Any) -> None:
-        self.lines.append(Line(code, Decimal(amount), workings, self.part))
+        if isinstance(amount, int):
+            amount = Decimal(amount)
+        self.lines.append(Line(code, amount, workings, self.part))
         self.total += amount
 
     def extend(self, other: "Sheet") -> None:

@@ -1,6 +1,5 @@
 """What a part pays for its usage: a table or blocks, then the adjustments and the subsidy."""
 
-from decimal import Decimal
 from typing import Any
 
 from tariffs.rating import gas
@@ -64,9 +63,9 @@ def _width(portion: Portion, listed: Usage, usage: Usage) -> Usage:
 
 
 def _add_adjustments(sheet: Sheet, portion: Portion, table: int, prices: Prices) -> None:
-    tariff, of_month = portion.part.tariff, portion.of_month
+    tariff, of_month, billed = portion.part.tariff, portion.of_month, portion.billed_usage
     for kind, per_unit, workings, for_first in unit_adjustments(tariff, table, prices):
-        usage = portion.billed_usage
+        usage = billed
         if for_first is not None:
             amount = rounded(of_month.money(for_first), tariff.adjustment_rounding)
             sheet.add(
@@ -77,5 +76,4 @@ def _add_adjustments(sheet: Sheet, portion: Portion, table: int, prices: Prices)
             amount = rounded(usage * per_unit, tariff.adjustment_rounding)
             sheet.add(kind, amount, usage=usage, unit=per_unit, **workings)
     if relief := subsidy(tariff, prices):
-        usage = portion.billed_usage
-        sheet.add("subsidy", Decimal(0) - usage * relief, usage=usage, unit=-relief)
+        sheet.add("subsidy", 0 - billed * relief, usage=billed, unit=-relief)
