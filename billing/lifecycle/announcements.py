@@ -161,7 +161,7 @@ class RateNews(News):
             content=[
                 self._opening("料金表"),
                 *figures,
-                *effects.table(contract.pk, supply.size, old, self.tariff),
+                *effects.table(contract.pk, supply.size, old, self.tariff, self.row.effective_date),
             ],
             frees=worse,
         )

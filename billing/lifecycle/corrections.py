@@ -16,11 +16,13 @@ from billing.lifecycle.deliveries import Courier, key
 from billing.lifecycle.models import Delivery
 from billing.statements import document
 from billing.statements.models import Basis, Statement
+from billing.statements.periods.rerating import Rerating, rerated_facts, with_bands
 from core import blocks, clock, formats
 from core.blocks import Block
 from tariffs import comparisons
 from tariffs.published import PublishedRates, UnbillableError
 from tariffs.rating import Part, rate
+from tariffs.rating.adjustments import missing_prices
 
 Reason = Delivery.Reason
 
@@ -31,7 +33,14 @@ _SHOW_TERMS = (*Delivery.WITH_DOCUMENT, Reason.RENEWAL_AHEAD, Reason.RENEWAL, Re
 class _WrongBill(NamedTuple):
     month: date
     issued: int
-    right: int
+    right: int | None  # None while a price or the 30-minute values that it needs are missing
+
+    @property
+    def cells(self) -> list[str]:
+        known = [formats.billing_month(self.month), formats.yen(self.issued)]
+        if self.right is None:
+            return [*known, "未確定", "未確定"]
+        return [*known, formats.yen(self.right), formats.signed_yen(self.right - self.issued)]
 
 
 def correct(
@@ -139,15 +148,7 @@ def _correct_rates(
 def _bill_table(bills: Sequence[_WrongBill]) -> list[Block]:
     if not bills:
         return []
-    rows = [
-        [
-            formats.billing_month(month),
-            formats.yen(issued),
-            formats.yen(right),
-            formats.signed_yen(right - issued),
-        ]
-        for month, issued, right in bills
-    ]
+    rows = [bill.cells for bill in bills]
     return [
         blocks.table(["請求月", *comparisons.CORRECTED, "差額"], rows, caption="お客さまのご請求への影響"),
         blocks.note("ご請求を訂正するときは、この書面とは別に、訂正した明細をお届けします。"),
@@ -160,16 +161,16 @@ def _wrong_bills(
     """By contract, the bills that it changes, recalculated yet or not, and the mistake behind the last."""
     latest: dict[str, tuple[int, _WrongBill]] = {}
     mistakes = {}
+    bills, reratings = [], []
     for bill, contract_id, month, total, content in _statements(item, contracts):
-        parts = [_put_right(item, part, rates) for part in content.parts]
-        if parts == content.parts:
-            continue
-        tariffs = tuple(part.tariff for part in parts)
-        try:
-            prices = rates.prices(month, tariffs)
-        except UnbillableError:
-            prices = content.basis.prices
-        right = rate(parts, content.facts, prices).total
+        corrected = [_put_right(item, part, rates) for part in content.parts]
+        if corrected != content.parts:
+            bills.append((bill, month, total))
+            reratings.append(Rerating(contract_id, content, corrected))
+    for (bill, month, total), (contract_id, content, _), parts in zip(
+        bills, reratings, with_bands(reratings), strict=True
+    ):
+        right = _right_total(content, parts, month, rates) if parts else None
         if right != total:
             latest[bill] = (contract_id, _WrongBill(month, total, right))
             used = {tariff.id for tariff in content.basis.tariffs}
@@ -180,6 +181,20 @@ def _wrong_bills(
     for contract_id, wrong_bill in latest.values():
         found[contract_id].append(wrong_bill)
     return found, mistakes
+
+
+def _right_total(
+    content: document.Document, parts: Sequence[Part], month: date, rates: PublishedRates
+) -> int | None:
+    tariffs = tuple(part.tariff for part in parts)
+    try:
+        prices = rates.prices(month, tariffs)
+    except UnbillableError:
+        prices = content.basis.prices
+        named = dict(prices.monthly)
+        if any(missing_prices(each, prices) or each.monthly_names - named.keys() for each in tariffs):
+            return None
+    return rate(parts, rerated_facts(content), prices).total
 
 
 def _statements(
