@@ -9,12 +9,22 @@ from core.blocks import Block
 from tariffs import draft_review
 from tariffs.disclosures.editions import SectionChange
 from tariffs.models import TariffVersion
+from tariffs.rating import Tariff
 
 REVISED = ("変更前", "変更後")
 CORRECTED = ("誤", "正")
 
 _SHORT = 120  # characters of a section's change that are shown rather than summed up
-_NAMES_AND_PRICES = {"id", "label", "tables", "blocks", "basic_charge", "flow_charge", "minimum_charge"}
+_NAMES_AND_PRICES = {
+    "id",
+    "label",
+    "tables",
+    "blocks",
+    "basic_charge",
+    "flow_charge",
+    "first_charge",
+    "minimum_charge",
+}
 
 
 def predecessor(version: TariffVersion) -> TariffVersion | None:
@@ -52,6 +62,14 @@ def section_table(changes: Sequence[SectionChange], heads: Sequence[str] = REVIS
 
 def may_be_worse(old: TariffVersion, new: TariffVersion) -> bool:
     """Anything but a plain cut in prices may be to some customer's disadvantage."""
-    before, after = asdict(old.as_tariff()), asdict(new.as_tariff())
-    other_terms = before.keys() - _NAMES_AND_PRICES
-    return draft_review.raises_prices(old, new) or any(before[name] != after[name] for name in other_terms)
+    return draft_review.raises_prices(old, new) or _other_terms(old.as_tariff()) != _other_terms(
+        new.as_tariff()
+    )
+
+
+def _other_terms(tariff: Tariff) -> dict[str, object]:
+    terms = {name: value for name, value in asdict(tariff).items() if name not in _NAMES_AND_PRICES}
+    if tariff.bands or tariff.blocks_per_size:
+        # Whom a moved limit suits depends on their hours or their size, which no sample bill shows.
+        terms["limits"] = [(block.band, block.up_to) for block in tariff.blocks]
+    return terms

@@ -43,13 +43,14 @@ ITEMS = (
     # The rules say "if any". Any contract can be asked for a deposit.
     Item("other_costs", 10, 9, "そのほかの負担"),
     Item("reductions", 11, 10, "期間を限った割引や免除", IF_ANY),
-    Item("size", 12, None, "契約電流・契約容量とその決め方", "アンペア契約、kVA契約"),
+    Item("size", 12, None, "契約電流・契約容量・契約電力とその決め方", "アンペア契約、kVA契約、kW契約"),
     Item("voltage", 13, None, "電圧と周波数"),
     Item("metering", 14, 11, "使用量の測り方と料金の調定"),
     Item("paying", 15, 12, "支払方法"),
-    Item("heat", None, 13, "最低熱量と標準熱量"),
-    Item("pressure", None, 14, "ガス栓の出口の最高圧力と最低圧力"),
-    Item("gas_group", None, 15, "ガスグループ"),
+    # LP gas is outside the gas act, and a plan does not say whether it is that or community gas.
+    Item("heat", None, 13, "最低熱量と標準熱量", "都市ガス"),
+    Item("pressure", None, 14, "ガス栓の出口の最高圧力と最低圧力", "都市ガス"),
+    Item("gas_group", None, 15, "ガスグループ", "都市ガス"),
     # A gas retailer may own its pipes, and then there are no such terms.
     Item("network", 16, 16, "託送供給約款によるお客さまの責任", "電気"),
     Item("term", 17, 17, "契約期間"),

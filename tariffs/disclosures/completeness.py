@@ -12,12 +12,12 @@ from tariffs.disclosures.checklist import Item
 from tariffs.disclosures.details import Agent
 from tariffs.disclosures.models import DisclosureVersion, Text
 from tariffs.disclosures.scopes import Offer
-from tariffs.models import Fuel, Plan, Retailer
+from tariffs.models import Plan, Retailer
 from tariffs.published import PublishedRates
 
 # The summary and the cooling-off notice print some of these, and the rules require the others.
 _ALWAYS_NEEDED = ("事業者名", "所在地", "電話番号", "受付時間")
-_REGISTRATION = {Fuel.GAS.value: "ガス小売事業者登録番号", Fuel.ELECTRICITY.value: "小売電気事業者登録番号"}
+_REGISTRATION = {"都市ガス": "ガス小売事業者登録番号", "電気": "小売電気事業者登録番号"}
 _BLANK = re.compile(r"[〇○◯●]{2,}|[_＿]{3,}|[（(【［][ 　]+[）)】］]|（未登録）|要記入")
 _AGENTS = "contracts_bulkoperator_changelist"
 
@@ -88,6 +88,7 @@ def of_draft(version: DisclosureVersion, *, with_details: bool = True) -> list[s
     """Why it cannot be published."""
     texts, offers = version.texts(), offers_for(version)
     found = [f"「{title}」の空欄「{blank}」を埋めてください。" for title, blank in _blanks(texts)]
+    found += _city_gas_figures(texts, offers)
     if gaps := _gaps(version, texts, offers):
         found.append(f"次の記載事項に答える節がありません。節を書いて、記載事項に印を付けてください：{gaps}")
     if with_details:
@@ -140,6 +141,7 @@ def _of_version(version: DisclosureVersion, offers: Sequence[Offer]) -> list[Lac
     if gaps := _gaps(version, texts, offers):
         text = f"「{version}」に、次の記載事項がありません。答えている節を指定するか、新しい版を公開してください：{gaps}"
         found.append(Lack(text, *review))
+    found += [Lack(f"「{version}」の{text}", *review) for text in _city_gas_figures(texts, offers)]
     for plan, tariff in offers:
         if tariff is None and version.disclosure.is_statutory:
             text = f"「{plan}」の料金を書面に載せられません。料金表を公開してください。"
@@ -151,6 +153,17 @@ def _gaps(version: DisclosureVersion, texts: Sequence[Text], offers: Sequence[Of
     if not version.disclosure.is_statutory:
         return ""
     return "／".join(str(row.item) for row in rows(texts, offers) if row.lacking_for)
+
+
+def _city_gas_figures(texts: Sequence[Text], offers: Sequence[Offer]) -> Iterator[str]:
+    """The standard heat is city gas's, so a section that states it would mislead an LP gas customer."""
+    for offer in scopes.within("LPガス", offers):
+        for text in texts:
+            if details.STANDARD_HEAT in markup.placeholders(text.for_offers([offer])[0]):
+                yield (
+                    f"「{text.title}」にある{details.STANDARD_HEAT}の差し込みは、都市ガスの値です。"
+                    f"節の対象を「都市ガス」にし、「{offer.plan}」の値は文章で書いてください。"
+                )
 
 
 def _blanks(texts: Sequence[Text]) -> Iterator[tuple[str, str]]:
@@ -167,7 +180,8 @@ def _blank_details(version: DisclosureVersion, offers: Sequence[Offer]) -> set[s
     retailer, texts = version.disclosure.retailer, version.texts()
     needed = {name for text in texts for name in markup.placeholders(text.for_offers(offers)[0])}
     if version.disclosure.is_statutory:
-        needed |= {*_ALWAYS_NEEDED, *(_REGISTRATION[offer.plan.fuel] for offer in offers)}
+        needed |= set(_ALWAYS_NEEDED)
+        needed |= {name for scope, name in _REGISTRATION.items() if scopes.within(scope, offers)}
     values = details.values(retailer, offers, None)
     return {name for name in needed if values.get(name) == details.UNREGISTERED}
 

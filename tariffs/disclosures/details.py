@@ -10,6 +10,7 @@ from tariffs.disclosures.scopes import Offer
 from tariffs.models import Retailer
 
 UNREGISTERED = "（未登録）"
+STANDARD_HEAT = "標準熱量"  # of a city gas tariff
 
 
 class Agent(NamedTuple):
@@ -72,7 +73,7 @@ def _of_rules() -> dict[str, str]:
     }
 
 
-NAMES = (*OF_RETAILER, *OF_AGENT, *OF_GAS, "標準熱量", *_of_rules())
+NAMES = (*OF_RETAILER, *OF_AGENT, *OF_GAS, STANDARD_HEAT, *_of_rules())
 
 
 def values(retailer: Retailer, offers: Sequence[Offer], agent: Agent | None) -> dict[str, str]:
@@ -83,6 +84,6 @@ def values(retailer: Retailer, offers: Sequence[Offer], agent: Agent | None) -> 
         for name, field in fields.items():
             value = getattr(source, field, "")
             found[name] = value.strip() if isinstance(value, str) else number(value)
-    heats = {offer.tariff.calorific_value for offer in offers if offer.tariff and offer.tariff.tables}
-    found["標準熱量"] = "、".join(map(number, sorted(heats)))
+    heats = {offer.tariff.calorific_value for offer in offers if offer.tariff and offer.is_city_gas}
+    found[STANDARD_HEAT] = "、".join(map(number, sorted(heats)))
     return {name: value or UNREGISTERED for name, value in found.items()} | _of_rules()

@@ -30,6 +30,7 @@ _SHEETS: dict[str, Callable[[Plan, Tariff], list[Block]]] = {
     "割引": sheets.discounts,
     "手数料": sheets.fees,
     "調整の計算式": sheets.formulas,
+    "端数処理": sheets.roundings,
     "日割計算": sheets.proration,
     "支払条件": sheets.payment,
 }
@@ -123,6 +124,7 @@ class _Figures:
         rates: PublishedRates,
     ) -> None:
         self._since, self._day, self._rates = version.effective_date, day, rates
+        self._texts = texts
         self._is_of_several = len(offers) > 1
         self._sheets = dict(_SHEETS)
         if any(_SUBSIDY in markup.placeholders(text.body) for text in texts):
@@ -134,9 +136,18 @@ class _Figures:
         tariffs = [(plan, tariff) for plan, tariff in offers if tariff]
         found = self._by_plan(self._sheets[name], tariffs)
         if name == "料金表":
+            found += self._by_plan(self._unplaced, tariffs)
             for heading, plan, tariff in self._other_rates(tariffs):
                 found += [blocks.heading(heading), *sheets.rates(plan, tariff)]
         return found
+
+    def _unplaced(self, plan: Plan, tariff: Tariff) -> list[Block]:
+        """What changes a plan's bill follows its prices, if the text gives it no place of its own."""
+        bodies = [text.for_offers([Offer(plan, tariff)])[0] for text in self._texts]
+        placed = {name for body in bodies for name in markup.placeholders(body)}
+        needed = {"割引": bool(tariff.discounts), "端数処理": _has_own_roundings(tariff)}
+        names = [name for name, is_needed in needed.items() if is_needed and name not in placed]
+        return [block for name in names for block in self._sheets[name](plan, tariff)]
 
     def _by_plan(
         self, sheet: Callable[[Plan, Tariff], list[Block]], tariffs: list[tuple[Plan, Tariff]]
@@ -165,6 +176,11 @@ class _Figures:
         off_season -= {plan.name for plan, _tariff in tariffs}
         offered = self._rates.offered(self._day)
         return found + [(plan.name, plan, tariff) for plan, tariff in offered if plan.name in off_season]
+
+
+def _has_own_roundings(tariff: Tariff) -> bool:
+    usual = [field for field in msgspec.structs.fields(Tariff) if field.name.endswith("_rounding")]
+    return tariff.tax_added or any(getattr(tariff, field.name) != field.default for field in usual)
 
 
 def _subsidies(rates: PublishedRates, since: date, fuels: set[str]) -> Block:

@@ -13,7 +13,7 @@ from tariffs.disclosures import marks, scopes
 from tariffs.disclosures.details import NAMES as DETAILS
 
 # Placeholders that stand as a paragraph of their own.
-FIGURES = ("料金表", "割引", "手数料", "調整の計算式", "日割計算", "支払条件", "国の支援")
+FIGURES = ("料金表", "割引", "手数料", "調整の計算式", "端数処理", "日割計算", "支払条件", "国の支援")
 
 _PLACEHOLDER = re.compile(r"\{\{\s*(.*?)\s*\}\}")
 # Markdown's own emphasis fails beside Japanese punctuation, and swallows the asterisks of a formula.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from tariffs import sheets
 from tariffs.models import Fuel, Plan, SizeKind
 from tariffs.published import PublishedRates, UnbillableError
-from tariffs.rating import Tariff
+from tariffs.rating import Adjustment, Tariff
 
 
 class Offer(NamedTuple):
@@ -20,19 +20,31 @@ class Offer(NamedTuple):
         """Whether its tariff has any of them."""
         return any(getattr(self.tariff, figure, None) for figure in figures)
 
+    @property
+    def adjustments(self) -> tuple[Adjustment, ...]:
+        return self.tariff.adjustments if self.tariff else ()
+
     def is_uncapped(self, kind: str) -> bool:
-        adjustments = self.tariff.adjustments if self.tariff else ()
-        return any(each.kind == kind and not each.cap for each in adjustments)
+        """Whether a published unit price has a cap is not in the tariff, so it never counts."""
+        return any(each.kind == kind and not (each.cap or each.monthly_unit) for each in self.adjustments)
+
+    @property
+    def is_city_gas(self) -> bool:
+        """LP and community gas are known by their tenths."""
+        return self.plan.fuel == Fuel.GAS and not self.plan.usage_places
 
 
 TRAITS: dict[str, Callable[[Offer], bool]] = {
     "ガス": lambda offer: offer.plan.fuel == Fuel.GAS,
     "電気": lambda offer: offer.plan.fuel == Fuel.ELECTRICITY,
+    "都市ガス": lambda offer: offer.is_city_gas,
+    "LPガス": lambda offer: offer.plan.fuel == Fuel.GAS and not offer.is_city_gas,
     "販売代理店": lambda offer: offer.plan.needs_bulk_electricity,
     "セットの電気": lambda offer: offer.plan.earns_set_discount,
     "移行先のあるプラン": lambda offer: offer.plan.solo_plan_id is not None,
     "アンペア契約": lambda offer: offer.plan.size_kind == SizeKind.AMPERE,
     "kVA契約": lambda offer: offer.plan.size_kind == SizeKind.KVA,
+    "kW契約": lambda offer: offer.plan.size_kind == SizeKind.KILOWATT,
     "空調契約": lambda offer: offer.plan.size_kind == SizeKind.CAPACITY,
     "年度ごとの契約": lambda offer: not offer.plan.term_by_readings,
     "検針日までの契約": lambda offer: offer.plan.term_by_readings,
@@ -43,10 +55,18 @@ TRAITS: dict[str, Callable[[Offer], bool]] = {
     "未払い情報の提供": lambda offer: offer.plan.shares_arrears,
     "セット契約割引": lambda offer: offer.has("set_discount"),
     "2年契約割引": lambda offer: offer.has("two_year_discount"),
+    "そのほかの割引": lambda offer: offer.has("discounts"),
+    "そのほかの料金": lambda offer: offer.has("charges"),
+    "時間帯別": lambda offer: offer.has("is_time_of_use"),
+    "季節別": lambda offer: any(band.dates for band in offer.tariff.bands) if offer.tariff else False,
+    "税込の料金": lambda offer: not offer.has("tax_added"),
+    "税抜の料金": lambda offer: offer.has("tax_added"),
+    "最低料金": lambda offer: offer.has("first_charge"),
     "最低月額料金": lambda offer: offer.has("minimum_charge"),
     "延滞利息": lambda offer: offer.has("interest_percent"),
     "書面の手数料": lambda offer: offer.has("slip_fee", "usage_notice_fee", "debit_notice_fee"),
-    "価格の調整": lambda offer: offer.has("adjustments"),
+    "価格の調整": lambda offer: offer.has("adjustments", "monthly_names"),
+    "毎月公表する単価": lambda offer: offer.has("monthly_names"),
     "燃料費調整の上限なし": lambda offer: offer.is_uncapped("fuel"),
     "離島調整の上限なし": lambda offer: offer.is_uncapped("island"),
 }

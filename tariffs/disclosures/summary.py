@@ -7,9 +7,12 @@ from core import blocks
 from core.blocks import Block
 from core.formats import number, sen, yen
 from tariffs.disclosures.scopes import TRAITS, Offer
+from tariffs.explain.names import per_size, quantity, unit_name
 from tariffs.models import Plan
-from tariffs.rating import Tariff
-from tariffs.rating.tariff import GAS, RAW_MATERIAL
+from tariffs.rating import Adjustment, Modifier, Size, Tariff
+from tariffs.rating.basic import listed_basic
+from tariffs.rating.tariff import GAS, PER_CONTRACT, RAW_MATERIAL
+from tariffs.sheets.tax import with_tax
 
 
 def summary(plan: Plan, tariff: Tariff, details: Mapping[str, str], *, has_agent: bool) -> Block:
@@ -31,26 +34,53 @@ def summary(plan: Plan, tariff: Tariff, details: Mapping[str, str], *, has_agent
     )
 
 
-def _span(prices: list[Decimal]) -> str:
+def _span(tariff: Tariff, listed: list[Decimal]) -> str:
+    prices = [with_tax(tariff, price) for price in listed]
     if min(prices) == max(prices):
         return sen(prices[0])
     return f"{number(min(prices), 2)}〜{sen(max(prices))}"
 
 
 def _price(plan: Plan, tariff: Tariff) -> str:
+    per_unit = "使用量1m³あたり" if tariff.fuel == GAS else "1kWhあたり"
+    usage = per_unit + _span(tariff, [row.unit_price for row in tariff.tables or tariff.blocks])
+    text = f"{'と、'.join([*_monthly_prices(plan, tariff), usage])}（税込）。"
+    if tariff.bands:
+        text += f"単価は{'時間帯' if tariff.is_time_of_use else '季節'}で異なります。"
+    added = [_charge(tariff, charge) for charge in tariff.charges]
     if tariff.fuel != GAS:
-        per = f"{tariff.basic_per}{plan.size_kind}" if plan.size_kind else "1契約"
-        usage = _span([block.unit_price for block in tariff.blocks])
-        return f"{per}あたり月{sen(tariff.basic_charge or 0)}と、1kWhあたり{usage}（税込）。再エネ賦課金が加わります。"
-    parts = [f"月{_span([table.basic_charge for table in tariff.tables])}"]
-    if tariff.flow_charge:
-        parts.append(f"契約使用可能量1m³あたり月{sen(tariff.flow_charge)}")
-    parts.append(f"使用量1m³あたり{_span([table.unit_price for table in tariff.tables])}")
-    text = f"{'と、'.join(parts)}（税込）。"
+        added.append("再エネ賦課金")
+    if added:
+        text += f"{'、'.join(added)}が加わります。"
     if tariff.season:
         first, last, other = tariff.season
         text += f"{first}〜{last}月分以外は{other}です。"
     return text
+
+
+def _monthly_prices(plan: Plan, tariff: Tariff) -> Iterator[str]:
+    if tariff.tables:
+        yield f"月{_span(tariff, [table.basic_charge for table in tariff.tables])}"
+    elif tariff.basic_steps:
+        sizes = [Size(Decimal(size), plan.size_kind) for size in plan.listed_sizes]
+        least = min((listed_basic(tariff, size)[0] for size in sizes), default=tariff.basic_steps[0].amount)
+        yield f"契約の大きさに応じて月{_span(tariff, [least])}から"
+    elif tariff.basic_charge is not None:
+        per = per_size(tariff, plan.size_kind) if plan.has_listed_sizes else "1契約"
+        yield f"{per}あたり月{_span(tariff, [tariff.basic_charge])}"
+    if tariff.flow_charge:
+        yield f"契約使用可能量1m³あたり月{_span(tariff, [tariff.flow_charge])}"
+    if tariff.first_charge is not None:
+        covered = quantity(tariff.first_usage, unit_name(tariff.fuel))
+        yield f"最初の{covered}まで月{_span(tariff, [tariff.first_charge])}"
+
+
+def _charge(tariff: Tariff, charge: Modifier) -> str:
+    if charge.option or charge.payment_methods:
+        return f"{charge.name}（該当する方のみ）"
+    if charge.amount is not None and charge.per == PER_CONTRACT:
+        return f"{charge.name}（税込で月{sen(with_tax(tariff, charge.amount, charge))}）"
+    return charge.name
 
 
 def _term(plan: Plan, details: Mapping[str, str]) -> str:
@@ -59,13 +89,27 @@ def _term(plan: Plan, details: Mapping[str, str]) -> str:
     return f"{details['年度末']}まで。{details['更新の期間']}ずつ自動で更新します。"
 
 
+def _variation(adjustment: Adjustment, name: str) -> str:
+    if adjustment.monthly_unit:
+        return f"単価は、毎月公表する{name}で変わります。"
+    if adjustment.cap:
+        return f"単価は{name}で毎月変わります（上限あり）。"
+    return f"単価は{name}で毎月変わり、上限はありません。"
+
+
 def _disadvantages(plan: Plan, tariff: Tariff, details: Mapping[str, str]) -> Iterator[str]:
     offer = Offer(plan, tariff)
     for kind, name in ((RAW_MATERIAL, "原料費調整"), ("fuel", "燃料費調整")):
-        if offer.is_uncapped(kind):
-            yield f"単価は{name}で毎月変わり、上限はありません。"
-        elif any(adjustment.kind == kind for adjustment in tariff.adjustments):
-            yield f"単価は{name}で毎月変わります（上限あり）。"
+        for adjustment in tariff.adjustments:
+            if adjustment.kind == kind:
+                yield _variation(adjustment, name)
+    for charge in tariff.charges:
+        if charge.monthly:
+            yield f"{charge.name}の単価は、月によって変わります。"
+    if tariff.first_charge:
+        yield "使用量が少ない月も、最低料金がかかります。"
+    if tariff.is_time_of_use:
+        yield "単価の高い時間帯に多く使うと、料金が高くなります。"
     if tariff.two_year_discount:
         yield f"2年契約割引を途中でやめると、割引済みの{yen(tariff.two_year_discount)}をお返しいただきます（引っ越しなどを除く）。"
     if plan.term_by_readings:

@@ -67,7 +67,7 @@ def adjustment_steps(tariff: Tariff, line: Line, prices: Prices, month: date) ->
     yield from _average_steps(rule, prices, month, workings["average"])
     yield _difference_step(rule, workings["difference"])
     rate = (rule.first_rate or 0) if is_first else rule.rate
-    values["move"] = move_formula(tariff, rule, yen(workings["difference"]), rate)
+    values["move"] = _move(tariff, rule, yen(workings["difference"]), rate)
     values["rounding"] = roundings.phrase(rule.rounding or ROUND_SEN)
     if is_first:
         yield _("最低料金の分の調整額：%(move)s ＝ %(price)s（%(rounding)s）") % values
@@ -77,7 +77,7 @@ def adjustment_steps(tariff: Tariff, line: Line, prices: Prices, month: date) ->
         yield _("調整単価：%(move)s ＝ %(price)s（%(rounding)s）") % values
 
 
-def move_formula(tariff: Tariff, rule: Adjustment, difference: str, rate: Decimal | int) -> str:
+def _move(tariff: Tariff, rule: Adjustment, difference: str, rate: Decimal | int) -> str:
     formula = f"{difference} × {number(rate)} ÷ {number(rule.per)}"
     factor = tax_factor(tariff, rule)
     return formula if factor == 1 else f"{formula} × {number(factor)}"

@@ -8,7 +8,7 @@ from tariffs.explain import adjustments, basic, modifiers, totals, usage
 from tariffs.explain.context import Context, Explained
 from tariffs.explain.names import LABELS, unit_name
 from tariffs.rating import Facts, Line, Part, Prices
-from tariffs.rating.tariff import IN_SUM
+from tariffs.rating.tariff import IN_SUM, PAPER_FEES
 
 Steps = Callable[[Context], Iterator[str]]
 
@@ -37,9 +37,7 @@ _OF_PERIOD: dict[str, Steps] = {
     "tax_share": totals.tax_share,
 }
 _BY_STAGE: dict[str, Steps] = dict.fromkeys(("charge", "discount"), modifiers.charge_or_discount)
-_OF_STATEMENT: dict[str, Steps] = dict.fromkeys(
-    ("slip_fee", "usage_notice_fee", "debit_notice_fee"), totals.fee
-)
+_OF_STATEMENT: dict[str, Steps] = dict.fromkeys(PAPER_FEES, totals.fee)
 _STEPS = _OF_PART | _OF_PERIOD | _BY_STAGE | _OF_STATEMENT
 
 

@@ -101,6 +101,21 @@ def block_limits(tariff: Tariff, index: int) -> tuple[Usage, Usage | None]:
     return earlier[-1] if earlier else tariff.first_usage, block.up_to
 
 
+def block_name(tariff: Tariff, index: int) -> str:
+    """Its band and its range, such as 昼間、100kWh超."""
+    code, limits = tariff.blocks[index].band, block_limits(tariff, index)
+    names = [local_name(band) for band in tariff.bands if band.code == code]
+    if limits != (0, None) or not names:
+        names.append(usage_range(*limits, unit_name(tariff.fuel)))
+    return listing(names)
+
+
+def blocks_in_order(tariff: Tariff) -> list[int]:
+    """Their indexes, in the order of the bands."""
+    codes = [band.code for band in tariff.bands] or [""]
+    return [index for code in codes for index, block in enumerate(tariff.blocks) if block.band == code]
+
+
 def step_range(tariff: Tariff, index: int, unit: str) -> str:
     """The sizes that a step of the basic charge is for. Empty if it is the only one."""
     steps = tariff.basic_steps

@@ -68,7 +68,7 @@ def _limit_steps(at: Context) -> Iterator[str]:
 
 
 def _band_steps(at: Context, band: Band) -> Iterator[str]:
-    yield _("%(name)s：%(times)s") % {"name": local_name(band), "times": band_times(at.tariff, band)}
+    yield _("%(name)s：%(text)s") % {"name": local_name(band), "text": band_times(at.tariff, band)}
     if goes_by_holidays([band]):
         yield holidays(at.tariff)
     yield _band_usage_step(at, band)

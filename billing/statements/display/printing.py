@@ -94,6 +94,10 @@ def statement_blocks(statement: Statement, posted_to: PostalAddress | None = Non
                 (_("ご使用期間"), not statement.cancels and shown.period and formats.period(shown.period)),
                 (_("ご使用量"), facts and f"{number(facts.usage)} {shown.unit}"),
                 *(
+                    (_("うち%(band)s") % {"band": band}, f"{number(usage)} {shown.unit}")
+                    for band, usage in shown.usage_by_band
+                ),
+                *(
                     (_("指針"), f"{number(meter.previous)} → {number(meter.current)} ({meter.number})")
                     for meter in shown.meters
                 ),
@@ -173,6 +177,8 @@ def _breakdown(shown: Presented) -> list[Block]:
         taxes.append((_("消費税の対象外"), yen(untaxed), "—"))
     taxes.append((_("合計"), yen(rating.total), yen(rating.tax)))
     content.append(blocks.table([_("税率"), _("税込の金額"), _("うち消費税")], taxes))
+    if shown.tax_note:
+        content.append(blocks.note(shown.tax_note))
     content += [
         blocks.note(" ".join(line.steps)) for line in shown.lines if line.code in ("interest", "late_charge")
     ]
