@@ -10,6 +10,7 @@ from tariffs import sheets
 from tariffs.models import Fuel, Plan, SizeKind
 from tariffs.published import PublishedRates, UnbillableError
 from tariffs.rating import Adjustment, Tariff
+from tariffs.rating.tariff import PAPER_FEES
 
 
 class Offer(NamedTuple):
@@ -64,7 +65,7 @@ TRAITS: dict[str, Callable[[Offer], bool]] = {
     "最低料金": lambda offer: offer.has("first_charge"),
     "最低月額料金": lambda offer: offer.has("minimum_charge"),
     "延滞利息": lambda offer: offer.has("interest_percent"),
-    "書面の手数料": lambda offer: offer.has("slip_fee", "usage_notice_fee", "debit_notice_fee"),
+    "書面の手数料": lambda offer: offer.has(*PAPER_FEES),
     "価格の調整": lambda offer: offer.has("adjustments", "monthly_names"),
     "毎月公表する単価": lambda offer: offer.has("monthly_names"),
     "燃料費調整の上限なし": lambda offer: offer.is_uncapped("fuel"),

@@ -61,8 +61,9 @@ def _limit_steps(at: Context) -> Iterator[str]:
     if at.tariff.blocks_per_size and size:
         values = {"range": usage_range(*listed, at.unit), "unit": size.unit, "size": size}
         yield _("この段階は、契約 1%(unit)s あたり %(range)sで、ご契約は %(size)s です。") % values
-        if at.tariff.bands and len(band_usage(at.part, at.portion.usage)) > 1:
-            yield _("段階の幅は、季節や時間帯ごとの使用量の比で分けています。")
+        has_seasons = at.tariff.bands and not at.tariff.is_time_of_use
+        if has_seasons and len(band_usage(at.part, at.portion.usage)) > 1:
+            yield _("段階の幅は、季節ごとの使用量の比で分けています。")
     if at.portion.of_month.workings:
         yield _("段階の幅も、日数に応じて日割りしています。")
 
