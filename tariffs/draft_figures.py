@@ -48,8 +48,8 @@ class Figure(NamedTuple):
     def move(self) -> Decimal | None:
         """The change as a fraction of the old figure."""
         are_numbers = type(self.old) in (int, Decimal) and type(self.new) in (int, Decimal)
-        if are_numbers and self.old and self.changed:
-            return Decimal(self.new - self.old) / abs(self.old)
+        if are_numbers and self.old > 0 and self.changed:
+            return Decimal(self.new - self.old) / self.old
         return None
 
     @property

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from core import formats
 from tariffs import examples
-from tariffs.explain import FUEL_NAMES, Explained, Explainer, unit_name
+from tariffs.explain import FUEL_NAMES, unit_name
 from tariffs.models import Adjustment, TariffVersion, WorkedExample
 from tariffs.rating import Tariff
 
@@ -51,13 +51,6 @@ class Result(NamedTuple):
             f"{self.title}と合いません。{what}は {formats.yen(printed)}のはずですが、"
             f"この料金表では {formats.yen(rated)}になります。"
         )
-
-    @property
-    def lines(self) -> list[Explained]:
-        if self.checked is None:
-            return []
-        explain = Explainer(self.checked.parts, self.checked.facts, self.checked.prices, self.example.month)
-        return [explain(line) for line in self.checked.rating.lines]
 
     @property
     def inputs(self) -> list[tuple[str, str]]:

@@ -1,4 +1,4 @@
-"""Figures of a tariff version that could be right, but look like slips of the hand."""
+"""Figures of a tariff version that could be right, but look mistyped."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -12,8 +12,8 @@ from tariffs.rating.basic import listed_basic
 from tariffs.rating.tariff import ELECTRICITY, GAS, RAW_MATERIAL
 
 # Published tables meet within a yen or so at their boundaries: 15 m³ is 4,614.40 yen by Kyuden's table A,
-# and 4,614.50 by its table B.
-LARGE_JUMP = 5
+# and 4,614.50 by its table B. At hundreds of m³, a sen of the unit price makes more.
+LARGE_JUMP, LARGE_JUMP_SHARE = 5, Decimal("0.001")
 
 # In yen. The ranges are narrow enough for a usual figure to fall outside when it gains or loses a digit.
 _USUAL_BASIC = {  # a common size, and its basic charge for a month
@@ -98,11 +98,11 @@ def _unit_price_slips(tariff: Tariff) -> Iterator[str]:
 def _jumps(tariff: Tariff) -> Iterator[str]:
     for lower, upper in pairwise(tariff.tables):
         usage = lower.up_to or 0
-        jump = upper.basic_charge - lower.basic_charge + (upper.unit_price - lower.unit_price) * usage
-        if abs(jump) > LARGE_JUMP:
+        below, above = (table.basic_charge + table.unit_price * usage for table in (lower, upper))
+        if (jump := abs(above - below)) > max(LARGE_JUMP, below * LARGE_JUMP_SHARE):
             yield (
                 f"料金表{lower.label}と料金表{upper.label}の境目（{usage}m³）で、"
-                f"料金に {formats.sen(abs(jump))}の段差があります。"
+                f"料金に {formats.sen(jump)}の段差があります。"
             )
 
 

@@ -120,6 +120,7 @@ def _impact(row: Publishable, month: date) -> dict[str, Any]:
         "impact_month": month,
         "impact": {
             **{name: counts[name] for name in ("bills", "old", "new", "unrated")},
+            "unrated_causes": impact.unrated_causes(counts),
             "change": counts["new"] - counts["old"],
             "percent": f"{(counts['new'] - counts['old']) / (counts['old'] or 1):+.2%}",
             "bands": [(label, counts[f"band:{index}"]) for index, (label, _) in enumerate(impact.BANDS)],

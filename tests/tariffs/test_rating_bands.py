@@ -1,7 +1,7 @@
 """Bands, against a reckoning that takes one half hour at a time and shares no code with them."""
 
 from collections import Counter
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from decimal import Decimal
 
 import jpholiday
@@ -29,8 +29,7 @@ RATES = tariff(
 )
 
 
-def band_at(moment):
-    day, hour = moment.date(), moment.hour + moment.minute / 60
+def band_at(day, hour):
     if hour >= 22.5 or hour < 8:
         return "night"
     own = (day.month, day.day) in [(12, 30), (12, 31), (1, 1), (1, 2), (1, 3), (5, 1)]
@@ -50,7 +49,7 @@ def reckoned(days):
     sums = Counter()
     for day, values in days:
         for slot, value in enumerate(values):
-            sums[band_at(datetime(day.year, day.month, day.day) + timedelta(minutes=30 * slot))] += value
+            sums[band_at(day, slot / 2)] += value
     return dict(sums)
 
 
