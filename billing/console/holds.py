@@ -39,6 +39,10 @@ def remedies(hold: Hold) -> list[str]:
             link("metering_ruling_add", "まとめて請求", **at, long_accepted=1),
         ],
         Reason.MISSING_PRICE: [link("tariffs_importprice_add", "輸入価格を入力", month=month)],
+        Reason.MISSING_MONTHLY: [
+            link("tariffs_monthlyprice_add", "単価を入力", first_month=month),
+            link("tariffs_monthlyprice_changelist", "下書きを確認"),
+        ],
         Reason.MISSING_SURCHARGE: [link("tariffs_surcharge_add", "再エネ賦課金を入力", first_month=month)],
         Reason.DRAFT_SUBSIDY: [link("tariffs_subsidy_changelist", "国の支援を確認")],
         Reason.MISSING_TARIFF: [link("tariffs_tariffversion_changelist", "料金表を確認")],

@@ -14,7 +14,7 @@ from billing.contracts import changes
 from billing.contracts.lookup import ContractFinder, Found
 from billing.metering import interval_columns, interval_limits, intervals
 from billing.metering.intervals import EVERY_SLOT, Slots
-from billing.metering.models import IntervalDay
+from billing.metering.models import IntervalDay, Ruling
 from core import formats
 from core.dates import DAY
 from core.db.bulk import among, insert_rows, update_rows
@@ -224,8 +224,17 @@ class IntervalImporter(Importer):
         insert_rows(IntervalDay, ("contract", "date", *fields), new)
         Change.objects.bulk_create(
             changes.change(changes.INTERVALS, contract, f"{formats.day(day)}の30分値の訂正", day, day)
-            for contract, day in revised
+            for contract, day in sorted(revised.keys() | _before_agreed_usage(days))
         )
+
+
+def _before_agreed_usage(days: _Days) -> set[tuple[int, date]]:
+    """Only an agreed usage is billed with gaps, and values that come later change its share in each band."""
+    agreed = Ruling.objects.filter(
+        among("contract_id", {pk for pk, _day in days}), agreed_usage__isnull=False
+    )
+    latest = dict(agreed.order_by("date").values_list("contract_id", "date"))
+    return {(pk, day) for pk, day in days if day < latest.get(pk, date.min)}
 
 
 def _as_kwh(watt_hours: int | None) -> str:

@@ -122,4 +122,4 @@ def accept_usage(hold: Hold, *, usage: Usage, actor: audit.Actor, reason: str) -
     ruling, _ = Ruling.objects.update_or_create(
         contract=hold.contract, date=hold.reading_date, defaults={"accepted_usage": usage, "reason": reason}
     )
-    audit.record(actor, "使用量の確認", ruling, {"確認済みの使用量": ("", usage)}, reason)
+    audit.record(actor, "使用量の確認", ruling, {"確認済みの使用量": ("", formats.number(usage))}, reason)
