@@ -5,7 +5,7 @@ from typing import Any
 from django.db.models import F
 from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema, extend_schema_field
+from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, viewsets
 from rest_framework.decorators import action
 from rest_framework.negotiation import DefaultContentNegotiation
@@ -21,15 +21,7 @@ from billing.statements.models import Statement
 from core import clock, pdf
 from core.db.fields import CODE_PATTERN
 from portal import queries
-from portal.api.base import LineSerializer, MonthField, TaxSerializer, decimal, validated
-from tariffs.rating.rounding import Usage, as_usage
-
-
-@extend_schema_field({"type": "number", "description": "Whole, or with one decimal for gas read to 0.1 m³."})
-class UsageField(serializers.Field):
-    def to_representation(self, value: Usage) -> int | float:
-        usage = as_usage(value)
-        return usage if isinstance(usage, int) else float(usage)
+from portal.api.base import LineSerializer, MonthField, NumberField, TaxSerializer, decimal, validated
 
 
 class ContractSerializer(serializers.ModelSerializer):
@@ -63,9 +55,9 @@ class ReadingSerializer(serializers.Serializer):
 
 class UsageSerializer(serializers.Serializer):
     month = MonthField()
-    usage = UsageField(allow_null=True)
+    usage = NumberField(allow_null=True)
     total = serializers.IntegerField(allow_null=True)
-    usage_year_before = UsageField(allow_null=True)
+    usage_year_before = NumberField(allow_null=True)
     total_year_before = serializers.IntegerField(allow_null=True)
 
 
@@ -76,7 +68,7 @@ class StatementSerializer(serializers.Serializer):
     month = MonthField()
     period_start = serializers.DateField(source="document.period.start", allow_null=True)
     period_end = serializers.DateField(source="document.period.last", allow_null=True)
-    usage = UsageField(source="document.inputs.facts.usage", allow_null=True)
+    usage = NumberField(source="document.inputs.facts.usage", allow_null=True)
     total = serializers.IntegerField()
     tax = serializers.IntegerField()
     late_charge = serializers.IntegerField()
