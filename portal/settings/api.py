@@ -22,7 +22,10 @@ REST_FRAMEWORK = {
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "Kenshin API",
-    "DESCRIPTION": "Whole yen are integers. Amounts with decimals are strings. Dates are Japanese dates.",
+    "DESCRIPTION": (
+        "Whole yen are integers. Amounts with decimals are strings. A statement's usage is a number,"
+        " with one decimal only for gas that is read to 0.1 m³. Dates are Japanese dates."
+    ),
     "VERSION": "1",
     "SERVE_INCLUDE_SCHEMA": False,
     "COMPONENT_SPLIT_REQUEST": True,
