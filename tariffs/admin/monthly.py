@@ -77,19 +77,20 @@ class MonthlyPriceForm(DraftForm):
 class MonthlyPriceAdmin(PublishableAdmin):
     form = MonthlyPriceForm
     fields = ("name", "first_month", "price", "last_month")
-    list_display = ("__str__", "price", "state", "review")
+    list_display = ("__str__", "unit_price", "state", "review")
     list_filter = ("status", "name")
     ordering = ("-first_month", "name", "-pk")
+    unit_price = column("単価", lambda row: formats.sen(row.price))
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         """Under another name, a correction would take the price away from the tariffs that use it."""
         fields = super().get_readonly_fields(request, obj)
         return (*fields, "name") if obj and obj.supersedes_id else fields
 
-    def remedies(self, row: MonthlyPrice) -> list[str]:  # type: ignore[override]
+    def remedies(self, row: MonthlyPrice) -> list[str]:
         following = f"{add_months(row.last_month, 1):%Y-%m}"
         copied = {"name": row.name, "first_month": following, "price": row.price}
-        return [link("tariffs_monthlyprice_add", "翌月分にコピー", **copied)]
+        return [link("tariffs_monthlyprice_add", "翌月へ複写", **copied)]
 
     def tools(self, request: HttpRequest, row: Any) -> list[str]:
         return super().tools(request, row) + self.remedies(row) if row else []
