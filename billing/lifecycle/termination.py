@@ -157,11 +157,13 @@ def _how_to_avoid(outlook: Outlook) -> str:
 
 
 def supply_afterwards(contract: Contract, day: date) -> list[tuple[str, str]]:
-    fuel = contract.get_fuel_display()
+    fuel, remedy = contract.get_fuel_display(), _LAST_RESORT[contract.fuel]
+    if contract.plan_on(day).plan.usage_places:  # LP and community gas have no supplier of last resort
+        remedy = "ほかの販売事業者にお申し込みください。"
     return [
         (
             "供給の停止",
             f"{formats.day(day)}までにほかの小売事業者と契約されないと、{fuel}の供給が止まります。",
         ),
-        ("契約先がないとき", _LAST_RESORT[contract.fuel]),
+        ("契約先がないとき", remedy),
     ]

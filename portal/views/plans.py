@@ -47,7 +47,7 @@ def plan(request: HttpRequest, code: str) -> HttpResponse:
         ],
         "terms": [
             block
-            for draw in (sheets.formulas, sheets.proration, sheets.payment)
+            for draw in (sheets.formulas, sheets.roundings, sheets.proration, sheets.payment)
             for block in draw(chosen, sheets.with_payment_terms(chosen, tariff, today, rates))
         ],
     }

@@ -3,6 +3,7 @@
 import pytest
 
 from billing.contracts.models import Contract, ContractOption
+from billing.lifecycle.termination import supply_afterwards
 from billing.workflows.imports.contract_options import Listed, parse
 from core.models import AuditEntry
 from core.tables.cells import CellError
@@ -164,6 +165,12 @@ def test_gas_read_to_tenths_cannot_change_to_whole_cubic_metres(world):
         "plans-1-effective_date": "2024-07-01",
     }
     assert "使用量の単位" in edit(clerk.client, **later).text
+
+
+def test_an_lp_customer_is_not_sent_to_a_supplier_of_last_resort(world):
+    make_plan("lp")
+    told = dict(supply_afterwards(world.contract("G1", plan="lp"), day("2024-08")))
+    assert told["契約先がないとき"] == "ほかの販売事業者にお申し込みください。"
 
 
 def test_a_change_between_tax_bases_waits_for_the_next_period(world):
