@@ -15,6 +15,7 @@ from billing.statements.document import Document
 from billing.statements.models import Bill
 from billing.statements.periods.rerating import Rerating, rerated_facts, with_bands
 from billing.statements.stored import load_stored
+from tariffs.disclosures.scopes import Offer
 from tariffs.models import Fuel, Plan, SizeKind
 from tariffs.published import PublishedRates, Supply, UnbillableError
 from tariffs.rating import Facts, Part, Prices, Size, Tariff, rate
@@ -95,7 +96,7 @@ def compare(contract: Contract, visible: QuerySet[Contract], today: date) -> Com
         months,
         options,
         bool(gas),
-        [plan for plan, tariff in compared.items() if _is_uncapped(tariff)],
+        [plan for plan, tariff in compared.items() if Offer(plan, tariff).is_uncapped("fuel")],
         without_values,
         without_prices,
         has_other_options=bool(offered - {"", *own[-1][1].facts.options}),
@@ -153,13 +154,6 @@ def _options(plan: Plan, current: ContractPlan, months: Sequence[_Month], gas: H
             _gas_discount(content, size if plan.earns_set_discount else None) for _, content in gas
         )
         yield Option(plan, size, total, discount, (plan, size) == (current.plan, current.size))
-
-
-def _is_uncapped(tariff: Tariff) -> bool:
-    """A published unit price does not tell whether the formula behind it has a cap."""
-    return any(
-        each.kind == "fuel" and not each.monthly_unit and each.cap is None for each in tariff.adjustments
-    )
 
 
 def nearest(options: Sequence[Option]) -> list[Option]:

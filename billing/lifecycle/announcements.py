@@ -137,7 +137,7 @@ class RateNews(News):
     @cached_property
     def _comparison(self) -> tuple[Tariff, list[Block], bool] | None:
         """The rates before, the figures that moved, and whether anyone may be worse off."""
-        old = comparisons.predecessor(self.row)
+        old = self.row.predecessor()
         if old is None:
             return None
         return (
