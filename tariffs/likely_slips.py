@@ -13,7 +13,7 @@ from tariffs.rating.tariff import ELECTRICITY, GAS, RAW_MATERIAL
 
 # Published tables meet within a yen or so at their boundaries: 15 m³ is 4,614.40 yen by Kyuden's table A,
 # and 4,614.50 by its table B. At hundreds of m³, a sen of the unit price makes more.
-LARGE_JUMP, LARGE_JUMP_SHARE = 5, Decimal("0.001")
+LARGE_JUMP, LARGE_JUMP_SHARE = Decimal(5), Decimal("0.001")
 
 # In yen. The ranges are narrow enough for a usual figure to fall outside when it gains or loses a digit.
 _USUAL_BASIC = {  # a common size, and its basic charge for a month
@@ -67,8 +67,8 @@ def _basic_slips(plan: Plan, tariff: Tariff) -> Iterator[str]:
         return
     common, low, high = _USUAL_BASIC[SizeKind(plan.size_kind)]
     if plan.size_kind:
-        nearest = min(plan.listed_sizes, key=lambda listed: abs(listed - common))
-        size = Size(Decimal(nearest), plan.size_kind)
+        nearest = min(map(Decimal, plan.listed_sizes), key=lambda listed: abs(listed - common))
+        size = Size(nearest, plan.size_kind)
         what, monthly = f"{size} の基本料金", listed_basic(tariff, size)[0]
         low, high = int(low * nearest / common), int(high * nearest / common)
     elif tariff.tables:

@@ -119,7 +119,9 @@ class Plan(models.Model):
 
     def _check_sizes_are_priced(self) -> None:
         latest = self.versions.current().order_by("effective_date").last()
-        step = latest and latest.basic_steps.last()
+        if latest is None:
+            return
+        step = latest.basic_steps.last()
         if step and step.up_to is not None and step.up_to < max(self.listed_sizes):
             message = f"「{latest.label}」には、{step.up_to} を超える大きさの基本料金がありません。先に新しい版を公開します。"
             raise ValidationError({"sizes": message})
