@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any
 
 from django.db import transaction
@@ -57,7 +58,9 @@ class _Import:
         self.result = Imported()
         self.faults: list[str] = []
         self.added_plans: list[Plan] = []
-        self.seen: dict[object, object] = {}
+        # Two exports may both hold a plan that they refer to, which is fine if they agree.
+        self.seen_plans: set[str] = set()
+        self.seen_versions: dict[tuple[str, date, int], dict[str, Any]] = {}
 
     def store(self, entries: Sequence[PlanEntry]) -> None:
         """Every plan exists before any is referred to, so their order in the files does not matter."""
@@ -126,16 +129,16 @@ class _Import:
         is_new = plan in self.added_plans
         is_settled = plan.versions.filter(status__in=[Status.PUBLISHED, Status.SUBMITTED]).exists()
         for name in changed:
-            if plan.code in self.seen:
+            if plan.code in self.seen_plans:
                 self.refuse(place.key(name), _("一緒に取り込む別のファイルと食い違います。"))
             elif is_settled or name == "fuel":
                 cause = _(
                     "登録済みのプランの値（%(stored)s）と違います。管理画面で変えるか、別のプランにしてください。"
                 )
                 self.refuse(place.key(name), cause % {"stored": getattr(plan, name)})
-        if plan.code in self.seen:
+        if plan.code in self.seen_plans:
             return
-        self.seen[plan.code] = True
+        self.seen_plans.add(plan.code)
         before = {} if is_new else audit.snapshot(plan)
         for name in changed:
             setattr(plan, name, wanted[name])
@@ -167,7 +170,8 @@ class _Import:
             self.faults += faults
             return
         values = version_values(version, entry.rows)
-        if self.seen.setdefault((plan.code, version.effective_date, version.tax_percent), values) != values:
+        start = (plan.code, version.effective_date, version.tax_percent)
+        if self.seen_versions.setdefault(start, values) != values:
             self.refuse(place, _("一緒に取り込む別のファイルと食い違います。"))
             return
         rivals: Any = version.rivals()

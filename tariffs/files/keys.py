@@ -1,6 +1,5 @@
 """The keys of a file. They are the models' fields, so a field that a model gains can be written at once."""
 
-from functools import cache
 from typing import Any
 
 from django.db import models
@@ -17,7 +16,6 @@ SHAPING = ("fuel", "size_kind", "usage_places")
 _IMPLIED = {"id", "retailer", "plan", "version", "position", "band", "supersedes"}
 
 
-@cache
 def fields_of(model: type[models.Model]) -> dict[str, Any]:
     return {
         field.name: field

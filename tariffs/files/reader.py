@@ -146,7 +146,7 @@ class _Reader:
     def with_shared(self, own: Table, place: Place) -> tuple[Table, Place]:
         """The values of the sets that it uses, and then its own."""
         merged: Table = {}
-        origins = {}
+        origins: dict[str, Place] = {}
         for name in self.value(values.words, own.get("uses", []), place.key("uses")) or ():
             if name not in self.shared:
                 cause = _("[shared.%(name)s] がありません。") % {"name": name}
