@@ -53,8 +53,15 @@ def broken_promises(old: Any, new: Any, path: tuple[str, ...] = ()) -> Iterator[
     elif name == "required":
         if new and not old:
             yield _fault(path[:-1], "is now required")
-    elif old != new:
+    elif old != new and not _gains_fractions(old, new, path):
         yield _fault(path, f"was {old!r} and is {new!r}")
+
+
+def _gains_fractions(old: Any, new: Any, path: tuple[str, ...]) -> bool:
+    """Tariffs that 0.1.0 could not hold have 2.8 m³ and 0.5 kW. What is whole is still sent as an integer."""
+    quantities = {"usage", "usage_year_before", "sizes", "up_to"}
+    field = path[-3:-2] if path[-2:-1] == ("items",) else path[-2:-1]
+    return (old, new) == ("integer", "number") and "responses" in path and not quantities.isdisjoint(field)
 
 
 def _broken_in_mapping(old: dict[str, Any], new: dict[str, Any], path: tuple[str, ...]) -> Iterator[str]:

@@ -132,3 +132,10 @@ def test_a_field_of_the_api_keeps_its_type():
     assert faults_after(path, lambda field: field.update(type="string")) == [
         f"{path} > type: was 'integer' and is 'string'"
     ]
+
+
+def test_only_a_quantity_may_gain_fractions():
+    fields = "api > GET /api/v1/statements/{number}/ > responses > 200 > application/json > fields"
+    assert faults_after(f"{fields} > usage", lambda field: field.update(type="number")) == []
+    assert faults_after(f"{fields} > usage", lambda field: field.update(type="string")) != []
+    assert faults_after(f"{fields} > total", lambda field: field.update(type="number")) != []
