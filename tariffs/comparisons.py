@@ -27,16 +27,6 @@ _NAMES_AND_PRICES = {
 }
 
 
-def predecessor(version: TariffVersion) -> TariffVersion | None:
-    """The latest earlier version at the same tax rate, or else at any."""
-    earlier = TariffVersion.objects.current().filter(
-        plan=version.plan_id, effective_date__lt=version.effective_date
-    )
-    return max(
-        earlier, key=lambda each: (each.tax_percent == version.tax_percent, each.effective_date), default=None
-    )
-
-
 def figure_table(old: TariffVersion, new: TariffVersion, heads: Sequence[str] = REVISED) -> list[Block]:
     """Nothing if no figure differs. Two revisions always differ in date, which is no news."""
     date_label = TariffVersion._meta.get_field("effective_date").verbose_name

@@ -79,7 +79,7 @@ def _comparison(plans: list[Plan], since: date, old_text: Drawn, drawn: Drawn) -
     for version in (
         TariffVersion.objects.current().filter(plan__in=plans, effective_date=since).order_by("pk")
     ):
-        if old := comparisons.predecessor(version):
+        if old := version.predecessor():
             found += comparisons.figure_table(old, version)
     return found + comparisons.section_table(editions.changes(old_text, drawn))
 
