@@ -287,13 +287,17 @@ class AuditedAdmin(BaseAdmin):
         audit.record(audit.Actor.of(request.user), audit.DELETED, obj, changes)
         super().delete_model(request, obj)
 
+    def row_models(self, request: HttpRequest, row: Any) -> list[Any]:
+        """The models whose rows are edited on this row's form."""
+        return [inline.model for inline in self.get_inlines(request, row)]
+
     def _snapshot(self, request: HttpRequest, row: Any) -> dict[str, str]:
         values = audit.snapshot(row)
-        for inline in self.get_inlines(request, row):
-            parent = next(f for f in inline.model._meta.concrete_fields if f.related_model is self.model)
-            children = inline.model._default_manager.filter(**{parent.name: row})
+        for model in self.row_models(request, row):
+            parent = next(f for f in model._meta.concrete_fields if f.related_model is self.model)
+            children = model._default_manager.filter(**{parent.name: row})
             for number, child in enumerate(children if children.ordered else children.order_by("pk"), 1):
-                prefix = f"{inline.model._meta.verbose_name} {number} "
+                prefix = f"{model._meta.verbose_name} {number} "
                 own = audit.snapshot(child).items()
                 values |= {prefix + label: value for label, value in own if label != parent.verbose_name}
         return values

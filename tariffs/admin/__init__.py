@@ -1,1 +1,1 @@
-from tariffs.admin import files, monthly, plans, versions  # noqa: F401  # they register the models
+from tariffs.admin import files, monthly, new_plans, plans, versions  # noqa: F401  # they register the pages

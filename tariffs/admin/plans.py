@@ -3,10 +3,13 @@ from typing import Any
 from django import forms
 from django.contrib import admin
 from django.http import HttpRequest
+from django.utils.html import format_html
 
 from core.admin.base import AuditedAdmin, ReasonForm, link
 from tariffs import invoice_numbers
 from tariffs.models import Plan, Retailer
+
+_DECIDE_AMOUNTS = ("size_kind", "usage_places", "month_by_reading_date", "earns_set_discount")
 
 
 class RetailerForm(ReasonForm):
@@ -34,13 +37,28 @@ class RetailerAdmin(AuditedAdmin):
         return ("code",) if obj else ()
 
 
+class PlanForm(ReasonForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if "usage_places" in self.fields:
+            self.fields["usage_places"].required = False  # a post without it keeps the plan's own
+
+    def clean_usage_places(self) -> int:
+        places = self.cleaned_data["usage_places"]
+        return self.instance.usage_places if places == "" else places
+
+
 @admin.register(Plan)
 class PlanAdmin(AuditedAdmin):
+    form = PlanForm
     list_display = ("name", "code", "fuel", "retailer")
     list_select_related = ("retailer",)
     ordering = ("pk",)
     fieldsets = (
-        (None, {"fields": ("retailer", "code", "name", "name_en", "fuel", "size_kind", "sizes")}),
+        (
+            None,
+            {"fields": ("retailer", "code", "name", "name_en", "fuel", "size_kind", "sizes", "usage_places")},
+        ),
         ("計算の決まり", {"fields": ("month_by_reading_date", "earns_set_discount", "solo_plan")}),
         (
             "契約の決まり",
@@ -52,18 +70,31 @@ class PlanAdmin(AuditedAdmin):
         ),
     )
 
+    def sections(self, request: HttpRequest, row: Any) -> Any:
+        (_name, head), *others = super().sections(request, row)
+        if row is None:
+            easier = link("new_plan", "ひな形・コピーから作る")
+            head = {**head, "description": format_html("{}と、料金まで続けて入力できます。", easier)}
+        return [(None, head), *others]
+
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         if obj is None:
             return ()
         # What decides a bill's amount is frozen with the first published version.
         if obj.versions.current().exists():
-            return ("code", "fuel", "retailer", "size_kind", "month_by_reading_date", "earns_set_discount")
+            return ("code", "fuel", "retailer", *_DECIDE_AMOUNTS)
         return ("code", "fuel")
 
     def tools(self, request: HttpRequest, row: Any) -> list[str]:
         if row is None:
-            return []
+            return [
+                link("new_plan", "ひな形・コピーから作る"),
+                link("import_tariffs", "ファイルから取り込む"),
+                link("check_tariffs", "ファイルの計算例を確かめる"),
+            ]
         return [
             link("tariffs_tariffversion_changelist", "料金表の版", plan__id__exact=row.pk),
             link("tariffs_tariffversion_add", "料金表を作る", plan=row.pk),
+            link("copy_plan", "プランをコピーする", row.pk),
+            link("export_tariff", "ファイルに書き出す", row.pk),
         ]

@@ -117,7 +117,6 @@ def test_a_new_retailer_and_plan_need_no_code(world, visit, settings):
     assert "80 を超える使用量の料金がありません" in clerk.page.locator("#tables-1 .field-up_to").inner_text()
     table(1, "B", "", 1200, 180)
     clerk.fill(due_days=25)
-    clerk.click("保存して編集を続ける")
 
     clerk.page.locator("#discount_rows-group .add-row a").click()
     clerk.fill({"discount_rows-0-amount_0": 50, "discount_rows-0-amount_1": 150})
@@ -127,6 +126,7 @@ def test_a_new_retailer_and_plan_need_no_code(world, visit, settings):
     adjustment |= {"price_unit": 10, "average_unit": 10, "difference_unit": 100}
     clerk.fill({f"adjustments-0-{name}": value for name, value in adjustment.items()})
     clerk.click("保存")
+    clerk.fill(checked=True)  # it has no worked example
     clerk.click("承認して公開する")
 
     world.prices("2024-07", "2024-07")

@@ -34,7 +34,7 @@ def _as_shown(field):
 def form_data(response, **changes):
     """What a browser would post from an admin change form."""
     forms = [response.context["adminform"].form]
-    for inline in response.context["inline_admin_formsets"]:
+    for inline in [*response.context["inline_admin_formsets"], *getattr(forms[0], "tables", {}).values()]:
         forms += [inline.formset.management_form, *inline.formset.forms]
     values = {field.html_name: _as_shown(field) for form in forms for field in form}
     return {
@@ -66,7 +66,7 @@ def test_someone_who_edited_a_draft_cannot_approve_it_and_nobody_approves_an_uns
     seen, edit = approval.edition(draft), reverse("admin:tariffs_tariffversion_change", args=[draft.pk])
     client.force_login(world.staff("editor"))
     client.post(edit, form_data(client.get(edit), **{"blocks-0-unit_price": "19.00"}))
-    assert approval.history(draft).last().changes == {"電力量料金 1 単価（円/kWh）": ["18.35", "19.00"]}
+    assert approval.history(draft).last().changes == {"段階 1 単価（円）": ["18.35", "19.00"]}
     refusal = client.post(
         review_url(draft),
         {"action": "publish", "checked": "on", "edition": approval.edition(draft)},

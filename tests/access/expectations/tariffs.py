@@ -28,6 +28,7 @@ def _decision(action):
 
 
 SOURCE = {"source": "公表資料"}
+NEW_PLAN = {"code": "other", "name": "別", "retailer": "{unpaid_retailer}", "effective_date": "2031-01-01"}
 FUTURE = {"first_month": "2031-01", "last_month": "2031-02"}
 TARIFF_FILE = {"file": (EXAMPLES / "tariffs" / "sugai-lp.toml").read_bytes()}
 
@@ -68,6 +69,10 @@ EXPECTED = [
     form("/admin/tariffs/check/", TARIFF_READERS, "", TARIFF_FILE),
     form("/admin/tariffs/import/", EDITORS, VERSIONS, TARIFF_FILE),
     download("/admin/tariffs/export/{gas_plan}/", TARIFF_READERS),
+    get("/admin/tariffs/new-plan/", EDITORS),
+    form("/admin/tariffs/new-plan/lp/", EDITORS, VERSIONS, NEW_PLAN),
+    form("/admin/tariffs/copy-plan/{gas_plan}/", EDITORS, VERSIONS, NEW_PLAN),
+    form("/admin/tariffs/try-version/{tariffs.tariffversion}/", EDITORS, ""),
     form("/admin/tariffs/prices-from-trade/", EDITORS, "tariffs_importprice", {"month": "2025-01"}),
     _approved("tariffs.tariffversion"),
     _approved("tariffs.importprice"),
