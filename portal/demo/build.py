@@ -28,7 +28,7 @@ from core.jobs import control
 from core.models import User
 from core.tables.importing import Importer
 from portal import roles
-from portal.demo import files, paying
+from portal.demo import files, paying, plans
 from portal.demo.households import HOUSEHOLDS
 from tariffs.disclosures.models import GasQuality
 from tariffs.models import Retailer, Subsidy, Surcharge, TariffVersion
@@ -60,6 +60,7 @@ def build(*, today: date, password: str) -> None:
         raise RefusalError("The demo is built only in its own data folder: run `kenshin demo`.")
     _invent_retailers()
     _complete_catalogue(today)
+    plans.publish(today, ACTOR)
     _import(PriceImporter, files.prices(today), "prices.csv", today)
     _import(ContractImporter, files.contracts(today), "contracts.csv", today)
     _import(ReadingImporter, files.readings(today), "readings.csv", today)

@@ -4,12 +4,15 @@ import math
 import random
 from collections.abc import Iterator
 from datetime import date, timedelta
+from decimal import Decimal
 from typing import Any
 
 from billing.metering.intervals import days_of
 from core.dates import Period, add_months, month_of
 from portal.demo.households import HOUSEHOLDS, MONTHS, Deal, Household
+from tariffs.models import Plan
 from tariffs.rating.bands import slot_time
+from tariffs.rating.rounding import Usage, round_usage
 
 Record = dict[str, Any]
 
@@ -19,6 +22,8 @@ _POWER = (1.3, 1.25, 1.05, 0.85, 0.75, 0.8, 1.05, 1.3, 1.15, 0.8, 0.75, 0.95)
 _COOLING = (0.5, 0.5, 0.4, 0.4, 0.7, 1.2, 1.9, 2.2, 1.8, 1.0, 0.5, 0.5)
 # A home's use in each hour of the day, against its average.
 _HOURS = (5, 4, 4, 4, 4, 5, 11, 16, 12, 8, 7, 7, 9, 8, 7, 7, 9, 13, 19, 21, 20, 18, 13, 9)
+# What heating water at night adds to that in an average month. It follows the seasons as gas does.
+_HOT_WATER = (4, 18, 32, 34, 30, 14, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 4, 6)
 _DIGITS = 6
 BANK = {"bank_code": "0001", "branch_code": "001", "account_type": "1", "account_number": "0000000"}
 
@@ -27,10 +32,20 @@ def months(today: date) -> list[date]:
     return [add_months(month_of(today), -back) for back in range(MONTHS, -1, -1)]
 
 
-def prices(today: date) -> Iterator[Record]:
-    # A final bill can belong to next month, so the prices run one month ahead.
+def _market(today: date) -> Iterator[tuple[date, float]]:
+    """Fuel prices, between −1 and 1. A final bill can belong to next month, so they run one month ahead."""
     for month in [*months(today), add_months(month_of(today), 1)]:
-        wave = math.sin((month.year * 12 + month.month) / 3.1)
+        yield month, math.sin((month.year * 12 + month.month) / 3.1)
+
+
+def monthly_prices(today: date) -> Iterator[tuple[date, Decimal]]:
+    """The adjustment that the LP plan publishes for each m³."""
+    for month, wave in _market(today):
+        yield month, Decimal(f"{8 + 19 * wave:.1f}")
+
+
+def prices(today: date) -> Iterator[Record]:
+    for month, wave in _market(today):
         yield {
             "month": f"{month:%Y-%m}",
             "lng": round(91_000 + 7_300 * wave),
@@ -93,12 +108,12 @@ def readings(today: date) -> Iterator[Record]:
         previous, end = _term(household, today)
         days = [month.replace(day=household.reading_day) for month in months(today)]
         days = [day for day in days if previous < day <= (end or today)] + ([end] if end else [])
-        value = 1000
+        value: Usage = 1000
+        places = Plan.objects.get(code=deal.plan).usage_places
         for day in days:
             middle = previous + timedelta(days=(day - previous).days * 2 // 3)
-            used = round(
-                deal.usual * season[middle.month - 1] * (day - previous).days / 30 * draw.uniform(0.9, 1.1)
-            )
+            usual = deal.usual * season[middle.month - 1] * (day - previous).days / 30
+            used = round_usage(Decimal(usual * draw.uniform(0.9, 1.1)), places)
             value += -90 if household.misread and day == days[-1] else used
             yield {"contract_number": number, "date": day, "value": value}
             previous = day
@@ -110,15 +125,23 @@ def intervals(today: date) -> Iterator[Record]:
         for day in (
             days_of(Period(_term(household, today)[0], today)) if "smart_meter" in deal.columns else ()
         ):
-            daily = deal.usual * _POWER[day.month - 1] / 30 * draw.uniform(0.8, 1.2)
-            shares = [
-                hour * draw.uniform(0.75, 1.25) / 2 / sum(_HOURS) for hour in _HOURS for _half in range(2)
-            ]
+            daily = deal.usual / 30 * draw.uniform(0.8, 1.2)
+            shares = [hour * draw.uniform(0.75, 1.25) / 2 for hour in _hours(deal, day) for _half in range(2)]
             yield {
                 "contract_number": number,
                 "date": day,
                 **{slot_time(slot): f"{daily * share:.2f}" for slot, share in enumerate(shares)},
             }
+
+
+def _hours(deal: Deal, day: date) -> list[float]:
+    """Each hour's use, as a share of an average day's."""
+    water = _HOT_WATER if deal.heats_at_night else [0] * len(_HOURS)
+    whole = sum(_HOURS) + sum(water)
+    return [
+        (living * _POWER[day.month - 1] + heating * _HEATING[day.month - 1]) / whole
+        for living, heating in zip(_HOURS, water, strict=True)
+    ]
 
 
 def mandates() -> Iterator[Record]:

@@ -12,6 +12,7 @@ class Deal:
     usual: int  # usage in an average month
     size: str = ""
     columns: dict[str, Any] = field(default_factory=dict)  # more columns of the contracts file
+    heats_at_night: bool = False  # its water, with electricity
 
 
 @dataclass(frozen=True)
@@ -64,4 +65,9 @@ HOUSEHOLDS = (
               (Deal("kyuden-gas", 24, "", _CARD),), 1, misread=True),
     Household("late", "仮名 五郎", "カメイ ゴロウ", "支払いの遅れ、延滞利息と督促",
               (Deal("kyuden-gas", 31, "", _SLIP),), 4, pays_late=True),
+    Household("all-electric", "試作 七海", "シサク ナナミ", "オール電化、時間帯別のプランとオプションの割引",
+              (Deal("demo-all-electric", 560, "6kW", {**_DEBIT, **_SMART, "options": "all-electric"},
+                    heats_at_night=True),), 7),
+    Household("lp-gas", "例題 八郎", "レイダイ ハチロウ", "LPガス、0.1m³ 単位の検針、設備料金と税抜の単価",
+              (Deal("demo-lp-gas", 9, "", _CARD),), 12),
 )  # fmt: skip

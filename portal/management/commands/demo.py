@@ -32,7 +32,7 @@ class Command(KenshinCommand):
         listener = server.listen("127.0.0.1", port)
         password = self._prepare(reset)
         for email, about in build.logins():
-            self.stdout.write(f"{email:<24}{about}")
+            self.stdout.write(f"{email:<26}{about}")
         self.stdout.write(_("パスワード（全員共通）: %(password)s") % {"password": password})
         self.stdout.write(
             _("お客さま: %(address)s/  管理画面: %(address)s/admin/") % {"address": server.address(listener)}
