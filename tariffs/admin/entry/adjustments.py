@@ -1,5 +1,6 @@
 """The form of an adjustment, which shows the inputs of one way of arriving at its unit price."""
 
+from dataclasses import replace
 from typing import Any
 
 from django import forms
@@ -95,7 +96,7 @@ class AdjustmentForm(RowForm):
     def cell(self, name: str) -> Cell:
         cell = super().cell(name)
         if name in _FIGURES and name not in self.in_use and name not in self.errors:
-            return cell._replace(state=UNFIT)
+            return replace(cell, state=UNFIT)
         return cell
 
     def clean(self) -> dict[str, Any]:

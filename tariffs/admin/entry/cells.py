@@ -1,9 +1,11 @@
 """A form's fields as the page shows them. Every field is always posted, so hiding one loses nothing."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, ClassVar, NamedTuple
+from dataclasses import dataclass
+from typing import Any, ClassVar
 
 from django import forms
+from django.forms.boundfield import BoundField
 
 from tariffs.admin.entry.inputs import Checkboxes, FigureInput
 from tariffs.admin.entry.outline import Outline
@@ -12,8 +14,9 @@ from tariffs.admin.entry.outline import Outline
 SHOWN, SPARE, UNFIT = "shown", "spare", "unfit"
 
 
-class Cell(NamedTuple):
-    field: forms.BoundField
+@dataclass(frozen=True)
+class Cell:
+    field: BoundField
     label: str
     state: str
     is_set: bool  # it is wrong, or holds something other than its default

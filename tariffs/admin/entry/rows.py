@@ -152,7 +152,7 @@ class BandForm(RowForm):
 
     @staticmethod
     def values_of_blocks(blocks: list[EnergyBlock]) -> dict[str, Any]:
-        values = {}
+        values: dict[str, Any] = {}
         for number, block in enumerate(blocks):
             values |= {f"unit_price_{number}": block.unit_price, f"up_to_{number}": block.up_to}
         return values
