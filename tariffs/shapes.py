@@ -101,7 +101,7 @@ _LISTED = (
         "power",
         "kW 制・季節別（低圧電力など）",
         "基本料金が「1kW につき○円」で、単価が夏季とその他季で変わります。動力のプランです。",
-        {"fuel": Fuel.ELECTRICITY, "size_kind": SizeKind.KILOWATT, "sizes": "0.5,1-49"},
+        {"fuel": Fuel.ELECTRICITY, "size_kind": SizeKind.KILOWATT, "sizes": "0.5,1-49", "three_phase": True},
         _USUAL,
         (*_ELECTRIC, *_BY_SIZE, "bands", "blocks_per_size"),
         {

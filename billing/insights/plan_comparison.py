@@ -112,12 +112,10 @@ def _candidates(contract: Contract, rates: PublishedRates, today: date) -> dict[
         "has_bulk": current.needs_bulk_electricity and today < (contract.bulk_end_date or date.max),
         "has_dedicated_meter": current.size_kind == SizeKind.CAPACITY,
     }
-    supply = (current.retailer_id, current.fuel, current.usage_places)
     return {
         plan: tariff
         for plan, tariff in rates.offered(today)
-        if (plan.retailer_id, plan.fuel, plan.usage_places) == supply
-        and (plan == current or not obstacle(plan, **situation))
+        if plan.supply == current.supply and (plan == current or not obstacle(plan, **situation))
     }
 
 

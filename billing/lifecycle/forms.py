@@ -124,12 +124,7 @@ class RequestForm(forms.Form):
 
     def _add_plan(self, contract: Contract, today: date) -> None:
         now = contract.plan_on(today)
-        plans = Plan.objects.filter(
-            Q(on_sale=True) | Q(pk=now.plan_id),
-            fuel=contract.fuel,
-            retailer=now.plan.retailer_id,
-            usage_places=now.plan.usage_places,
-        )
+        plans = Plan.objects.filter(Q(on_sale=True) | Q(pk=now.plan_id), **now.plan.supply)
         successor = now.plan.solo_plan_id if contract.bulk_end_date else None
         self.fields["plan"] = PlanField(
             plans, label=_("料金プラン"), initial=successor or now.plan_id, empty_label=None

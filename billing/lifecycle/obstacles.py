@@ -74,10 +74,7 @@ def _unfit(outlook: Outlook) -> str:
     is_same = (plan, request.size) == (outlook.now.plan, outlook.now.size)
     if is_same and not (outlook.cancelled_changes or outlook.new_payment_method):
         return _("いまのご契約と同じ内容です。")
-    same_supplier = plan.fuel == contract.fuel and plan.retailer_id == outlook.now.plan.retailer_id
-    # A dial that is read to 0.1 m³ and then in whole m³ would have its fraction billed twice.
-    same_gas = plan.usage_places == outlook.now.plan.usage_places
-    if not (same_supplier and same_gas and outlook.tariff(plan)):
+    if plan.supply != outlook.now.plan.supply or not outlook.tariff(plan):
         return _("このプランには変更できません。")
     if outlook.lacks_smart_meter and not request.by_staff:
         return _("このプランには、30 分ごとの使用量を計るスマートメーターが必要です。")

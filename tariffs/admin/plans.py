@@ -62,7 +62,15 @@ class PlanAdmin(AuditedAdmin):
         ("計算の決まり", {"fields": ("month_by_reading_date", "earns_set_discount", "solo_plan")}),
         (
             "契約の決まり",
-            {"fields": ("on_sale", "needs_bulk_electricity", "term_by_readings", "shares_arrears")},
+            {
+                "fields": (
+                    "on_sale",
+                    "three_phase",
+                    "needs_bulk_electricity",
+                    "term_by_readings",
+                    "shares_arrears",
+                )
+            },
         ),
         (
             "選べる支払方法",

@@ -63,6 +63,11 @@ class Plan(models.Model):
         choices=[(0, "1m³・1kWh 単位"), (1, "0.1m³ 単位（LPガス・簡易ガス）")],
         default=0,
     )
+    three_phase = models.BooleanField(
+        "動力（三相）のプラン",
+        default=False,
+        help_text="電灯のプランとは、比べることも変更することもできません。",
+    )
     month_by_reading_date = models.BooleanField(
         "請求月を常に検針日の月にする",
         default=False,
@@ -130,6 +135,14 @@ class Plan(models.Model):
     def title(self) -> str:
         """Its name in the active language."""
         return self.name_en if get_language() == "en" and self.name_en else self.name
+
+    @property
+    def supply(self) -> dict[str, object]:
+        """What a plan must share with this one to take its place on the same meter.
+
+        A dial that is read to 0.1 m³ and then in whole m³ would have its fraction billed twice.
+        """
+        return {name: getattr(self, name) for name in ("retailer_id", "fuel", "usage_places", "three_phase")}
 
     @property
     def has_listed_sizes(self) -> bool:

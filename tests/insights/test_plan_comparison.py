@@ -80,3 +80,13 @@ def test_lp_gas_and_city_gas_are_never_offered_for_each_other(world):
     bill_july(world)
     assert totals(compared(world, "G1")) == {("lp", ""): 4_686, ("cheap", ""): 4_686 - 1_100}
     assert list(totals(compared(world, "G2"))) == [("kyuden-gas", "")]
+
+
+def test_a_power_plan_is_not_offered_to_a_home_on_a_lighting_plan(world):
+    electricity_plans()
+    publish_price("容量拠出金単価", 1)
+    Plan.objects.filter(code="power").update(three_phase=True)
+    smart_home(world, "E1", "lamp-a", "")
+    bill_july(world)
+    offered = {code for code, _size in totals(compared(world, "E1"))}
+    assert offered & {"night", "power"} == {"night"}
