@@ -63,7 +63,7 @@ def _uses_in(version: TariffVersion, tariff: Tariff, name: str) -> Iterator[Use]
         if modifier.per == PER_USAGE:
             yield Use(version, f"{modifier.name}（{per_unit}）", 0 if is_discount else -most, most, move)
         else:
-            per = "契約の大きさ 1 あたり" if modifier.per == PER_SIZE else "1 契約あたり"
+            per = "1kW・1kVA・10A あたり" if modifier.per == PER_SIZE else "1 契約あたり"
             yield Use(version, f"{modifier.name}（{per}）", 0 if is_discount else -_ANY)
 
 

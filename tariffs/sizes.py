@@ -62,12 +62,8 @@ def fit_size(plan: Plan, size: Size | None) -> Size | None:
 
 
 def in_kva(size: Size | None) -> Decimal:
-    """For comparing sizes: 10 A at 100 V is 1 kVA, and so is 1 kW."""
-    if size is None:
-        return Decimal(0)
-    if size.unit == SizeUnit.AMPERE:
-        return size.value / 10
-    return size.value
+    """For comparing sizes."""
+    return size.in_kilowatts if size else Decimal(0)
 
 
 def plan_parser(plans: Iterable[Plan]) -> Callable[[str], Plan]:

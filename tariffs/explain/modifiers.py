@@ -9,9 +9,18 @@ from core.formats import month as month_name
 from core.formats import number, sen
 from tariffs.explain import roundings
 from tariffs.explain.context import Context
-from tariffs.explain.names import LABELS, listing, local_name, qualified, quantity, usage_charge_name
+from tariffs.explain.names import (
+    LABELS,
+    kilowatt_name,
+    listing,
+    local_name,
+    qualified,
+    quantity,
+    usage_charge_name,
+)
 from tariffs.models import PaymentMethod
-from tariffs.rating import Line, Modifier, Tariff
+from tariffs.rating import Line, Modifier, Size, Tariff
+from tariffs.rating.inputs import AMPERE, KILOWATT
 from tariffs.rating.modifiers import TOTAL
 from tariffs.rating.tariff import LAST, PER_SIZE
 
@@ -90,9 +99,10 @@ def _monthly_steps(at: Context, modifier: Modifier) -> Iterator[str]:
     size, monthly = at.part.size, at.workings["monthly"]
     values = {"price": sen(at.workings["price"]), "monthly": sen(monthly)}
     if modifier.per == PER_SIZE and size:
-        at.explained.calculation = f"{size} × {values['price']}"
-        text = _("契約 1%(unit)s あたり %(price)s で、%(size)s では 1か月 %(monthly)s です。")
-        yield text % {**values, "unit": size.unit, "size": size}
+        counted = Size(size.in_kilowatts, KILOWATT) if size.unit == AMPERE else size
+        at.explained.calculation = f"{counted} × {values['price']}"
+        text = _("契約 %(per)s あたり %(price)s で、%(size)s では 1か月 %(monthly)s です。")
+        yield text % {**values, "per": kilowatt_name(size.unit), "size": size}
     else:
         yield _("1契約につき、1か月 %(monthly)s です。") % values
     if "days" in at.workings and not modifier.prorated:

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from core.formats import number
 from tariffs.rating import Band, Modifier, Table, Tariff
+from tariffs.rating.inputs import AMPERE
 from tariffs.rating.rounding import Usage
 from tariffs.rating.tariff import GAS
 
@@ -136,3 +137,8 @@ def discount_columns(tables: Sequence[Table]) -> list[str]:
                 f"{name} {usage_range(split, None, 'm³')}",
             ]
     return headings
+
+
+def kilowatt_name(unit: str) -> str:
+    """What a price by size is for: 1kW, 1kVA or 10A."""
+    return f"10{unit}" if unit == AMPERE else f"1{unit}"

@@ -631,7 +631,7 @@ class Migration(migrations.Migration):
                         choices=[
                             ("contract", "1 契約・1 か月あたり"),
                             ("usage", "使用量 1kWh・1m³ あたり"),
-                            ("size", "契約の大きさ 1 あたり"),
+                            ("size", "契約の大きさ 1kW・1kVA・10A あたり"),
                         ],
                         default="contract",
                         max_length=8,
@@ -777,7 +777,7 @@ class Migration(migrations.Migration):
                         choices=[
                             ("contract", "1 契約・1 か月あたり"),
                             ("usage", "使用量 1kWh・1m³ あたり"),
-                            ("size", "契約の大きさ 1 あたり"),
+                            ("size", "契約の大きさ 1kW・1kVA・10A あたり"),
                         ],
                         default="contract",
                         max_length=8,

@@ -140,7 +140,7 @@ class Modifier(OrderedRow):
     class Per(models.TextChoices):
         CONTRACT = tariff.PER_CONTRACT, "1 契約・1 か月あたり"
         USAGE = tariff.PER_USAGE, "使用量 1kWh・1m³ あたり"
-        SIZE = tariff.PER_SIZE, "契約の大きさ 1 あたり"
+        SIZE = tariff.PER_SIZE, "契約の大きさ 1kW・1kVA・10A あたり"
 
     class Stage(models.TextChoices):
         IN_SUM = tariff.IN_SUM, "料金の合計にふくめる（端数処理の前）"

@@ -39,6 +39,11 @@ class Size(Struct, frozen=True, array_like=True):
     value: Decimal
     unit: str
 
+    @property
+    def in_kilowatts(self) -> Decimal:
+        """10 A at 100 V count as 1 kW, and so does 1 kVA. A gas capacity stays as it is."""
+        return self.value / 10 if self.unit == AMPERE else self.value
+
     def __str__(self) -> str:
         return f"{self.value.normalize():f}{self.unit.replace('3', '³')}"
 

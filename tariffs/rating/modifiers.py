@@ -63,7 +63,7 @@ def _amount(
         workings |= {"usage": portion.usage, "unit": price}
     else:
         size = portion.part.size
-        monthly = price * size.value if modifier.per == PER_SIZE and size else price
+        monthly = price * size.in_kilowatts if modifier.per == PER_SIZE and size else price
         exact = days.money(monthly)
         workings |= {"price": price, "monthly": monthly, **days.workings}
     amount = rounded(exact, modifier.rounding)

@@ -46,7 +46,12 @@ class Portion(Struct, frozen=True):
 
     @property
     def billed_usage(self) -> Usage:
-        """What the subsidy and the surcharge count: 15 kWh if 9 are used of the 15 that are covered."""
+        """What the subsidy and the surcharge count: 15 kWh if 9 are used of the 15 that are covered.
+
+        Gas is adjusted and subsidised as it is metered.
+        """
+        if self.part.tariff.fuel == GAS:
+            return self.usage
         return max(self.usage, self.covered)
 
 

@@ -71,7 +71,7 @@ def _add_adjustments(sheet: Sheet, portion: Portion, table: int, prices: Prices)
             sheet.add(
                 kind, amount, covered=portion.covered, monthly=for_first, **workings, **of_month.workings
             )
-            usage = as_usage(usage - portion.covered)
+            usage = as_usage(max(usage - portion.covered, 0))
         if usage or for_first is None:
             amount = rounded(usage * per_unit, tariff.adjustment_rounding)
             sheet.add(kind, amount, usage=usage, unit=per_unit, **workings)

@@ -87,6 +87,8 @@ def _unit_price(tariff: Tariff, rule: Adjustment, *, less_subsidy: bool) -> Iter
 def _covered_usage(tariff: Tariff, rule: Adjustment) -> str:
     values = {"covered": quantity(tariff.first_usage, unit_name(tariff.fuel))}
     if not has_first_line(rule):
+        if tariff.fuel == GAS:
+            return _("最低料金に含まれる %(covered)s には、使った分にだけ調整単価をかけます。") % values
         return _("最低料金に含まれる %(covered)s には、使わなかった分にも調整単価をかけます。") % values
     if rule.monthly_unit:
         return _("最低料金に含まれる %(covered)s の分は、1契約あたりの調整額を毎月公表します。") % values

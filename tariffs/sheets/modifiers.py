@@ -10,7 +10,7 @@ from core.blocks import Block
 from core.formats import number, yen
 from tariffs.explain import roundings
 from tariffs.explain.modifiers import base_name, conditions
-from tariffs.explain.names import LABELS, discount_columns, local_name, unit_name
+from tariffs.explain.names import LABELS, discount_columns, kilowatt_name, local_name, unit_name
 from tariffs.models import Plan
 from tariffs.rating import DiscountRow, Modifier, Tariff
 from tariffs.rating.tariff import AFTER_SUM, LAST, PER_SIZE, PER_USAGE
@@ -60,7 +60,10 @@ def _amount(plan: Plan, tariff: Tariff, modifier: Modifier) -> str:
             "price": price,
         }
     if modifier.per == PER_SIZE and plan.has_listed_sizes:
-        return _("契約 1%(unit)s あたり、1か月 %(price)s です。") % {"unit": plan.size_kind, "price": price}
+        return _("契約 %(per)s あたり、1か月 %(price)s です。") % {
+            "per": kilowatt_name(plan.size_kind),
+            "price": price,
+        }
     if modifier.per == PER_SIZE and plan.size_kind:
         return _("契約の大きさ（kW または m³）1 あたり、1か月 %(price)s です。") % {"price": price}
     return _("1契約につき、1か月 %(monthly)s です。") % {"monthly": price}

@@ -86,7 +86,7 @@ def test_the_other_printed_figures_are_in_the_lines(plan, total, printed):
 
 def test_each_recipe_of_the_manual_is_a_file_that_gives_its_own_totals(tmp_path):
     recipes = re.findall(r"```toml\n(.*?)```", MANUAL, re.DOTALL)
-    assert len(recipes) == 10
+    assert len(recipes) == 9
     for recipe in recipes:
         (tmp_path / "recipe.toml").write_text(recipe, "utf-8")
         totals = [row["total"] for row in check(tmp_path / "recipe.toml")]

@@ -6,8 +6,9 @@ from decimal import Decimal
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from msgspec.structs import replace
 
-from tariffs.rating import Kind
+from tariffs.rating import Kind, Size
 from tariffs.rating.rounding import ROUNDINGS
 from tariffs.rating.tariff import STAGES
 from tests.plans import SHAPES
@@ -176,6 +177,20 @@ def test_a_charge_may_go_by_size_or_by_a_monthly_price():
     charges = [{"name": "容量", "amount": 70, "per": "size"}, *SHAPES["power"][1]["charges"]]
     rating = rated([part(flat(charges=charges), kw=3)], 101, monthly={"容量拠出金単価": "1.55"})
     assert amounts(rating, "charge") == [210, 156]  # 156.55, cut
+
+
+def test_a_charge_by_size_counts_ten_amperes_as_a_kilowatt():
+    levy = flat(charges=[{"name": "容量", "amount": 70, "per": "size"}])
+    thirty_amperes = replace(part(levy, kw=3), size=Size(Decimal(30), "A"))
+    assert amounts(rated([thirty_amperes], 100), "charge") == [210]
+
+
+def test_gas_that_a_first_charge_covers_is_adjusted_only_as_far_as_it_is_used():
+    adjustments = [{"kind": "raw_material", "monthly_unit": "調整"}]
+    lp = tariff("lp", first_charge=500, first_usage=Decimal("0.5"), adjustments=adjustments)
+    assert amounts(rated([part(lp)], Decimal("0.1"), monthly={"調整": "44"}), "raw_material") == [
+        Decimal("4.4")
+    ]
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ from tariffs.admin.entry.cells import SHOWN, UNFIT
 from tariffs.admin.entry.inputs import Checkboxes, suggest_monthly_names
 from tariffs.admin.entry.outline import Outline
 from tariffs.admin.entry.rows import RowForm
+from tariffs.explain.names import kilowatt_name
 from tariffs.models import Charge, Discount, PaymentMethod
 from tariffs.rating.modifiers import TOTAL
 from tariffs.rating.tariff import LAST, PER_SIZE, PER_USAGE
@@ -63,7 +64,9 @@ class ModifierForm(RowForm):
         units = self.outline.units
         tax = "税込" if self.text("stage") == LAST else units["tax"]
         if name == "amount":
-            per = {PER_USAGE: units["unit"], PER_SIZE: units["size"]}.get(self.text("per"), "月")
+            per = {PER_USAGE: units["unit"], PER_SIZE: kilowatt_name(units["size"])}.get(
+                self.text("per"), "月"
+            )
             return f"金額（円/{per}・{tax}）"
         return f"上限（円/月・{tax}）" if name == "cap" else super().label(name)
 
