@@ -14,6 +14,7 @@ from tariffs.explain import Explained, Explainer
 from tariffs.models import Plan, WorkedExample
 from tariffs.rating import Adjustment, Facts, Kind, Part, Prices, Rating, Size, Tariff, rate
 from tariffs.rating.adjustments import missing_prices
+from tariffs.rating.basic import has_basic_for
 from tariffs.rating.periods import covered_days
 from tariffs.rating.rounding import as_usage, cut_usage
 from tariffs.rating.tariff import ELECTRICITY, FUELS
@@ -21,6 +22,8 @@ from tariffs.sizes import BULK, fit_size, parse_electricity, parse_size
 
 # The names under which an example's own figures reach `rate`.
 _UNIT, _FIRST = "調整単価", "最低料金の分の調整額"
+_YEARS = range(1950, 2200)
+_LONGEST_DAYS = 366
 
 
 class ExampleError(RefusalError):
@@ -58,7 +61,7 @@ def check(plan: Plan, tariff: Tariff, example: WorkedExample) -> Checked:
     tariff = _with_given_unit(tariff, example, monthly)
     prices = _prices(tariff, example, monthly)
     period = covered_days(tariff.fuel, facts.kind, facts.from_date, facts.to_date)
-    parts = [Part(period, tariff, _size(plan, example), bands=_bands(tariff, example))]
+    parts = [Part(period, tariff, _size(plan, tariff, example), bands=_bands(tariff, example))]
     try:
         return Checked(example, parts, facts, prices, rate(parts, facts, prices))
     except ArithmeticError:
@@ -91,17 +94,31 @@ def _facts(tariff: Tariff, example: WorkedExample) -> Facts:
 
 def _dates(example: WorkedExample) -> tuple[date, date]:
     """Without dates, it is the whole month that ends on the 15th of its billing month."""
+    for name in ("month", "from_date", "to_date"):
+        if (day := getattr(example, name)) and day.year not in _YEARS:
+            raise ExampleError(name, f"{_YEARS[0]} 年から {_YEARS[-1]} 年までの日付にしてください。")
     if not (example.from_date or example.to_date or example.kind != Kind.REGULAR):
         end = day_in_month(example.month, 15)
         return add_months(end, -1), end
     if not (example.from_date and example.to_date and example.from_date < example.to_date):
         raise ExampleError("to_date", "前回検針日と、それより後の今回検針日の両方が必要です。")
+    if (example.to_date - example.from_date).days > _LONGEST_DAYS:
+        raise ExampleError("to_date", f"算定期間は {_LONGEST_DAYS} 日までです。")
     return example.from_date, example.to_date
 
 
-def _size(plan: Plan, example: WorkedExample) -> Size | None:
+def _size(plan: Plan, tariff: Tariff, example: WorkedExample) -> Size | None:
+    """Any that the version prices, since a plan may withdraw a size after its examples are published."""
     try:
-        return fit_size(plan, parse_size(example.size) if example.size else None)
+        size = parse_size(example.size) if example.size else None
+        if (
+            size
+            and plan.has_listed_sizes
+            and size.unit in ("", plan.size_kind)
+            and has_basic_for(tariff, size)
+        ):
+            return Size(size.value, plan.size_kind)
+        return fit_size(plan, size)
     except CellError as error:
         raise ExampleError("size", error) from None
 

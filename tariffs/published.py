@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 from django.utils.translation import gettext as _
@@ -27,6 +28,7 @@ from tariffs.models import (
 )
 from tariffs.rating import Facts, Kind, Part, Prices, Size, Tariff
 from tariffs.rating.adjustments import missing_prices
+from tariffs.rating.basic import has_basic_for
 from tariffs.rating.periods import covered_days
 from tariffs.rating.rounding import rounded
 from tariffs.rating.tariff import FUELS
@@ -89,6 +91,10 @@ class PublishedRates:
         if isinstance(draft, model):
             rows = [row for row in rows if row.pk != draft.supersedes_id] + [draft]
         return rows
+
+    @cached_property
+    def has_time_of_use(self) -> bool:
+        return any(tariff.is_time_of_use for each in self._versions.values() for _version, tariff in each)
 
     def tax_percent(self, day: date) -> int:
         percent, _fraction = self._tax_shares(day, day, day)[0]
@@ -178,16 +184,7 @@ class PublishedRates:
                         days = Period(days.start, min(days.end, end))
                         found.append(Part(days, tariff, supply.size, supply.suspended, share=share))
                 parts += reversed(found)
-        if len({part.tariff.tax_added for part in parts}) > 1:
-            message = _(
-                "算定期間の途中で、税込の料金表と税抜の料金表が切り替わっています。切替えを検針日に合わせてください。"
-            )
-            raise UnbillableError("missing_tariff", message)
-        if len({part.tariff.usage_places for part in parts}) > 1:
-            message = _(
-                "算定期間の途中で、使用量の単位（1m³ と 0.1m³）が違うプランに切り替わっています。プランの履歴を直してください。"
-            )
-            raise UnbillableError("missing_tariff", message)
+        check_parts(parts)
         return parts
 
     def _tariffs(
@@ -308,6 +305,26 @@ class PublishedRates:
         """The parts and prices to give `rate`. Raises `UnbillableError` if something is lacking."""
         parts = self.parts(supplies, facts, month)
         return parts, self.prices(month, tuple([part.tariff for part in parts]), given)
+
+
+def check_parts(parts: Sequence[Part]) -> None:
+    if len({part.tariff.tax_added for part in parts}) > 1:
+        message = _(
+            "算定期間の途中で、税込の料金表と税抜の料金表が切り替わっています。切替えを検針日に合わせてください。"
+        )
+        raise UnbillableError("missing_tariff", message)
+    if len({part.tariff.usage_places for part in parts}) > 1:
+        message = _(
+            "算定期間の途中で、使用量の単位（1m³ と 0.1m³）が違うプランに切り替わっています。プランの履歴を直してください。"
+        )
+        raise UnbillableError("missing_tariff", message)
+    for part in parts:
+        if not has_basic_for(part.tariff, part.size):
+            message = _(
+                "%(plan)s の「%(label)s」には、%(size)s の基本料金がありません。契約の大きさか料金表を訂正してください。"
+            )
+            values = {"plan": part.tariff.plan_code, "label": part.tariff.label, "size": part.size}
+            raise UnbillableError("missing_tariff", message % values)
 
 
 def subsidy_for(tariff: Tariff, subsidy: Subsidy) -> Decimal:

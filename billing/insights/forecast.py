@@ -12,11 +12,12 @@ from billing.metering.band_mixes import Mix
 from billing.metering.dials import Dial
 from billing.metering.models import Ruling
 from billing.statements.issuing.drafts import compose
+from billing.statements.periods.bands import time_of_use_parts
 from billing.statements.periods.loading import LoadedContract, load_contracts
-from billing.statements.periods.spans import Span, spans
+from billing.statements.periods.spans import spans
 from core.dates import Period, add_months
 from tariffs.published import PublishedRates, UnbillableError
-from tariffs.rating import Facts, Part, Tariff
+from tariffs.rating import Part, Tariff
 from tariffs.rating.bands import is_holiday
 from tariffs.rating.rounding import round_to
 
@@ -38,7 +39,7 @@ def forecast(contract: Contract, today: date) -> Forecast | None:
     span = next((span for span in spans(loaded) if today < span.period.end), None)
     if span is None or not (known := _complete_days(contract, span.period)):
         return None
-    timed = _time_of_use_parts(loaded, span, rates)
+    timed = time_of_use_parts(loaded, span, rates)
     days = _carried_on(known, span.period, loaded.dials, timed[-1].tariff if timed else None)
     _pretend_values(loaded, days, timed)
     loaded.rulings[span.to_date] = Ruling(long_accepted=True)  # it is never saved
@@ -55,14 +56,6 @@ def _complete_days(contract: Contract, period: Period) -> Days:
         day: [value or 0 for value in intervals.read_slots(slots)]
         for day, slots in rows.values_list("date", "slots")
     }
-
-
-def _time_of_use_parts(loaded: LoadedContract, span: Span, rates: PublishedRates) -> list[Part]:
-    try:
-        parts = rates.parts(loaded.supplies, Facts(span.kind, span.from_date, span.to_date, 0), span.month)
-    except UnbillableError:
-        return []
-    return [part for part in parts if part.tariff.is_time_of_use]
 
 
 def _carried_on(known: Days, period: Period, dials: Sequence[Dial], time_of_use: Tariff | None) -> Days:

@@ -22,7 +22,7 @@ from core.jobs import control
 from core.jobs.work import Outcome
 from core.models import Job, Publishable
 from tariffs.models import ImportPrice, MonthlyPrice, Subsidy, Surcharge, TariffVersion, TaxRate
-from tariffs.published import PublishedRates, UnbillableError, subsidy_for
+from tariffs.published import PublishedRates, UnbillableError, check_parts, subsidy_for
 from tariffs.rating import Part, Prices, Tariff, rate
 from tariffs.rating.rounding import Usage, as_usage
 from tariffs.rating.tariff import FUELS
@@ -165,6 +165,7 @@ class _Rerater:
     def total(self, content: Document, parts: Sequence[Part] | None) -> int:
         if parts is None:
             raise UnbillableError(Hold.Reason.NEEDS_INTERVALS, _NO_VALUES)
+        check_parts(parts)
         prices = self._prices(content.basis.prices, tuple(part.tariff for part in parts))
         return rate(parts, rerated_facts(content), prices).total
 

@@ -19,6 +19,7 @@ from tariffs.disclosures.scopes import Offer
 from tariffs.models import Fuel, Plan, SizeKind
 from tariffs.published import PublishedRates, Supply, UnbillableError
 from tariffs.rating import Facts, Part, Prices, Size, Tariff, rate
+from tariffs.rating.basic import has_basic_for
 from tariffs.sizes import in_kva
 
 MONTHS = 12
@@ -147,6 +148,8 @@ def _facts(content: Document, plan: Plan) -> Facts:
 
 def _options(plan: Plan, current: ContractPlan, months: Sequence[_Month], gas: History) -> Iterator[Option]:
     for size in _sizes(plan, current.size):
+        if not all(has_basic_for(part.tariff, size) for month in months for part in month.parts or ()):
+            continue
         total = sum(month.total(size) for month in months)
         discount = sum(
             _gas_discount(content, size if plan.earns_set_discount else None) for _, content in gas

@@ -248,13 +248,15 @@ def _holder_details(contract: Contract) -> dict[str, str]:
 
 
 @in_japanese()
-def contract_details(contract: Contract, day: date) -> list[tuple[str, object]]:
+def contract_details(
+    contract: Contract, day: date, rates: PublishedRates | None = None
+) -> list[tuple[str, object]]:
     plan, two_years = contract.plan_on(day), terms.two_year_term(contract, day)
     return [
         *_holder_details(contract).items(),
         ("ご使用場所", contract.premises.address),
         ("料金プラン", str(plan)),
-        ("オプション", "、".join(each.option.name for each in options.held(contract, day))),
+        ("オプション", "、".join(each.option.name for each in options.held(contract, day, rates))),
         ("使用開始日", formats.day(contract.start_date)),
         ("契約期間", formats.period(terms.term_on(contract, day))),
         ("2年契約割引の期間", two_years and formats.period(two_years)),

@@ -30,6 +30,11 @@ class Mix:
     bands: dict[str, Decimal] = field(default_factory=dict)  # kWh of the values that there are
     whole_days: int = 0  # those that have all 48
 
+    @property
+    def is_telling(self) -> bool:
+        """Whether it can share out an agreed usage. A few hours' values would put it all in one band."""
+        return self.whole_days > 0 and any(self.bands.values())
+
     def add(self, tariff: Tariff, day: date, watt_hours: Sequence[int], dials: Sequence[Dial]) -> None:
         for code, total in sum_by_band(tariff, [(day, watt_hours)]).items():
             self.bands[code] = self.bands.get(code, 0) + intervals.kwh(total, dials, day)

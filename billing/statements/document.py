@@ -14,7 +14,7 @@ from billing.metering.dials import MeterUse
 from core.dates import Period
 from tariffs.rating import Facts, Item, Part, Prices, Rating, Size, Tariff, rate, rate_items
 
-_NO_METHOD = "none"
+NO_METHOD = "none"
 
 
 class Issuer(Struct, frozen=True, omit_defaults=True):
@@ -121,7 +121,7 @@ class Document(NamedTuple):
 
         Statements of 0.1.0 have only the addressee's. Having had none is kept too, so it is never empty.
         """
-        return self.facts.payment_method or self.inputs.addressee.payment_method or _NO_METHOD
+        return self.facts.payment_method or self.inputs.addressee.payment_method or NO_METHOD
 
     def rederive(self) -> Rating:
         if self.inputs.facts is None:

@@ -109,10 +109,12 @@ def first_documents_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
     contracts = never_given(today).filter(pk__range=(chunk["first"], chunk["last"]))
     effects = BillEffects(lock_contracts(contracts), courier.rates, today)
     coming = announcements.news(effective_date__gt=today)
-    for contract in contracts.in_detail():
+    for contract in contracts.in_detail().prefetch_related("options"):
         day = max(today, contract.start_date)
         # Only a contract that was made lately may be cooled off.
         event = "existing" if contract.opening_date or contract.start_date < today - _LOOK_BACK else "new"
-        courier.add(contract, Delivery.Reason.CONTRACT, event, day, contract_details(contract, day))
+        courier.add(
+            contract, Delivery.Reason.CONTRACT, event, day, contract_details(contract, day, courier.rates)
+        )
         announcements.announce(contract, coming, courier, today, effects)
     return Outcome(_send(courier))

@@ -88,8 +88,7 @@ class PlanAdmin(AuditedAdmin):
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         if obj is None:
             return ()
-        # What decides a bill's amount is frozen with the first published version.
-        if obj.versions.current().exists():
+        if obj.is_settled:
             return ("code", "fuel", "retailer", *_DECIDE_AMOUNTS)
         return ("code", "fuel")
 

@@ -127,11 +127,10 @@ class _Import:
             wanted["solo_plan"] = self.referred(entry.plan.solo_plan, place.key("solo_plan"))
         changed = [name for name, value in wanted.items() if getattr(plan, name) != value]
         is_new = plan in self.added_plans
-        is_settled = plan.versions.filter(status__in=[Status.PUBLISHED, Status.SUBMITTED]).exists()
         for name in changed:
             if plan.code in self.seen_plans:
                 self.refuse(place.key(name), _("一緒に取り込む別のファイルと食い違います。"))
-            elif is_settled or name == "fuel":
+            elif plan.is_settled or name == "fuel":
                 cause = _(
                     "登録済みのプランの値（%(stored)s）と違います。管理画面で変えるか、別のプランにしてください。"
                 )
@@ -188,7 +187,8 @@ class _Import:
             cause = _("承認待ちの「%(version)s」と違います。先に差し戻してください。")
             self.refuse(place, cause % {"version": drafts[-1]})
         else:
-            version.supersedes = published
+            # A draft may correct a version of another date.
+            version.supersedes = published or (drafts[-1].supersedes if drafts else None)
             self.save_draft(entry, drafts[-1] if drafts else None)
 
     def save_draft(self, entry: VersionEntry, draft: TariffVersion | None) -> None:

@@ -8,6 +8,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from core.db.fields import CodeField, validate_code
+from core.models import Status
 from tariffs.models.retailer import Retailer
 from tariffs.rating import inputs, tariff
 
@@ -135,6 +136,11 @@ class Plan(models.Model):
     def title(self) -> str:
         """Its name in the active language."""
         return self.name_en if get_language() == "en" and self.name_en else self.name
+
+    @property
+    def is_settled(self) -> bool:
+        """What decides a bill's amount is frozen once a version is published or awaits approval."""
+        return self.versions.filter(status__in=[Status.PUBLISHED, Status.SUBMITTED]).exists()
 
     @property
     def supply(self) -> dict[str, object]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from decimal import Decimal
 
 from core.dates import add_months, months_between
 from tariffs.rating.inputs import Facts, Kind, Part, Prices
@@ -13,7 +14,7 @@ from tariffs.rating.tariff import Tariff
 def add_surcharge(sheet: Sheet, tariff: Tariff, usage: Usage, prices: Prices) -> None:
     if prices.surcharge is None:
         raise ValueError("electricity needs the surcharge")
-    amount = rounded(usage * prices.surcharge, tariff.surcharge_rounding)
+    amount = rounded(Decimal(usage) * prices.surcharge, tariff.surcharge_rounding)
     sheet.add("surcharge", amount, usage=usage, unit=prices.surcharge)
 
 

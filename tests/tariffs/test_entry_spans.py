@@ -33,7 +33,10 @@ def test_dates_are_read_as_people_write_them(typed, stored):
     assert spans.read_dates(spans.write_dates(stored)) == stored
 
 
-@pytest.mark.parametrize(("read", "typed"), [(spans.read_hours, "9:00"), (spans.read_dates, "夏")])
+@pytest.mark.parametrize(
+    ("read", "typed"),
+    [(spans.read_hours, "9:00"), (spans.read_hours, "午後1時〜4時"), (spans.read_dates, "夏")],
+)
 def test_what_cannot_be_read_is_quoted(read, typed):
     with pytest.raises(CellError, match=f"「{typed}」"):
         read(typed)

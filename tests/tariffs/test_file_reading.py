@@ -70,7 +70,7 @@ def meaning(content):
         ("basic_per = 10", "charges = { amount = 1 }", f"{VERSION}.charges", "[{ … }"),
         ("basic_per = 10", 'bands = [{ code = "a", name = "昼" }]', f"{VERSION}.bands[1]", "unit_price か"),
         ("basic_per = 10", 'status = "published"', f"{VERSION}.status", "使えないキー"),
-        ("size = 30", "size = 35", f"{VERSION}.examples[1].size", "30,40 A"),
+        ("size = 30", 'size = "6kVA"', f"{VERSION}.examples[1].size", "30,40 A"),
         (
             "size = 30",
             "minimum_charge = 1",

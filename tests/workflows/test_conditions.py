@@ -75,7 +75,8 @@ def test_a_bill_keeps_the_method_of_its_first_issue_through_every_correction(
     cancel_bill(Bill.objects.get(), today=world.today, actor=ACTOR, reason="誤請求")
     world.readings("1", {"2024-08-10": 500})
     world.bill("2024-08")
-    assert world.totals() == [5098 - discount, 5043 + discount]
+    rebilled = 5098 - discount if first else 5043  # a method that was never entered is put right
+    assert world.totals() == [rebilled, 5043 + discount]
 
 
 def test_a_bill_that_replaces_another_keeps_its_method(world, lamp):

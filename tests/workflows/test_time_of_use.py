@@ -119,6 +119,15 @@ def test_a_contract_without_values_is_held_whatever_stands_in_for_them(world, cl
     assert world.totals() == [13996]
 
 
+def test_a_few_hours_of_values_do_not_share_out_an_agreed_usage(world):
+    home = world.contract("1", **NIGHT)
+    world.load("intervals", [{"contract_number": "1", "date": "2024-06-10", "time": "10:00", "kwh": "1"}])
+    Ruling.objects.create(contract=home, date=day("2024-07-10"), agreed_usage=420, reason="故障")
+    world.load("intervals", wide("2024-07-10", 1))
+    world.bill("2024-07")
+    assert world.holds() == {"1": "needs_intervals"}
+
+
 def test_an_agreed_usage_is_shared_by_the_values_that_there_are_until_the_rest_come(world):
     home = world.contract("1", **NIGHT)
     rows = wide("2024-06-10", 30, "0.25")

@@ -30,6 +30,8 @@ def rate_alike(parts: Sequence[Part], facts: Facts, prices: Prices) -> Rating:
     ):
         return rate(parts, facts, prices)
     undated = replace(facts, from_date=_FROM, to_date=_FROM + length)
+    if not (part.tariff.charges or part.tariff.discounts):
+        undated = replace(undated, payment_method="", options=())
     return _rate(part.tariff, part.size, part.suspended, undated, prices)
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
+from billing.statements.document import NO_METHOD
 from billing.statements.issuing.doubts import first_doubts
 from billing.statements.issuing.drafts import Draft, compose, compose_items
 from billing.statements.issuing.holds import Held
@@ -75,6 +76,8 @@ def _add_drafts(
             _require_no_overlap(contract, billed, span)
             earlier = contract.cancelled_for(span.period) if cancelled else None
             method = cancelled[earlier[-1]].document.rated_method if earlier else ""
+            if method == NO_METHOD:  # cancelling is how a method that was never entered gets put right
+                method = ""
             draft = compose(contract, span, rates, carried=carried, items=items, rated_method=method)
             drafts.append(draft)
             carried, items = draft.document.rating.carried_discount, []

@@ -28,7 +28,7 @@ def load_mixes(
         Wanted(contract.id, part.tariff, part.period)
         for contract in smart.values()
         for span in to_rate(contract)
-        for part in _time_of_use_parts(contract, span, rates)
+        for part in time_of_use_parts(contract, span, rates)
     ]
     for each, mix in band_mixes(wanted).items():
         smart[each.contract_id].mixes[each.tariff.id, each.period] = mix
@@ -36,7 +36,7 @@ def load_mixes(
 
 def require_values(contract: LoadedContract, span: Span, rates: PublishedRates) -> None:
     """Hold a time-of-use period that has no 30-minute value at all. No reading or estimate would help it."""
-    for part in _time_of_use_parts(contract, span, rates):
+    for part in time_of_use_parts(contract, span, rates):
         if (contract.intervals or {}).keys().isdisjoint(intervals.days_of(part.period)):
             raise _needs_intervals(contract, part)
 
@@ -56,10 +56,10 @@ def _with_bands(contract: LoadedContract, part: Part, usage: Usage, basis: str) 
     if part.tariff.is_time_of_use:
         if basis not in ("intervals", "agreed"):
             raise _needs_intervals(contract, part)
-        bands = _mix(contract, part).bands
-        if basis == "agreed" and usage and not any(bands.values()):
+        mix = _mix(contract, part)
+        if basis == "agreed" and usage and not mix.is_telling:
             raise _needs_intervals(contract, part)
-        return replace(part, bands=bands)
+        return replace(part, bands=mix.bands)
     if part.tariff.bands and basis == "intervals":
         mix = season_mix(part.tariff, part.period, contract.intervals or {}, contract.dials)
         return replace(part, bands=mix.bands)
@@ -76,7 +76,9 @@ def _mix(contract: LoadedContract, part: Part) -> Mix:
     return band_mixes([wanted])[wanted]
 
 
-def _time_of_use_parts(contract: LoadedContract, span: Span, rates: PublishedRates) -> list[Part]:
+def time_of_use_parts(contract: LoadedContract, span: Span, rates: PublishedRates) -> list[Part]:
+    if not rates.has_time_of_use:
+        return []
     try:
         parts = rates.parts(contract.supplies, Facts(span.kind, span.from_date, span.to_date, 0), span.month)
     except UnbillableError:

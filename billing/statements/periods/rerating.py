@@ -87,5 +87,8 @@ def _bands(rerating: Rerating, part: Part, mixes: Mapping[Wanted, Mix]) -> dict[
     if not part.tariff.bands:
         return None
     if wanted := _wanted(rerating, part):
+        is_agreed = rerating.content.inputs.usage_basis == "agreed"
+        if is_agreed and not mixes[wanted].is_telling:
+            return None
         return mixes[wanted].bands or None
     return _stored_bands(rerating.content, part)

@@ -21,7 +21,10 @@ def read_hours(text: str) -> list[str]:
     for item in _items(text):
         if not (match := _HOURS.fullmatch(item)):
             raise CellError(f"「{item}」を読めません。9:00〜21:00 の形で入力してください。")
-        spans.append(f"{_time(*match.groups()[:5])}-{_time(*match.groups()[5:])}")
+        start, end = match.groups()[:5], match.groups()[5:]
+        if start[0] and not end[0]:  # 午後1時〜4時 ends that afternoon, and 午後10時〜8時 the next morning
+            raise CellError(f"「{item}」の終わりにも、午前か午後を付けてください。")
+        spans.append(f"{_time(*start)}-{_time(*end)}")
     return spans
 
 

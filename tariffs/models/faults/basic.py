@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from tariffs.models.faults.fault import Fault, Tables, Values
 from tariffs.models.faults.usage import rising_faults, whole_faults
-from tariffs.models.plan import Plan
+from tariffs.models.plan import Plan, SizeKind
 
 
 def basic_faults(plan: Plan, own: Values, tables: Tables) -> Iterator[Fault]:
@@ -19,8 +19,8 @@ def basic_faults(plan: Plan, own: Values, tables: Tables) -> Iterator[Fault]:
             yield Fault(None, "basic_charge", message)
     elif needs_one and not (tables["tables"] or tables["basic_steps"]):
         yield Fault(None, "basic_charge", "基本料金を入力してください。かからないプランでは 0 にします。")
-    if own["blocks_per_size"] and not plan.has_listed_sizes:
-        message = "段階の上限を契約の大きさあたりにできるのは、A・kVA・kW で契約するプランだけです。"
+    if own["blocks_per_size"] and plan.size_kind not in (SizeKind.KVA, SizeKind.KILOWATT):
+        message = "段階の上限を契約の大きさあたりにできるのは、kVA・kW で契約するプランだけです。"
         yield Fault(None, "blocks_per_size", message)
     yield from _first_charge_faults(plan, own, tables)
 
