@@ -5,8 +5,9 @@ import pytest
 from tests.workings import as_text, check, examples
 
 
-def each(pattern):
-    return pytest.mark.parametrize("example", examples(pattern), ids=lambda example: example["title"])
+def each(*patterns):
+    found = [example for pattern in patterns for example in examples(pattern)]
+    return pytest.mark.parametrize("example", found, ids=lambda example: example["title"])
 
 
 def quote(world, example, *, fails=False):
@@ -36,7 +37,7 @@ def act(world, event):
         assert world.recalculate(f"{event['correct']:%Y-%m}", f"{event['on']:%Y-%m}", apply=True)
 
 
-@each("*/*.toml")
+@each("quotes/*.toml", "payments/*.toml", "portfolio/*.toml")
 def test_an_example_names_its_source_and_its_workings_arrive_at_its_answer(example):
     assert example["source"]
     assert example["answer"]

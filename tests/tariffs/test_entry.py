@@ -55,7 +55,8 @@ def test_no_template_has_a_price_and_none_can_be_saved_without_them(clerk):
             None,
             False,
         )
-        assert "が未入力です" in send(clerk, version, {}).text
+        assert send(clerk, version, {}).context["errors"]
+        assert not any(version.rows().values())
 
 
 def test_a_version_added_plainly_to_an_ampere_plan_is_priced_for_each_10_amperes(clerk):

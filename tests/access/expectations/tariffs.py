@@ -69,7 +69,7 @@ EXPECTED = [
     form("/admin/tariffs/check/", TARIFF_READERS, "", TARIFF_FILE),
     form("/admin/tariffs/import/", EDITORS, VERSIONS, TARIFF_FILE),
     download("/admin/tariffs/export/{gas_plan}/", TARIFF_READERS),
-    get("/admin/tariffs/new-plan/", EDITORS),
+    form("/admin/tariffs/new-plan/", EDITORS, ""),
     form("/admin/tariffs/new-plan/lp/", EDITORS, VERSIONS, NEW_PLAN),
     form("/admin/tariffs/copy-plan/{gas_plan}/", EDITORS, VERSIONS, NEW_PLAN),
     form("/admin/tariffs/try-version/{tariffs.tariffversion}/", EDITORS, ""),
