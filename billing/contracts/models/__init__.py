@@ -1,4 +1,4 @@
-from billing.contracts.models.access import Access, LinkCode
+from billing.contracts.models.access import Access, Invitation, LinkCode
 from billing.contracts.models.contract import (
     SUPPLY_POINT_DIGITS,
     BulkOperator,
@@ -19,6 +19,7 @@ __all__ = [
     "ContractPlan",
     "ContractQuerySet",
     "Customer",
+    "Invitation",
     "LinkCode",
     "PostalAddress",
     "Premises",

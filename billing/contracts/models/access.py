@@ -40,3 +40,20 @@ class LinkCode(models.Model):
 
     def __str__(self) -> str:
         return f"登録コード {self.contract or self.customer}"
+
+
+class Invitation(models.Model):
+    """A customer's latest invitation to the site. The audit log has the earlier ones."""
+
+    customer = models.OneToOneField(Customer, models.PROTECT, related_name="invitation")
+    invited_at = models.DateTimeField("招待した日時", default=timezone.now)
+    posted_date = models.DateField("案内状の印刷日", null=True)
+    # A letter has none until it is printed.
+    code = models.ForeignKey(LinkCode, models.SET_NULL, null=True, related_name="+")
+
+    class Meta:
+        verbose_name = verbose_name_plural = "お客さまサイトへの招待"
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"招待 {self.customer}"
