@@ -291,3 +291,32 @@ class Difference(models.Model):
     @property
     def change(self) -> int:
         return (self.new_total or 0) - (self.old_total or 0)
+
+
+class DryRunRow(models.Model):
+    """What a dry run found for one period, or why it passed over a contract. Kept for some days."""
+
+    class Outcome(models.TextChoices):
+        BILLED = "billed", "発行する請求"
+        HELD = "held", "保留"
+        FINAL_WAITS = "final", "翌月分以降になる最終請求"
+        SKIPPED = "skipped", "対象外"
+
+    job = models.ForeignKey("core.Job", models.CASCADE, related_name="dry_run_rows", db_index=False)
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="+", db_index=False)
+    outcome = models.CharField(max_length=7, choices=Outcome)
+    reason = models.CharField(max_length=20, blank=True)  # for a hold or a skip
+    detail = models.TextField(blank=True)
+    month = MonthField(null=True)
+    period_start = models.DateField(null=True)
+    period_end = models.DateField(null=True)  # the last day, included
+    usage = UsageField(null=True)
+    total = models.BigIntegerField(null=True)
+    previous_total = models.BigIntegerField(null=True)
+
+    class Meta:
+        default_permissions = ()
+        indexes = [models.Index(fields=["job", "outcome"], name="dry_run_row_by_job")]
+
+    def __str__(self) -> str:
+        return f"{self.contract_id} {self.get_outcome_display()}"
