@@ -1,4 +1,5 @@
 from core.models.audit import AuditEntry
+from core.models.brand import Brand, PolicyPage
 from core.models.change import Change
 from core.models.job import Chunk, Job
 from core.models.outbox import MailRelay, OutboxMessage
@@ -9,6 +10,7 @@ from core.models.user import User
 
 __all__ = [
     "AuditEntry",
+    "Brand",
     "Change",
     "Chunk",
     "FailingChore",
@@ -17,6 +19,7 @@ __all__ = [
     "Letter",
     "MailRelay",
     "OutboxMessage",
+    "PolicyPage",
     "PrintBatch",
     "Publishable",
     "Status",

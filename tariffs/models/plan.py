@@ -80,6 +80,7 @@ class Plan(models.Model):
         "契約期間を 12 か月目の検針日までにする", default=False, help_text="外すと、3月31日までです。"
     )
     on_sale = models.BooleanField("新しい申込みを受け付ける", default=True)
+    retired = models.BooleanField(default=False, db_default=False, editable=False)  # a sample, put away
     solo_plan = models.ForeignKey(
         "self",
         models.PROTECT,
