@@ -227,6 +227,28 @@ class Waiver(models.Model):
         return f"{self.statement_id} の増額の免除"
 
 
+class PastBill(models.Model):
+    """A month that an earlier system billed. It is no part of the ledger, and a `Bill` of that month outranks it."""
+
+    contract = models.ForeignKey(
+        Contract, models.CASCADE, related_name="past_bills", verbose_name="契約", db_index=False
+    )
+    month = MonthField("請求月")
+    usage = UsageField("使用量")
+    total = models.BigIntegerField("請求額（円）", null=True)
+    from_date = models.DateField("前回検針日", null=True)
+    to_date = models.DateField("検針日", null=True)
+    bands = models.JSONField("時間帯別使用量", default=dict)  # decimals as text, by a band's code or name
+
+    class Meta:
+        verbose_name = verbose_name_plural = "過去の請求"
+        default_permissions = ("add", "change")
+        constraints = [models.UniqueConstraint(fields=["contract", "month"], name="one_past_bill_a_month")]
+
+    def __str__(self) -> str:
+        return f"{self.contract} {self.month:%Y-%m}"
+
+
 class Hold(models.Model):
     """Why a contract could not be billed. The run that gets past it closes it."""
 
