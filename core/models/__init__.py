@@ -2,6 +2,7 @@ from core.models.audit import AuditEntry
 from core.models.brand import Brand, PolicyPage
 from core.models.change import Change
 from core.models.job import Chunk, Job
+from core.models.mapping import ColumnMapping
 from core.models.outbox import MailRelay, OutboxMessage
 from core.models.paper import Letter, PrintBatch
 from core.models.publishable import Publishable, Status
@@ -13,6 +14,7 @@ __all__ = [
     "Brand",
     "Change",
     "Chunk",
+    "ColumnMapping",
     "FailingChore",
     "Heartbeat",
     "Job",
