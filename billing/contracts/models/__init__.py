@@ -1,4 +1,5 @@
 from billing.contracts.models.access import Access, Invitation, LinkCode
+from billing.contracts.models.call_note import CallNote
 from billing.contracts.models.contract import (
     SUPPLY_POINT_DIGITS,
     BulkOperator,
@@ -14,6 +15,7 @@ __all__ = [
     "SUPPLY_POINT_DIGITS",
     "Access",
     "BulkOperator",
+    "CallNote",
     "Contract",
     "ContractOption",
     "ContractPlan",

@@ -4,7 +4,9 @@ from typing import Any, NamedTuple
 
 from django.conf import settings
 from django.db import models
+from django.db.models.functions import Lower
 
+from billing.contracts import spellings
 from billing.contracts.addresses import address_key
 from core.db.fields import CodeField, validate_code
 from core.tables.cells import plain
@@ -26,7 +28,32 @@ class PostalAddress(NamedTuple):
         return f"〒{self.postal_code} {self.address}" if self.postal_code else self.address
 
 
-class Customer(models.Model):
+class Keyed(models.Model):
+    """Keeps the keys that a row is found by in step with it. Whoever writes in bulk calls `fill_keys`."""
+
+    KEYS_OF: dict[str, tuple[str, ...]]  # by the field that they are made from
+
+    class Meta:
+        abstract = True
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self.fill_keys()
+        if fields := kwargs.get("update_fields"):
+            kwargs["update_fields"] = {
+                *fields,
+                *(key for name in fields for key in self.KEYS_OF.get(name, ())),
+            }
+        super().save(*args, **kwargs)
+
+    def fill_keys(self) -> None:
+        for name, key in self._keys().items():
+            setattr(self, name, key)
+
+    def _keys(self) -> dict[str, str]:
+        raise NotImplementedError
+
+
+class Customer(Keyed):
     number = CodeField("お客さま番号", max_length=30, unique=True, validators=[validate_code])
     name = models.CharField("氏名・名称", max_length=100)
     name_kana = models.CharField("フリガナ", max_length=100, blank=True)
@@ -43,19 +70,35 @@ class Customer(models.Model):
     decided_dates = models.JSONField(null=True, editable=False)
     name_key = CodeField(max_length=300, editable=False, db_index=True)
     kana_key = CodeField(max_length=300, editable=False, db_index=True)
+    name_spelling = CodeField(max_length=300, editable=False, default="")
+    name_backwards = CodeField(max_length=300, editable=False, default="")
+    kana_spelling = CodeField(max_length=300, editable=False, default="")
+    kana_backwards = CodeField(max_length=300, editable=False, default="")
+    phone_key = CodeField(max_length=20, editable=False, default="")
+
+    KEYS_OF = {
+        "name": ("name_key", "name_spelling", "name_backwards"),
+        "name_kana": ("kana_key", "kana_spelling", "kana_backwards"),
+        "phone": ("phone_key",),
+    }
 
     class Meta:
         verbose_name = verbose_name_plural = "お客さま"
+        indexes = [
+            models.Index(fields=["name_spelling"], name="customer_by_name"),
+            models.Index(fields=["name_backwards"], name="customer_by_given_name"),
+            models.Index(fields=["kana_spelling"], name="customer_by_kana"),
+            models.Index(fields=["kana_backwards"], name="customer_by_given_kana"),
+            models.Index(fields=["phone_key"], name="customer_by_phone"),
+            models.Index(Lower("email"), name="customer_by_email"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.number} {self.name}"
 
-    def save(self, *args: Any, **kwargs: Any) -> None:
-        self.fill_keys()
-        super().save(*args, **kwargs)
-
-    def fill_keys(self) -> None:
-        self.name_key, self.kana_key = search_key(self.name), search_key(self.name_kana)
+    def _keys(self) -> dict[str, str]:
+        loose = spellings.of_customer(self.name, self.name_kana, self.phone)
+        return {"name_key": search_key(self.name), "kana_key": search_key(self.name_kana), **loose}
 
     def decided_date(self, field: str) -> date | None:
         text = (self.decided_dates or {}).get(field)
@@ -74,7 +117,7 @@ class Customer(models.Model):
         return bool(self.email and self.electronic_since)
 
 
-class Premises(models.Model):
+class Premises(Keyed):
     """One customer's place of supply (需要場所). Gas and electricity are paired through it.
 
     Only an upgrade leaves a customer with two of one `address_key`, until staff join them.
@@ -86,6 +129,9 @@ class Premises(models.Model):
     postal_code = models.CharField("郵便番号", max_length=8, blank=True)
     address = models.CharField("住所", max_length=200)
     address_key = CodeField(max_length=300, editable=False)
+    postal_key = CodeField(max_length=8, editable=False, default="")
+    city_key = CodeField(max_length=300, editable=False, default="")
+    town_key = CodeField(max_length=300, editable=False, default="")
     # Once joined to another, it has no contracts and is only a further spelling of that home.
     joined_to = models.ForeignKey(
         "self",
@@ -97,11 +143,16 @@ class Premises(models.Model):
         db_index=False,
     )
 
+    KEYS_OF = {"address": ("address_key", "city_key", "town_key"), "postal_code": ("postal_key",)}
+
     class Meta:
         verbose_name = verbose_name_plural = "ご使用場所"
         indexes = [
             models.Index(fields=["customer"], name="premises_by_customer"),
             models.Index(fields=["address_key"], name="premises_by_address"),
+            models.Index(fields=["postal_key"], name="premises_by_postal_code"),
+            models.Index(fields=["city_key"], name="premises_by_city"),
+            models.Index(fields=["town_key"], name="premises_by_town"),
             models.Index(
                 fields=["joined_to"], condition=models.Q(joined_to__isnull=False), name="premises_joined"
             ),
@@ -110,12 +161,11 @@ class Premises(models.Model):
     def __str__(self) -> str:
         return self.address
 
-    def save(self, *args: Any, **kwargs: Any) -> None:
-        self.fill_keys()
-        super().save(*args, **kwargs)
-
-    def fill_keys(self) -> None:
-        self.address_key = address_key(self.address)
+    def _keys(self) -> dict[str, str]:
+        return {
+            "address_key": address_key(self.address),
+            **spellings.of_premises(self.postal_code, self.address),
+        }
 
     @property
     def home(self) -> "Premises":
