@@ -37,10 +37,22 @@ class Debt:
     debit_date: date | None = None  # the first scheduled, should it be paid by debit
     paid: list[Money] = field(default_factory=list)
     former_bills: tuple[str, ...] = ()
+    is_opening: bool = False
+    shown_with: str = ""  # of an opening balance, the bill whose statement told the customer of it
+
+    @property
+    def collected_with(self) -> str:
+        """The bill whose request or slip asks for it, if any."""
+        return self.bill_number or self.shown_with
+
+    @property
+    def awaits_bill(self) -> bool:
+        """Whether it is an opening balance that the customer has not been asked for."""
+        return self.is_opening and not (self.shown_with or self.due_date)
 
     def answers_to(self, bill_number: str) -> bool:
         """A slip or a request that went out under a bill's old number still pays it."""
-        return bill_number == self.bill_number or bill_number in self.former_bills
+        return bill_number == self.collected_with or bill_number in self.former_bills
 
     @property
     def owed(self) -> int:

@@ -16,6 +16,8 @@ LATE_SLIP_USABLE_FOR = timedelta(days=30)
 RESULT_WITHIN = timedelta(days=10)
 # Money that the retailer has not asked for, or has not heard of, joins the arrears this long after its date.
 STALLED_AFTER = timedelta(days=30)
+# An opening balance that no bill has shown by then is listed for staff.
+FIRST_BILL_WITHIN = timedelta(days=60)
 
 
 def by_terms(tariff: Tariff, arose: date) -> date | None:
@@ -64,10 +66,10 @@ def of_debit(arose: date, due: date | None, day_of_month: int | None, told: date
 
 
 def overdue_after(debt: Debt) -> date:
-    """A bill without a due date is never overdue. A balance without a bill is due when it is entered."""
+    """A bill or opening balance without a due date is never overdue. An excess refund is due when entered."""
     if debt.due_date:
         return debt.due_date
-    return date.max if debt.bill_number else debt.since
+    return date.max if debt.bill_number or debt.is_opening else debt.since
 
 
 def of_slip(due: date | None, tariff: Tariff, *, printed: date) -> date:

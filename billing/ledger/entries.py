@@ -23,6 +23,7 @@ class Entry(NamedTuple):
     debit_date: date | None = None
     handover: str = ""
     bill_due_date: date | None = None
+    agreed_amount: int | None = None
 
 
 def load_entries(contract_ids: Collection[int]) -> dict[int, list[Entry]]:

@@ -18,6 +18,7 @@ class LedgerEntry(models.Model):
 
     class Kind(models.TextChoices):
         OPENING = "opening", _("繰越残高")
+        SHOWN = "shown", _("繰越残高のご案内")
         CHARGE = "charge", _("ご請求")
         CORRECTION = "correction", _("訂正")
         CANCELLATION = "cancellation", _("取消")
@@ -40,6 +41,8 @@ class LedgerEntry(models.Model):
     # rise, and are not due there before `bill_due_date`.
     handover = CodeField(max_length=BILL_NUMBER_LENGTH + 6, blank=True, editable=False)
     bill_due_date = models.DateField(null=True, editable=False)
+    # Of an entry that gives more time by agreement, the yen of the bill that its date is for.
+    agreed_amount = models.BigIntegerField(null=True, editable=False)
     # A payment counts from `paid_date`; without one, it is on time whenever it came.
     paid_date = models.DateField("支払日", null=True)
     payment_id = models.BigIntegerField("入金のID", null=True)
@@ -57,7 +60,11 @@ class LedgerEntry(models.Model):
                 name="one_entry_a_statement",
             )
         ]
-        indexes = [models.Index(fields=["entry_date"], name="entry_by_date")]
+        indexes = [
+            models.Index(fields=["entry_date"], name="entry_by_date"),
+            # The bill run adds nothing to it, and finds the opening balances without reading whole ledgers.
+            models.Index(fields=["contract"], condition=models.Q(kind="opening"), name="entry_opening"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} {formats.yen(self.amount)}"

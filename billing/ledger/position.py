@@ -49,6 +49,10 @@ class Position:
     def owed_on(self, bill_number: str) -> int:
         return sum(debt.owed for debt in self.debts_of(bill_number))
 
+    def collected_with(self, bill_number: str) -> list[Debt]:
+        """What is unpaid of the bill, and of an opening balance that was shown with it."""
+        return [debt for debt in self.unpaid if debt.collected_with == bill_number]
+
     def enter(self, entry: Entry) -> None:
         match entry.kind:
             case Kind.PAYMENT:
@@ -57,6 +61,8 @@ class Position:
                 self._reverse(entry)
             case Kind.ON_TIME:
                 self._count_as_on_time(entry)
+            case Kind.SHOWN:
+                self._show_opening_balance(entry)
             case Kind.MORE_TIME:
                 self._give_more_time(entry)
             case Kind.WRITE_OFF if entry.amount > 0:
@@ -122,6 +128,7 @@ class Position:
             entry.revision or 0,
             entry.id,
             entry.debit_date,
+            is_opening=entry.kind == Kind.OPENING,
         )
         self.debts.append(debt)
         self.unpaid.append(debt)
@@ -152,7 +159,11 @@ class Position:
     def _receive(self, payment: Entry) -> None:
         displaced = self._displace_later_money(payment)
         named = [debt for debt in self._named_by(payment) if debt.owed]
-        named.sort(key=_order_of_payment)
+        # The bill goes ahead of the opening balance shown with it, and all of it does if that is what is paid.
+        named.sort(key=lambda debt: (debt.due_date or date.min, debt.is_opening, _order_of_payment(debt)))
+        own = [debt for debt in named if not debt.is_opening]
+        if -payment.amount == sum(debt.owed for debt in own):
+            named = own
         self._spend(Money(-payment.amount, payment.paid_date, payment.payment_id), first=named)
         for money, debt in displaced:
             self._spend(money, first=[debt])
@@ -191,8 +202,17 @@ class Position:
         for money in self._parts_of(entry.payment_id):
             money.paid_date = None
 
+    def _show_opening_balance(self, entry: Entry) -> None:
+        """It takes the bill's dates and its `entry_id`, so that one request or barcode asks for both."""
+        own = self.debts_of(entry.bill_number)
+        for debt in self.debts:
+            if debt.awaits_bill and debt.owed:
+                debt.shown_with, debt.revision = entry.bill_number, 1
+                debt.due_date, debt.debit_date = entry.due_date, entry.debit_date
+                debt.entry_id = own[0].entry_id if own else entry.id
+
     def _give_more_time(self, entry: Entry) -> None:
-        for debt in self._unpaid_of(entry.bill_number):
+        for debt in self.collected_with(entry.bill_number):
             if debt.due_date and entry.due_date:
                 debt.due_date = max(debt.due_date, entry.due_date)
 

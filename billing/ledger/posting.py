@@ -30,6 +30,7 @@ class Posting(Struct, gc=False):
     handover: str = ""
     bill_due_date: date | None = None
     entry_date: date | None = None  # by default, the day of posting
+    agreed_amount: int | None = None
 
 
 def post(postings: Sequence[Posting], *, today: date) -> None:
@@ -59,6 +60,13 @@ def statement(
 def opening_balance(contract_id: int, *, difference: int) -> Posting:
     """A balance brought from another system, or a correction of it."""
     return Posting(contract_id, Kind.OPENING, difference)
+
+
+def opening_shown(
+    contract_id: int, *, bill_number: str, due_date: date | None, debit_date: date | None
+) -> Posting:
+    """The opening balance is on this bill's statement, and takes its dates. It moves no money."""
+    return Posting(contract_id, Kind.SHOWN, 0, bill_number, due_date=due_date, debit_date=debit_date)
 
 
 def payment(

@@ -30,10 +30,20 @@ def follow(contract_ids: Collection[int], today: date) -> dict[int, Position]:
 def after_correction(bills: Mapping[str, int], today: date) -> None:
     """These bills, by number with their contracts' ids, were corrected, replaced or cancelled."""
     found = follow(set(bills.values()), today)
-    dues = [due for own in load_dues(found).values() for due in own if due.debt.bill_number in bills]
+    dues = [due for own in load_dues(found).values() for due in own if due.debt.collected_with in bills]
     slips.queue(_paid_by_slip(dues))
     events = {pk: str(position.last_entry.id) for pk, position in found.items() if position.last_entry}
     surplus_notices.tell(found, bills, event=events)
+
+
+def after_opening_correction(contract_ids: Collection[int], today: date) -> None:
+    """What a balance rises by waits for the next bill. One that falls changes what its bill asks for."""
+    bills = {}
+    for pk, position in follow(contract_ids, today).items():
+        if position.last_entry and position.last_entry.amount < 0:
+            bills |= {debt.shown_with: pk for debt in position.debts if debt.shown_with}
+    if bills:
+        after_correction(bills, today)
 
 
 def as_days_pass(contract_ids: Collection[int], today: date) -> int:
@@ -61,5 +71,5 @@ def _paid_by_slip(dues: Sequence[Due]) -> set[str]:
     for due in dues:
         failed = due.collection if due.has_failed else None
         if due.method == PaymentMethod.SLIP or (failed and failed.batch.retailer_id not in sending_no_slips):
-            numbers.add(due.debt.bill_number)
+            numbers.add(due.debt.collected_with)
     return numbers

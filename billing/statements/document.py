@@ -64,6 +64,7 @@ class Inputs(Struct, frozen=True, omit_defaults=True):
     meters: tuple[MeterUse, ...] = ()
     usage_basis: str = ""  # "estimated", "agreed" or "intervals"; empty when read from the dial
     items: tuple[Item, ...] = ()  # of a statement without a period
+    brought_forward: int = 0  # an opening balance, negative if it is credit; no part of the total
 
 
 class Document(NamedTuple):

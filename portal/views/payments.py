@@ -41,7 +41,7 @@ def payments(request: HttpRequest, number: str) -> HttpResponse:
         contract=contract,
         position=position,
         dues=[(due, due.is_overdue(today)) for due in load_dues({contract.pk: position})[contract.pk]],
-        unbilled=position.owed_on(""),
+        unbilled=sum(debt.owed for debt in position.collected_with("")),
         waiting=contract.items.filter(bill_number="", kind__in=PendingItem.LATE_KINDS),
         deposit=deposits.deposit_held(contract),
         mandates=contract.mandates.exclude(state=Mandate.State.ENDED).order_by("state"),

@@ -25,6 +25,7 @@ def test_a_bill_that_has_everything_happen_to_it(till, world, books_balance):
     assert [(f"{e.entry_date:%m-%d}", e.kind, e.amount, e.bill_number, e.note) for e in lines] == [
         ("07-11", "opening", 700, "", ""),
         ("07-11", "charge", GAS, JULY, ""),
+        ("07-11", "shown", 0, JULY, ""),
         ("08-20", "more_time", 0, JULY, "支払方法の変更"),
         ("08-19", "payment", -1000, JULY, ""),
         ("08-21", "reversal", 1000, JULY, WHY),

@@ -45,7 +45,7 @@ def balance_page(request: HttpRequest, number: str) -> HttpResponse:
         contract=contract,
         position=position,
         dues=load_dues({contract.pk: position})[contract.pk],
-        unbilled=position.owed_on(""),
+        unbilled=sum(debt.owed for debt in position.collected_with("")),
         written_off=[debt for debt in position.debts if debt.written_off],
         deposit=deposits.deposit_held(contract),
         payments=contract.payments.order_by("-pk")[:ROWS_SHOWN],

@@ -24,6 +24,8 @@ class UnrequestedAdmin(OfContractAdmin, ReadOnlyAdmin):
     yen = yen_column("未払いの額", lambda row: row.amount)
 
     def remedies(self, row: Unrequested) -> list[str]:
+        if not row.bill_number:
+            return [link("balance_page", "請求のない繰越残高を確認", row.contract.number)]
         slip = link("single_slip", "振込用紙", row.bill_number)
         if row.lacks_mandate:
             return [link("enter_mandate", "振替口座を登録", contract=row.contract.number), slip]

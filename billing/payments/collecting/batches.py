@@ -77,15 +77,16 @@ def collect_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
         if wanted and (lacking := _obstacle(wanted[0], operator, day, today)):
             _leave_out(outcome, number, lacking)
             continue
-        for due in wanted:
-            if due.covered:
+        for together in _by_request(wanted):
+            due = together[0]
+            if any(each.covered for each in together):
                 why = _("訂正前の額を請求中です。その結果を取り込むと、残りの額が次の請求データに載ります。")
                 _leave_out(outcome, number, why)
                 continue
             destination = _Destination(retailers[due.document.tariff.plan_code])
             if method == PaymentMethod.BULK:
                 destination = destination._replace(operator=operator)
-            requests[destination].append(_request(pk, due, day, today, new_codes))
+            requests[destination].append(_request(pk, together, day, today, new_codes))
     # In order, so that two chunks cannot deadlock over the batches that they share.
     for destination in sorted(requests):
         _add_to_batch(job, destination, requests[destination])
@@ -104,21 +105,32 @@ def _is_wanted(due: Due, method: str, day: date) -> bool:
     return due.method == method and not due.collection and (due.debit_date or due.month) <= day
 
 
+def _by_request(dues: Sequence[Due]) -> list[list[Due]]:
+    """A bill and the opening balance shown with it are asked for as one amount."""
+    together = defaultdict(list)
+    for due in dues:
+        together[due.debt.entry_id, due.debt.collected_with].append(due)
+    return list(together.values())
+
+
 def _leave_out(outcome: Outcome, contract_number: str, why: str) -> None:
     outcome.counts["uncollectable"] += 1
     if len(outcome.notes) < _NOTES_A_CHUNK:
         outcome.notes.append([contract_number, "", why])
 
 
-def _request(contract_id: int, due: Due, day: date, today: date, new_codes: "_NewCodes") -> Collection:
+def _request(
+    contract_id: int, together: list[Due], day: date, today: date, new_codes: "_NewCodes"
+) -> Collection:
     """It is the debt's first request, so if it comes late, that is the retailer's doing."""
+    due = together[0]
     debt = due.debt
     request = Collection(
         contract_id=contract_id,
-        bill_number=debt.bill_number,
+        bill_number=debt.collected_with,
         revision=debt.revision,
         entry_id=debt.entry_id,
-        amount=debt.owed,
+        amount=sum(each.debt.owed for each in together),
         due_date=due.due_if_asked_on(today),
         expected_date=max(due.collection_date, today + due_dates.RESULT_WITHIN),
         on_time=due.method in DRAWN and (due.debit_date == day or due.was_left_to_us),

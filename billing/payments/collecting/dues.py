@@ -110,9 +110,9 @@ class _Payer(NamedTuple):
 
 
 def load_dues(positions: Mapping[int, Position]) -> dict[int, list[Due]]:
-    """In a fixed number of queries. A balance brought from another system is no bill, and is left out."""
+    """In a fixed number of queries. An opening balance is left out until a bill has shown it."""
     owing = {pk: position for pk, position in positions.items() if position.unpaid}
-    bills = _load_bills([debt.bill_number for position in owing.values() for debt in position.unpaid])
+    bills = _load_bills([debt.collected_with for position in owing.values() for debt in position.unpaid])
     payers = _load_payers(list(owing))
     requests = _load_requests(owing)
     sent = _by_contract(
@@ -121,8 +121,8 @@ def load_dues(positions: Mapping[int, Position]) -> dict[int, list[Due]]:
     dues: dict[int, list[Due]] = {pk: [] for pk in positions}
     for pk, position in owing.items():
         for debt in position.unpaid:
-            if debt.bill_number:
-                dues[pk].append(_due(debt, *bills[debt.bill_number], payers[pk], requests[pk]))
+            if debt.collected_with:
+                dues[pk].append(_due(debt, *bills[debt.collected_with], payers[pk], requests[pk]))
         _spread_surplus(dues[pk], sent[pk])
     return dues
 
@@ -143,7 +143,7 @@ def _due(debt: Debt, month: date, statement: Stored, payer: _Payer, requests: Se
 def _request_for(debt: Debt, requests: Sequence[Collection]) -> Collection | None:
     """One made under the bill's present number, or else under a former one."""
     own = [request for request in requests if request.entry_id == debt.entry_id]
-    for number in (debt.bill_number, *reversed(debt.former_bills)):
+    for number in (debt.collected_with, *reversed(debt.former_bills)):
         for request in own:
             if request.bill_number == number:
                 return request

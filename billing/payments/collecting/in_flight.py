@@ -69,7 +69,7 @@ def sent_requests(contract_ids: Many[int]) -> Iterator[Sent]:
 def warnings_by_bill(contract_ids: Many[int]) -> dict[str, str]:
     warnings: dict[str, list[str]] = defaultdict(list)
     for sent in sent_requests(contract_ids):
-        for number in {debt.bill_number for debt in sent.debts}:
+        for number in {debt.collected_with for debt in sent.debts}:
             warnings[number].append(sent.warning)
     return {number: " ".join(texts) for number, texts in warnings.items()}
 
@@ -82,7 +82,7 @@ def outdated_unsent(found: Mapping[int, Position]) -> Iterator[tuple[Collection,
     for request in requests:
         own = [due for due in dues[request.contract_id] if due.collection == request]
         debts = [due.debt for due in own if _still_fits(due, request)]
-        has_moved = len(debts) == 1 and debts[0].bill_number != request.bill_number
+        has_moved = len(debts) == 1 and debts[0].collected_with != request.bill_number
         if has_moved or sum(debt.owed for debt in debts) != request.amount:
             yield request, debts
 
@@ -101,7 +101,7 @@ def update_unsent(found: Mapping[int, Position]) -> None:
         batch.update(total=F("total") + amount - request.amount)
         row.update(amount=amount)
         if len(debts) == 1:  # a debt that was split keeps the number that all its parts answer to
-            row.update(bill_number=debts[0].bill_number, revision=debts[0].revision)
+            row.update(bill_number=debts[0].collected_with, revision=debts[0].revision)
 
 
 def update_every_unsent() -> None:

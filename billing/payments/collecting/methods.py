@@ -93,7 +93,7 @@ def follow_change(contract_id: int, *, before: str, today: date) -> None:
         unasked = [due for due in dues if not (due.collection or due.document.went_as_slip)]
         if before in REQUESTED_IN_BATCHES:
             _leave_time_to_pay(contract_id, unasked, today)
-        slips.queue({due.debt.bill_number for due in unasked})
+        slips.queue({due.debt.collected_with for due in unasked})
 
 
 def _leave_time_to_pay(contract_id: int, unasked: list[Due], today: date) -> None:
@@ -106,10 +106,10 @@ def _leave_time_to_pay(contract_id: int, unasked: list[Due], today: date) -> Non
     for due in unasked:
         later = due.due_if_asked_on(today)
         if later and later != due.debt.due_date:
-            postings.append(
-                posting.more_time(
-                    contract_id, bill_number=due.debt.bill_number, due_date=later, reason="支払方法の変更"
-                )
+            entry = posting.more_time(
+                contract_id, bill_number=due.debt.collected_with, due_date=later, reason="支払方法の変更"
             )
+            if entry not in postings:
+                postings.append(entry)
     # No money moves, so nothing need follow but the staff's lists, which the daily job updates.
     posting.post(postings, today=today)

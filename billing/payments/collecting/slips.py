@@ -59,7 +59,7 @@ def of_dues(contract: Contract, dues: Sequence[Due]) -> list[Slip]:
     by_bill = defaultdict(list)
     for due in dues:
         if not due.request_out:
-            by_bill[due.debt.bill_number].append(due)
+            by_bill[due.debt.collected_with].append(due)
     slips = []
     for of_bill in by_bill.values():
         # The debit of 5,475 failed, and an increase of 525 is yet to be debited. The slip is for 5,475.
@@ -107,14 +107,14 @@ def _slips_of(bill_numbers: Sequence[str]) -> list[Slip]:
     for number, pk in owners.items():
         for slip in of_dues(contracts[pk], dues[pk]):
             if any(due.debt.answers_to(number) for due in slip.dues):
-                slips[slip.dues[0].debt.bill_number] = slip
+                slips[slip.dues[0].debt.collected_with] = slip
     return list(slips.values())
 
 
 def _slip_of(bill_number: str) -> Slip:
     if not (slips := _slips_of([bill_number])):
         raise RefusalError(_("このご請求は、お支払い済みか、引落しや決済の結果を待っています。"))
-    own = [slip for slip in slips if slip.dues[0].debt.bill_number == bill_number]
+    own = [slip for slip in slips if slip.dues[0].debt.collected_with == bill_number]
     return (own or slips)[0]
 
 
@@ -147,6 +147,8 @@ def _summary(slip: Slip, day: date) -> list[Block]:
         (_("契約番号"), slip.contract.number),
         (_("明細番号"), first.statement_number),
     ]
+    if brought_forward := sum(due.debt.owed for due in slip.dues if due.debt.is_opening):
+        facts.insert(1, (_("うち前月までの未払額"), formats.yen(brought_forward)))
     content = [
         contract_letterhead(_("振込用紙"), slip.contract, day),
         blocks.amount(_("お支払いいただく額"), formats.yen(slip.amount)),
@@ -180,7 +182,8 @@ def _at_a_shop(slip: Slip, payee: Payee, day: date, note: str = "") -> list[Bloc
     if day > (first.debt.due_date or date.min):
         reissue += 1
     rating = first.document.rating
-    tax = rating.tax * slip.amount // rating.total if rating.total else 0
+    billed = sum(due.debt.owed for due in slip.dues if not due.debt.is_opening)
+    tax = rating.tax * billed // rating.total if rating.total else 0
     digits = barcode.compose(
         company=payee.barcode_company,
         entry_id=first.debt.entry_id,

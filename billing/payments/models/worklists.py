@@ -34,7 +34,7 @@ class Unrequested(models.Model):
         default_permissions = ("view",)
 
     def __str__(self) -> str:
-        return self.bill_number
+        return self.bill_number or "繰越残高"
 
 
 class RefundDue(models.Model):

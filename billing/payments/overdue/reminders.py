@@ -93,7 +93,9 @@ def reminder_letters(subjects: Sequence[str], day: date) -> list[list[Block]]:
     found = positions(steps)
     for pk, late in _late(load_dues(found), day).items():
         contract = contracts[pk]
-        without_bill = [debt for debt in found[pk].unpaid if not debt.bill_number]
+        without_bill = [
+            debt for debt in found[pk].unpaid if not debt.collected_with and overdue_after(debt) < day
+        ]
         letter = _letter(
             contract, without_bill + [due.debt for due in late], messages.get(steps[pk], ""), day
         )

@@ -11,7 +11,7 @@ from django.db.models import QuerySet, Sum
 from billing.contracts.locks import lock_contracts
 from billing.contracts.models import Contract
 from billing.ledger.debts import Debt
-from billing.ledger.due_dates import overdue_after
+from billing.ledger.due_dates import FIRST_BILL_WITHIN, overdue_after
 from billing.ledger.models import LedgerEntry
 from billing.ledger.position import Position, positions
 from billing.payments.collecting.dues import Due, load_dues
@@ -36,6 +36,7 @@ def update(examined: Many[int], found: Mapping[int, Position], today: date) -> d
     in_arrears = {pk: _arrears(position, dues[pk], today) for pk, position in past_due.items()}
     arrears.store(examined, {pk: debts for pk, debts in in_arrears.items() if debts}, today)
     _store_unrequested(examined, dues, today)
+    _store_never_shown(found, today)
     refunds.store(examined, found, today)
     return dues
 
@@ -62,7 +63,9 @@ def _is_past(debt: Debt, today: date) -> bool:
 
 
 def _arrears(position: Position, dues: list[Due], today: date) -> list[Debt]:
-    without_bill = [debt for debt in position.unpaid if not debt.bill_number and overdue_after(debt) < today]
+    without_bill = [
+        debt for debt in position.unpaid if not debt.collected_with and overdue_after(debt) < today
+    ]
     return without_bill + [due.debt for due in dues if due.is_overdue(today) or due.is_stalled(today)]
 
 
@@ -73,7 +76,7 @@ def _store_unrequested(examined: Many[int], dues: Mapping[int, list[Due]], today
         Unrequested(
             contract_id=pk,
             entry_id=due.debt.entry_id,
-            bill_number=due.debt.bill_number,
+            bill_number=due.debt.collected_with,
             date=due.collection_date,
             amount=due.debt.owed,
             method=due.method,
@@ -82,4 +85,16 @@ def _store_unrequested(examined: Many[int], dues: Mapping[int, list[Due]], today
         for pk, own in dues.items()
         for due in own
         if due.is_unrequested(today)
+    )
+
+
+def _store_never_shown(found: Mapping[int, Position], today: date) -> None:
+    """An opening balance whose bill has not come, and may never."""
+    Unrequested.objects.bulk_create(
+        Unrequested(
+            contract_id=pk, entry_id=debt.entry_id, date=debt.since + FIRST_BILL_WITHIN, amount=debt.owed
+        )
+        for pk, position in found.items()
+        for debt in position.unpaid
+        if debt.awaits_bill and debt.since + FIRST_BILL_WITHIN < today
     )

@@ -32,7 +32,7 @@ def allocate(payments: Sequence[Payment]) -> list[posting.Posting]:
         position = found[pk]
         if due := _debited_by(payment, dues.get(pk, ())):
             payment.method, payment.on_time = Payment.Method.DEBIT, True
-            payment.bill_number = due.debt.bill_number
+            payment.bill_number = due.debt.collected_with
         elif not payment.bill_number:
             payment.bill_number = _bill_of_that_amount(payment, position)
         for number, amount in _recovered(payment, position).items():
@@ -66,7 +66,8 @@ def _debited_by(payment: Payment, dues: Sequence[Due]) -> Due | None:
     # What staff call a debit was drawn for its own bill, however many older ones are unpaid.
     candidates = unpaid if payment.method == Payment.Method.DEBIT else unpaid[:1]
     for due in candidates:
-        if due.debit_date == payment.date and payment.amount <= due.debt.owed and not due.has_failed:
+        drawn = sum(each.debt.owed for each in unpaid if each.debt.entry_id == due.debt.entry_id)
+        if due.debit_date == payment.date and payment.amount <= drawn and not due.has_failed:
             return due
     return None
 
@@ -74,8 +75,11 @@ def _debited_by(payment: Payment, dues: Sequence[Due]) -> Due | None:
 def _bill_of_that_amount(payment: Payment, position: Position) -> str:
     """A customer owes 1,000 from before and a bill of 5,475. A payment of 5,475 is for the bill.
 
-    It is empty if the payment matches none, or matches the debt that it would pay first anyway.
+    It is empty if the payment matches none, or matches what it would pay first anyway.
     """
+    first_due = [debt for debt in position.unpaid if debt.due_date == position.unpaid[0].due_date]
+    if payment.amount == sum(debt.owed for debt in first_due):
+        return ""
     for debt in position.unpaid:
         if payment.amount not in (debt.owed, debt.amount, position.owed_on(debt.bill_number)):
             continue

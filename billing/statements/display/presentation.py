@@ -9,6 +9,7 @@ from itertools import groupby
 
 from django.utils.translation import gettext as _
 
+from billing.statements.display import brought_forward
 from billing.statements.display.items import explain_item
 from billing.statements.document import Document
 from core import formats
@@ -51,6 +52,10 @@ class Presented:
     def payment_method(self) -> str:
         method = self.addressee.payment_method
         return str(PaymentMethod(method).label) if method else ""
+
+    @property
+    def brought_forward(self) -> list[tuple[str, str]]:
+        return brought_forward.facts(self.document.inputs.brought_forward, self.rating.total)
 
     @property
     def usage_note(self) -> str:

@@ -78,6 +78,13 @@ def statement_blocks(statement: Statement, posted_to: PostalAddress | None = Non
     else:
         label = _("早収料金（税込）") if has_late else _("ご請求額（税込）")
         content.append(blocks.amount(label, yen(statement.total)))
+    if shown.brought_forward:
+        balance, to_pay = shown.brought_forward
+        content += [
+            blocks.facts([balance]),
+            blocks.amount(*to_pay),
+            blocks.note(_("前月までの額は、今回のご請求額と消費税には含まれません。")),
+        ]
     late = ""
     if has_late:
         figures = {"total": yen(rating.late_total or 0), "tax": yen(rating.late_tax or 0)}

@@ -8,7 +8,7 @@ from msgspec import Struct
 from billing.ledger import posting
 from billing.ledger.models import PendingItem
 from billing.statements import document
-from billing.statements.issuing import notices
+from billing.statements.issuing import notices, opening_balances
 from billing.statements.issuing.issues import Issue
 from billing.statements.models import Basis, Bill, Replacement, Statement
 from core.db.bulk import insert_records, update_records, update_rows
@@ -52,13 +52,14 @@ class StatementRow(Struct, gc=False):
 
 def write_statements(issues: Sequence[Issue], *, today: date, author: str) -> None:
     of_money = [issue for issue in issues if not issue.parties_only]
+    balances_shown = opening_balances.bring_forward(issues, today)
     _write_bases(issues)
     _write_bills(of_money)
     repointed = [(issue.draft.number, issue.number) for issue in issues if issue.parties_only]
     update_rows(Bill, ("number", "statement"), repointed)
     insert_records(Statement, [_statement_row(issue) for issue in issues], issued_date=today, author=author)
     _write_replacements(issues)
-    posting.post([_posting(issue) for issue in of_money], today=today)
+    posting.post([_posting(issue) for issue in of_money] + balances_shown, today=today)
     notices.queue_notices(issues)
     _claim_items(of_money)
 

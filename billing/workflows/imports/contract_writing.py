@@ -132,7 +132,7 @@ class ContractWriter:
         if corrected:
             lock_all_contracts()
         posting.post(openings, today=self._today)
-        follow_up.follow(corrected, self._today)
+        follow_up.after_opening_correction(corrected, self._today)
         self._balances = []
         self._flag_paired_gas(contracts)
         pairing.refresh({contract.premises.customer_id for contract in contracts})

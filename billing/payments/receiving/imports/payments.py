@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import IO, Any
 
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from billing.contracts.locks import lock_all_contracts
@@ -282,8 +283,8 @@ def _bills(rows: list[Row]) -> dict[str, tuple[int, str]]:
         number: (contract_id, number) for number, contract_id in found.values_list("pk", "contract_id")
     }
     entry_ids = {text: barcode.entry_id(text) for text in named}
-    entries = LedgerEntry.objects.filter(pk__in=[pk for pk in entry_ids.values() if pk]).exclude(
-        revision=None
+    entries = LedgerEntry.objects.filter(pk__in=[pk for pk in entry_ids.values() if pk]).filter(
+        Q(revision__isnull=False) | Q(kind__in=[LedgerEntry.Kind.SHOWN, LedgerEntry.Kind.MORE_TIME])
     )
     by_entry = {
         pk: (contract_id, number)
