@@ -14,12 +14,13 @@ def _may(verbs: str, *apps: str) -> Q:
 
 
 _BILLING = ("contracts", "metering", "ledger", "statements", "payments", "operations")
-_SEE_TARIFFS = _may("view", "tariffs", "disclosures")
+_SEE_TARIFFS = _may("view", "tariffs", "disclosures") | Q(codename="view_policypage")
+_EDIT_BRAND = Q(codename__in=["change_brand", "add_policypage", "change_policypage"])
 _SEE_BILLING = _may("view", *_BILLING) | Q(codename__in=["view_job", "view_outboxmessage", "view_printbatch"])
 _SEE_AUDIT = Q(codename="view_auditentry")
 
 GRANTS = {
-    EDITOR: _SEE_TARIFFS | _may("add|change|delete", "tariffs", "disclosures"),
+    EDITOR: _SEE_TARIFFS | _EDIT_BRAND | _may("add|change|delete", "tariffs", "disclosures"),
     APPROVER: _SEE_TARIFFS
     | _may("approve", "tariffs", "disclosures", "payments")
     | Q(codename="view_proposal")

@@ -1,29 +1,13 @@
-"""The admin site: the console's home page, its own pages, and the order of its menu."""
+"""The admin site: the console's home page, its own pages, and its menu."""
 
 from typing import Any
 
-from django.conf import settings
 from django.contrib import admin
 from django.http import HttpRequest
 from django.shortcuts import redirect
 
-_APPS = (
-    "statements",
-    "contracts",
-    "metering",
-    "payments",
-    "ledger",
-    "operations",
-    "tariffs",
-    "disclosures",
-    "core",
-    "auth",
-    "portal",
-)
-
 
 class StaffSite(admin.AdminSite):
-    site_header = site_title = f"{settings.SITE_NAME} 管理画面"
     index_title = "ホーム"
     index_template = "admin/kenshin/home.html"
 
@@ -33,11 +17,16 @@ class StaffSite(admin.AdminSite):
         return [*routes, *super().get_urls()]
 
     def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:
+        from portal import staff_menu
+
         listed = super().get_app_list(request, app_label)
-        order = list(self._registry)
-        for app in listed:
-            app["models"].sort(key=lambda entry: order.index(entry["model"]))
-        return sorted(listed, key=lambda app: (*_APPS, app["app_label"]).index(app["app_label"]))
+        return listed if app_label else staff_menu.regrouped(listed, request)
+
+    def each_context(self, request: HttpRequest) -> dict[str, Any]:
+        from core import branding
+
+        title = f"{branding.current().name} 管理画面"
+        return {**super().each_context(request), "site_header": title, "site_title": title}
 
     def password_change(self, request: HttpRequest, extra_context: Any = None) -> Any:
         """Django's own form knows nothing of the site's rate limits and notices."""

@@ -5,6 +5,7 @@ from django.views.i18n import set_language
 
 from portal.views import (
     apply,
+    brand,
     contact,
     contracts,
     disclosures,
@@ -47,6 +48,9 @@ urlpatterns = [
     path("statements/<code:number>/pdf/", statements.statement_as_pdf, name="statement_pdf"),
     path("plans/", plans.plans, name="plans"),
     path("plans/<code:code>/", plans.plan, name="plan"),
+    path("policies/<code:code>/", brand.policy, name="policy"),
+    path("brand/logo", brand.logo, name="brand_logo"),
+    path("brand/colour.css", brand.stylesheet, name="brand_stylesheet"),
     path("link/", preferences.link, name="link"),
     path("settings/", preferences.preferences, name="preferences"),
     path("settings/contact/<int:pk>/", contact.contact, name="contact"),

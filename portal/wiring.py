@@ -124,6 +124,7 @@ MAIL = {
     details.MAILING_CHANGED: outbox.Kind(
         "郵送先の変更のお知らせ", addressees.of_contract, letter=details.MAILING_CHANGED
     ),
+    "test": outbox.Kind("テストメール", needs_staff=lambda _message: False),
     "token_expiry": outbox.Kind("API トークンの期限のお知らせ"),
 }
 

@@ -33,9 +33,11 @@ def start_plan(
 
 def plan_like(original: Plan) -> Plan:
     """Unsaved, with all but its code, its names and the plan that its customers move to."""
-    own = ("id", "code", "name", "name_en", "solo_plan")
+    own = ("id", "code", "name", "name_en", "solo_plan", "retired")
     kept = [field.attname for field in Plan._meta.concrete_fields if field.name not in own]
-    return Plan(**{name: getattr(original, name) for name in kept})
+    plan = Plan(**{name: getattr(original, name) for name in kept})
+    plan.on_sale = original.on_sale or original.retired
+    return plan
 
 
 def latest_version(plan: Plan) -> TariffVersion:
@@ -50,13 +52,13 @@ def latest_version(plan: Plan) -> TariffVersion:
 def copy_plan(plan: Plan, original: Plan, *, effective_date: date, actor: audit.Actor) -> TariffVersion:
     """Saves the plan, and the original's latest version as its draft. No link leads to another retailer."""
     same_retailer = plan.retailer_id == original.retailer_id
-    if same_retailer:
+    if same_retailer and not (original.solo_plan and original.solo_plan.retired):
         plan.solo_plan = original.solo_plan
     _add(plan, actor)
     draft = approval.copy_to_draft(latest_version(original), actor=actor)
     before = audit.snapshot(draft)
     draft.plan, draft.effective_date, draft.label = plan, effective_date, _label(effective_date)
-    if not same_retailer:
+    if not same_retailer or (draft.off_season_plan and draft.off_season_plan.retired):
         draft.off_season_plan = None
     draft.save()
     audit.record(actor, audit.CHANGED, draft, audit.differences(before, audit.snapshot(draft)))

@@ -136,6 +136,10 @@ class PublishedRates:
                 found.append((plan, self.tariff(plan, day)))
         return found
 
+    def public(self, day: date) -> list[tuple[Plan, Tariff]]:
+        """Those of them that anyone may look up."""
+        return [(plan, tariff) for plan, tariff in self.offered(day) if not plan.retired]
+
     def tariffs(self) -> Iterator[Tariff]:
         for versions in self._versions.values():
             yield from (tariff for _version, tariff in versions)

@@ -6,7 +6,7 @@ from typing import Any
 from django.http import HttpRequest
 from django.urls import reverse
 
-from billing.console import overview, queues
+from billing.console import first_steps, overview, queues
 from billing.console.uploads import offered
 from billing.statements.corrections import flags
 from billing.workflows import status
@@ -40,8 +40,12 @@ def home_context(request: HttpRequest) -> dict[str, Any]:
         context["lacking"] = [
             (text, url if may_open(request, url) else "") for text, url in overview.lacking(month)
         ]
+        context["has_sold"] = overview.sold_plans().exists()
+        context["has_plans"] = overview.plans_in_use().exists()
         context["document_lacks"] = _document_lacks(request)
         context["drafts"] = [(row, review_url(row)) for row in overview.undecided()]
+    if request.user.has_perm(first_steps.SEE) and not first_steps.has_billed():
+        context["steps"] = first_steps.steps(month, clock.today())
     return context
 
 

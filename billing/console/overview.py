@@ -7,7 +7,7 @@ from typing import Any
 
 from django.apps import apps
 from django.core.cache import cache
-from django.db.models import Count, Exists, OuterRef, Q, Sum
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Sum
 from django.urls import reverse
 
 from billing.contracts.models import BulkOperator, Contract, ContractPlan
@@ -57,16 +57,31 @@ def _count(month: date) -> dict[str, Any]:
     }
 
 
+def sold_plans() -> QuerySet[Plan]:
+    return Plan.objects.filter(Exists(ContractPlan.objects.filter(plan=OuterRef("pk"))), retired=False)
+
+
+def plans_in_use() -> QuerySet[Plan]:
+    return Plan.objects.filter(on_sale=True) | sold_plans()
+
+
 def lacking(month: date) -> Iterator[tuple[str, str]]:
     """What would hold the month's bills or spoil them, each with the admin page that mends it."""
-    rates, seen = PublishedRates(), set()
+    sold = list(sold_plans())
+    yield from lacking_prices(sold, month, PublishedRates())
+    for retailer in Retailer.objects.filter(pk__in=[plan.retailer_id for plan in sold]):
+        if retailer.invoice_warning:
+            yield retailer.invoice_warning, reverse("admin:tariffs_retailer_changelist")
+
+
+def lacking_prices(plans: list[Plan], month: date, rates: PublishedRates) -> Iterator[tuple[str, str]]:
+    seen = set()
     routes = {
         "missing_price": "tariffs_importprice_changelist",
         "missing_surcharge": "tariffs_surcharge_changelist",
         "draft_subsidy": "tariffs_subsidy_changelist",
     }
-    sold = list(Plan.objects.filter(Exists(ContractPlan.objects.filter(plan=OuterRef("pk")))))
-    for plan in sold:
+    for plan in plans:
         try:
             rates.month_terms(plan, month)
         except UnbillableError as error:
@@ -76,11 +91,8 @@ def lacking(month: date) -> Iterator[tuple[str, str]]:
                     str(error),
                     reverse(f"admin:{routes.get(error.reason, 'tariffs_tariffversion_changelist')}"),
                 )
-    for name in monthly_names.missing(rates, sold, month):
+    for name in monthly_names.missing(rates, plans, month):
         yield _lacking_price(name, month)
-    for retailer in Retailer.objects.filter(pk__in=[plan.retailer_id for plan in sold]):
-        if retailer.invoice_warning:
-            yield retailer.invoice_warning, reverse("admin:tariffs_retailer_changelist")
 
 
 def _lacking_price(name: str, month: date) -> tuple[str, str]:
@@ -94,9 +106,7 @@ def _lacking_price(name: str, month: date) -> tuple[str, str]:
 
 def lacking_in_documents(today: date) -> list[completeness.Lack]:
     """What would hold the documents of the plans that are on sale or have contracts."""
-    has_contracts = Exists(ContractPlan.objects.filter(plan=OuterRef("pk")))
-    plans = Plan.objects.filter(Q(on_sale=True) | has_contracts)
-    found = completeness.of_plans(plans, today, PublishedRates())
+    found = completeness.of_plans(plans_in_use(), today, PublishedRates())
     for agent in BulkOperator.objects.order_by("pk").values_list(*Agent._fields):
         found += completeness.of_agent(Agent(*agent))
     return found

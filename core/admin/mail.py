@@ -1,5 +1,6 @@
 """The admin of outgoing mail."""
 
+import uuid
 from datetime import date
 from typing import Any
 
@@ -69,6 +70,7 @@ class OutboxAdmin(ReadOnlyAdmin):
 @page("mail/", VIEW)
 def mail_status(request: HttpRequest) -> HttpResponse:
     tools = [link("core_outboxmessage_changelist", "メールの一覧"), link("mail_try_relay", "いま送ってみる")]
+    tools.append(link("mail_test", "自分にテストメールを送る"))
     if queueing.undeliverable().exists():
         tools.append(link("mail_resend_failed", "不達のメールをすべて再送"))
         tools.append(link("mail_dismiss_failed", "すべて対応済みにする"))
@@ -112,6 +114,19 @@ def mail_message(request: HttpRequest, key: str) -> HttpResponse:
         letter=stand_ins.latest_letter(message),
         relay=relay.current(),
     )
+
+
+@page("mail/test/", CHANGE)
+def mail_test(request: HttpRequest) -> HttpResponse:
+    address = Actor.of(request.user).label
+
+    def send(actor: Actor) -> str:
+        key = f"test:{uuid.uuid4()}"
+        outbox.send_at_once("test", outbox.Notice(key, address, "ja", {}))
+        return reverse("admin:mail_message", args=[key])
+
+    intro = f"{address} に 1 通送り、その結果を表示します。"
+    return act(request, forms.Form, send, title="テストメール", intro=intro, button="送る", only_once=True)
 
 
 @page("mail/try/", CHANGE)

@@ -12,7 +12,7 @@ from django.template.loader import render_to_string
 from django.utils import timezone, translation
 from django.utils.encoding import punycode
 
-from core import clock
+from core import branding, clock
 from core.models import OutboxMessage
 from core.outbox.kind import Context, kind_of
 
@@ -60,6 +60,7 @@ def text_for_staff(message: OutboxMessage) -> tuple[str, str]:
 
 def _write(message: OutboxMessage, context: Context) -> tuple[str, str]:
     with translation.override(message.language):
-        context = {**context, "site_url": settings.SITE_URL, "site_name": settings.SITE_NAME}
+        brand = branding.current()
+        context = {**context, "site_url": settings.SITE_URL, "site_name": brand.name}
         subject, _, body = render_to_string(f"mail/{message.template}.txt", context).strip().partition("\n")
-    return " ".join(subject.splitlines()), body.strip() + "\n"
+    return " ".join(subject.splitlines()), "\n".join([body.strip(), *brand.contacts, ""])

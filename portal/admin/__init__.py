@@ -1,1 +1,1 @@
-from portal.admin import login_procedures, logins, tokens  # noqa: F401  # registers the models and pages
+from portal.admin import brand, login_procedures, logins, tokens  # noqa: F401  # registers the models and pages

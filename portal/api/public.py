@@ -67,7 +67,7 @@ class PlanViewSet(viewsets.GenericViewSet):
     lookup_field, lookup_value_regex = "code", CODE_PATTERN
 
     def _offered(self) -> Any:
-        return [{"plan": plan, "tariff": tariff} for plan, tariff in PublishedRates().offered(clock.today())]
+        return [{"plan": plan, "tariff": tariff} for plan, tariff in PublishedRates().public(clock.today())]
 
     def list(self, request: Any) -> Response:
         return self.get_paginated_response(
@@ -89,7 +89,7 @@ class QuoteViewSet(viewsets.ViewSet):
         """Rates one period, and stores nothing."""
         given, rates = validated(QuoteInputSerializer, request.data), PublishedRates()
         plan = next((plan for plan in rates.plans.values() if plan.code == given["plan"]), None)
-        if plan is None:
+        if plan is None or plan.retired:
             raise QuoteError("plan", _("このコードのプランはありません。"))
         result = quote(
             rates,

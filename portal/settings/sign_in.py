@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from portal.settings.environment import DEMO, SITE_NAME, env
+from portal.settings.environment import DEMO, env
 
 AUTH_USER_MODEL = "core.User"
 AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
@@ -25,7 +25,6 @@ ACCOUNT_USER_MODEL_USERNAME_FIELD = None
 ACCOUNT_EMAIL_VERIFICATION = "mandatory"
 ACCOUNT_LOGIN_ON_EMAIL_CONFIRMATION = True
 ACCOUNT_RATE_LIMITS = {"link_code": "10/h/user,30/h/ip", "apply": "10/h/user"}
-ACCOUNT_EMAIL_SUBJECT_PREFIX = f"[{SITE_NAME}] "
 ACCOUNT_CHANGE_EMAIL = True  # a verified new address replaces the old one
 ACCOUNT_REAUTHENTICATION_REQUIRED = True
 
@@ -37,7 +36,6 @@ MFA_ADAPTER = "portal.sign_in.adapters.FactorAdapter"
 MFA_FORMS = {"add_webauthn": "portal.sign_in.forms.AddPasskeyForm"}
 MFA_SUPPORTED_TYPES = ["totp", "webauthn", "recovery_codes"]
 MFA_PASSKEY_LOGIN_ENABLED = True
-MFA_TOTP_ISSUER = SITE_NAME
 MFA_TOTP_TOLERANCE = 1  # so that a code still works if it changes while it is being typed
 # Or nobody with a factor could change their address. `portal.sign_in.forms` closes what this would open.
 MFA_ALLOW_UNVERIFIED_EMAIL = True

@@ -16,7 +16,7 @@ from django.utils import timezone
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
-from core import outbox
+from core import branding, outbox
 from portal.sign_in import addresses, second_factor
 
 _JUST_SIGNED_IN_SECONDS = 300
@@ -55,8 +55,11 @@ class AccountAdapter(DefaultAccountAdapter):
             return False
         return super().confirm_email(request, email_address)
 
+    def format_email_subject(self, subject: str) -> str:
+        return f"[{branding.current().name}] {subject}"
+
     def send_mail(self, template_prefix: str, email: str, context: dict[str, Any]) -> None:
-        site = {"name": settings.SITE_NAME, "domain": settings.SITE_URL}
+        site = {"name": branding.current().name, "domain": settings.SITE_URL}
         message = self.render_mail(
             template_prefix, email, {"request": self.request, "email": email, **context, "current_site": site}
         )
@@ -70,7 +73,10 @@ class AccountAdapter(DefaultAccountAdapter):
 
 class FactorAdapter(DefaultMFAAdapter):
     def get_public_key_credential_rp_entity(self) -> dict[str, str]:
-        return {**super().get_public_key_credential_rp_entity(), "name": settings.SITE_NAME}
+        return {**super().get_public_key_credential_rp_entity(), "name": branding.current().name}
+
+    def get_totp_issuer(self) -> str:
+        return branding.current().name
 
     def generate_authenticator_name(self, user: Any, type: str) -> str:
         return _("パスキー %(number)s") % {"number": user.authenticator_set.filter(type=type).count() + 1}

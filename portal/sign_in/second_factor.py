@@ -16,7 +16,7 @@ from django.utils.translation import gettext as _
 # Holds an authenticator's id, so that the proof goes when that authenticator does.
 _GIVEN = "second_factor"
 
-_ALWAYS_OPEN = ("/accounts/logout/", "/language/", "/static/")
+_ALWAYS_OPEN = ("/accounts/logout/", "/language/", "/static/", "/brand/")
 _OPEN_TO_ENROL = (*_ALWAYS_OPEN, "/accounts/")
 # The rest of /accounts/ would show the recovery codes, or add a factor of the visitor's own.
 _OPEN_TO_GIVE = (*_ALWAYS_OPEN, "/accounts/2fa/reauthenticate/", "/accounts/2fa/webauthn/reauthenticate/")

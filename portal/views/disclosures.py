@@ -3,6 +3,7 @@
 from datetime import date
 from typing import Any
 
+from django.db.models import Prefetch, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
@@ -20,20 +21,26 @@ from tariffs.models import Plan, TariffVersion
 from tariffs.published import PublishedRates
 
 
+def _public() -> QuerySet[Disclosure]:
+    """All but those whose every plan is retired."""
+    retired = Disclosure.objects.filter(plans__retired=True).exclude(plans__retired=False)
+    return Disclosure.objects.exclude(pk__in=retired)
+
+
 def disclosures(request: HttpRequest) -> HttpResponse:
-    found = Disclosure.objects.filter(pk__in=editions.published().values("disclosure")).prefetch_related(
-        "plans"
-    )
+    found = _public().filter(pk__in=editions.published().values("disclosure"))
+    found = found.prefetch_related(Prefetch("plans", Plan.objects.filter(retired=False)))
     return render(request, "disclosures/list.html", {"disclosures": found.order_by("kind", "pk")})
 
 
 def disclosure(request: HttpRequest, code: str) -> HttpResponse:
     """Today's edition, or with `?on=` that of another day. `?plan=` narrows it to one plan."""
-    found = get_object_or_404(Disclosure, code=code)
+    found = get_object_or_404(_public(), code=code)
     rates = PublishedRates()
     today = clock.today()
-    plans = list(found.plans.all())
-    plan = get_object_or_404(found.plans, code=request.GET["plan"]) if request.GET.get("plan") else None
+    shown = found.plans.filter(retired=False)
+    plans = list(shown)
+    plan = get_object_or_404(shown, code=request.GET["plan"]) if request.GET.get("plan") else None
     listed = editions.editions(found, [plan] if plan else plans, rates, today)
     if not listed:
         raise Http404

@@ -24,7 +24,7 @@ HISTORY_MONTHS = 24
 
 
 def offered_plan(rates: PublishedRates, code: str, today: date) -> tuple[Plan, Tariff]:
-    for offered, tariff in rates.offered(today):
+    for offered, tariff in rates.public(today):
         if offered.code == code:
             return offered, tariff
     raise Http404

@@ -5,7 +5,7 @@ from django.contrib import admin
 from django.http import HttpRequest
 from django.utils.html import format_html
 
-from core.admin.base import AuditedAdmin, ReasonForm, link
+from core.admin.base import AuditedAdmin, ReasonForm, column, link
 from tariffs import invoice_numbers
 from tariffs.models import Plan, Retailer
 
@@ -51,7 +51,10 @@ class PlanForm(ReasonForm):
 @admin.register(Plan)
 class PlanAdmin(AuditedAdmin):
     form = PlanForm
-    list_display = ("name", "code", "fuel", "retailer")
+    list_display = ("name", "code", "fuel", "retailer", "state")
+    state = column(
+        "状態", lambda row: "片付け済み" if row.retired else "受付中" if row.on_sale else "受付停止"
+    )
     list_select_related = ("retailer",)
     ordering = ("pk",)
     fieldsets = (
@@ -88,6 +91,8 @@ class PlanAdmin(AuditedAdmin):
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         if obj is None:
             return ()
+        if obj.retired:
+            return ("code", "fuel", "retailer", "on_sale", *_DECIDE_AMOUNTS)
         if obj.is_settled:
             return ("code", "fuel", "retailer", *_DECIDE_AMOUNTS)
         return ("code", "fuel")

@@ -19,11 +19,20 @@ from tariffs.files.reader import read_path
 from tariffs.models import CatalogEntry, Plan, Retailer, Subsidy, Surcharge, TaxRate
 
 FOLDER = Path(__file__).parent
+_DECLINED = "no-samples"
+
+
+def decline_samples() -> None:
+    CatalogEntry.objects.get_or_create(key=_DECLINED)
+
+
+def are_samples_declined() -> bool:
+    return CatalogEntry.objects.filter(key=_DECLINED).exists()
 
 
 @transaction.atomic
-def load_catalog(*, actor: Actor) -> int:
-    """Add the entries that were never loaded before, and return how many there were."""
+def load_figures(*, actor: Actor) -> int:
+    """Add the national figures that were never loaded before, and return how many there were."""
     lock(approval.PUBLISHING)
     before = CatalogEntry.objects.count()
     for key, row, confirmed in _figures():
@@ -31,6 +40,14 @@ def load_catalog(*, actor: Actor) -> int:
             row.save()
             if confirmed:
                 approval.publish(row, actor=actor)
+    return CatalogEntry.objects.count() - before
+
+
+@transaction.atomic
+def load_catalog(*, actor: Actor) -> int:
+    """The same, with the sample plans and their retailers."""
+    figures = load_figures(actor=actor)
+    before = CatalogEntry.objects.count()
     entries = [entry for path in sorted(FOLDER.glob("*.toml")) for entry in read_path(path)]
     for entry in entries:
         code = entry.plan.code
@@ -39,7 +56,7 @@ def load_catalog(*, actor: Actor) -> int:
     added = CatalogEntry.objects.count() - before
     for entry in entries:
         _amend_plan(entry, actor)
-    return added
+    return figures + added
 
 
 def is_new(key: str) -> bool:
@@ -92,7 +109,7 @@ def _add_plan(entry: PlanEntry, actor: Actor) -> None:
 
 
 def _amend_plan(entry: PlanEntry, actor: Actor) -> None:
-    plan = Plan.objects.filter(code=entry.plan.code).first()
+    plan = Plan.objects.filter(code=entry.plan.code, retired=False).first()
     if not (entry.amended and plan) or approval.history(plan).filter(action__in=audit.EDITS).exists():
         return
     before = audit.snapshot(plan)

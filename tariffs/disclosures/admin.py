@@ -42,7 +42,9 @@ class DisclosureAdmin(AuditedAdmin):
         return ("code", "kind", "retailer") if obj else ()
 
     def tools(self, request: HttpRequest, row: Any) -> list[str]:
-        return [link("disclosures_disclosureversion_add", "版を作る", disclosure=row.pk)] if row else []
+        if row is None:
+            return [link("start_disclosure", "重要事項をひな形から作る")]
+        return [link("disclosures_disclosureversion_add", "版を作る", disclosure=row.pk)]
 
 
 @admin.register(GasQuality)

@@ -99,7 +99,7 @@ def of_draft(version: DisclosureVersion, *, with_details: bool = True) -> list[s
 def offers_for(version: DisclosureVersion) -> list[Offer]:
     """All the document's plans, as they stand on the first day that it could be delivered."""
     day = max(version.effective_date, clock.today())
-    return scopes.offers_of(version.disclosure.plans.all(), day, PublishedRates())
+    return scopes.offers_of(version.disclosure.plans.filter(retired=False), day, PublishedRates())
 
 
 def rows(texts: Sequence[Text], offers: Sequence[Offer]) -> list[Row]:

@@ -72,7 +72,7 @@ def draw(
 ) -> Drawn:
     """With a plan, only what concerns it. Without, the whole text, which says whom each part is for."""
     disclosure = version.disclosure
-    offers = scopes.offers_of([plan] if plan else disclosure.plans.all(), day, rates)
+    offers = scopes.offers_of([plan] if plan else disclosure.plans.filter(retired=False), day, rates)
     values = details.values(disclosure.retailer, offers, agent)
     title = disclosure.title
     if plan and disclosure.is_statutory:  # the document's own title may name other plans

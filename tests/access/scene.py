@@ -26,7 +26,7 @@ from billing.workflows import bill_run, daily, recalculation, uploads
 from core import approval, paper
 from core.audit import Actor
 from core.jobs import control
-from core.models import Job, Letter, OutboxMessage, User
+from core.models import Brand, Job, Letter, OutboxMessage, PolicyPage, User
 from portal import tokens
 from portal.management.commands.setup import load_defaults
 from tariffs.disclosures.models import DisclosureVersion
@@ -84,6 +84,9 @@ class Scene:
         world.today = day("2024-07-11")
         till.payees()
         world.complete_retailers()
+        Brand.objects.create(pk=1, logo=b"logo", logo_type="image/png", logo_digest="0" * 16)
+        self.name("core.policypage", PolicyPage.objects.create(code="privacy", title="方針", body="本文"))
+        self.name("unused_plan", Plan.objects.get(code="jal-c"))
         self.name("unpaid_retailer", Retailer.objects.create(code="new", name="新しい事業者"))
         owned = till.contract("E7391", smart_meter="yes", payment_method="debit", **_OWNER)
         self.name("owner", owned.customer)

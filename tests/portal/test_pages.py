@@ -176,6 +176,7 @@ def test_query_counts_do_not_grow_with_contracts_or_statements(home, client):
             found[path] = len(queries)
         return found
 
+    client.get("/")  # which caches the brand
     few, numbers = counts(), [f"N{n}" for n in range(500)]
     home.today = day("2026-12")
     home.load(

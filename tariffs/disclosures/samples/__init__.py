@@ -26,7 +26,7 @@ def load_samples(*, actor: Actor) -> int:
     shared, released = files.pop("shared")["sections"], files.pop("released")
     added = 0
     for data in files.values():
-        plans = list(Plan.objects.filter(code__in=data["plans"]))
+        plans = list(Plan.objects.filter(code__in=data["plans"], retired=False))
         if not plans:
             continue
         key = f"disclosure:{data['code']}"

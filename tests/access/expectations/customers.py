@@ -10,6 +10,9 @@ CONSENT = {"digest": "{read_digest}", "consent": "on", "confirm": ""}
 NEW_ACCOUNT = {**ACCOUNT, "account_type": "1", "account_number": "1112223", "account": ""}
 
 EXPECTED = [
+    get("/policies/privacy/", EVERYONE),
+    get("/brand/logo", EVERYONE),
+    get("/brand/colour.css", EVERYONE),
     get("/plans/", EVERYONE),
     get("/plans/jal-b/", EVERYONE),
     get("/disclosures/", EVERYONE),

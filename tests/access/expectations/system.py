@@ -53,6 +53,7 @@ EXPECTED = [
     record("core.outboxmessage", BILLING_READERS),
     get("/admin/mail/", BILLING_READERS),
     get("/admin/mail/message/{mail}/", BILLING_READERS),
+    form("/admin/mail/test/", CLERKS, "core_outboxmessage"),
     form("/admin/mail/try/", CLERKS, "core_auditentry"),
     form("/admin/mail/resend/", CLERKS, MAIL),
     form("/admin/mail/resend/{mail}/", CLERKS, MAIL),
