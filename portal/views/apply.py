@@ -37,7 +37,7 @@ def applications_page(request: Any) -> HttpResponse:
         return redirect("applications")
     context = {
         "applications": [(each, closing.dependent(each)) for each in mine[:20]],
-        "plans": choices(PublishedRates().offered(clock.today())),
+        "plans": choices(PublishedRates().public(clock.today())),
     }
     return render(request, "portal/applications.html", context)
 
@@ -45,7 +45,7 @@ def applications_page(request: Any) -> HttpResponse:
 @private
 def apply(request: Any, code: str) -> HttpResponse:
     rates, today = PublishedRates(), clock.today()
-    offers = chosen(rates.offered(today), code, request.GET.get("with", ""))
+    offers = chosen(rates.public(today), code, request.GET.get("with", ""))
     if not offers:
         raise Http404
     earlier = Application.objects.filter(user=request.user).values(*_REMEMBERED).last()

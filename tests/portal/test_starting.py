@@ -100,7 +100,8 @@ def test_retired_samples_are_seen_nowhere_but_their_statements_open(world, admin
         f"/statements/{Statement.objects.get().number}/",
     ):
         page = admin.get(path)
-        assert page.status_code == 200 and not re.search("スマートファミリー|/plans/jal-b/", page.text), path
+        assert page.status_code == 200, path
+        assert not re.search("スマートファミリー|/plans/jal-b/", page.text), path
 
 
 def test_a_plan_stays_while_another_needs_it_and_a_shared_document_loses_only_the_retired(admin):
