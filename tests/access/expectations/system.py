@@ -98,7 +98,7 @@ EXPECTED = [
         get(f"/admin/{app}/", BILLING_READERS)
         for app in ("contracts", "metering", "statements", "ledger", "operations")
     ),
-    *(get(f"/admin/{app}/", TARIFF_READERS) for app in ("tariffs", "disclosures")),
-    *(get(f"/admin/{app}/", BILLING_READERS | APPROVER) for app in ("payments", "core")),
+    *(get(f"/admin/{app}/", TARIFF_READERS) for app in ("tariffs", "disclosures", "core")),
+    get("/admin/payments/", BILLING_READERS | APPROVER),
     *(get(f"/admin/{app}/", ROOT) for app in ("auth", "portal")),
 ]
