@@ -15,6 +15,7 @@ from billing.payments.overdue import reminders
 from billing.payments.receiving import results
 from billing.statements.corrections import flags
 from billing.statements.display import printing
+from billing.statements.dry_runs import rows as dry_run_rows
 from billing.statements.issuing import notices as statement_notices
 from billing.statements.periods import estimates
 from billing.workflows import (
@@ -134,6 +135,7 @@ CHORES: list[chores.Chore] = [
     delivery_proof.confirm_mail,
     daily.start_when_due,
     uploads.remove_old,
+    dry_run_rows.remove_old,
     flags.flag_changes,
     tokens.warn_of_expiry,
     outbox.deliver,

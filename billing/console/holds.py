@@ -23,6 +23,7 @@ def remedies(hold: Hold) -> list[str]:
     agree = link("metering_ruling_add", "使用量を協議", **at)
     upload = link("upload", "30分値を取り込む", "intervals")
     edit = link("contracts_contract_change", "契約を確認", hold.contract_id)
+    accept = [link("accept_usage", "正しいと確認", hold.pk)] if hold.pk else []  # once a run has stored it
     links = {
         Reason.MISSING_READING: [
             enter,
@@ -32,7 +33,7 @@ def remedies(hold: Hold) -> list[str]:
         Reason.MISSING_INTERVALS: [upload, agree],
         Reason.NEEDS_INTERVALS: [upload, edit],
         Reason.READING_DROPPED: [check, exchange, agree],
-        Reason.HIGH_USAGE: [check, exchange, link("accept_usage", "正しいと確認", hold.pk)],
+        Reason.HIGH_USAGE: [check, exchange, *accept],
         Reason.HANDOVER: [link("contract_page", "指針を確認", number), agree],
         Reason.LONG_PERIOD: [
             link("enter_reading", "検針値を入力", contract=number),

@@ -1,4 +1,4 @@
-"""Starting a run, and following, cancelling and resuming any job."""
+"""Following, cancelling and resuming any job."""
 
 import re
 from itertools import islice
@@ -16,16 +16,13 @@ from billing.payments.collecting import batches
 from billing.statements.models import Hold
 from billing.statements.periods import estimates
 from billing.workflows import bill_run, daily, recalculation, uploads
-from core import clock, formats
+from core import formats
 from core.admin.access import Needed, may, may_open
-from core.admin.pages import act, job_url, page, show
+from core.admin.pages import job_url, page, show
 from core.audit import Actor
-from core.dates import month_of
-from core.db.fields import MonthFormField
 from core.jobs import control
 from core.models import Job
 from core.tables.cells import plain
-from tariffs.models import Plan
 
 NOTES_SHOWN = 100
 
@@ -68,33 +65,6 @@ class ContractsField(forms.CharField):
 
     def clean(self, value: Any) -> list[str]:
         return re.findall(r"[^\s,、]+", plain(super().clean(value)))
-
-
-class RunForm(forms.Form):
-    month = MonthFormField(label="請求月", help_text="この月までの、検針が済んで未請求の期間を請求します。")
-    reading_day = forms.IntegerField(
-        label="基準検針日", required=False, min_value=1, max_value=31, help_text="空欄ならすべてです。"
-    )
-    plan = forms.ModelChoiceField(
-        Plan.objects.all(), label="料金プラン", required=False, empty_label="すべて"
-    )
-    contracts = ContractsField()
-    keep_due_dates = forms.BooleanField(
-        label="発行が遅くても、支払期日を延ばさない",
-        required=False,
-        help_text="別の方法で請求済みの月を、記録のために発行するときだけ選びます。監査ログに残ります。",
-    )
-    dry_run = forms.BooleanField(label="試算だけにする（何も発行しません）", required=False)
-
-
-@page("run/", "statements.run_bills")
-def new_run(request: HttpRequest) -> HttpResponse:
-    def start(plan: Plan | None, **fields: Any) -> str:
-        return job_url(bill_run.start_run(plan=plan.code if plan else "", **fields))
-
-    intro = "請求済みの期間が二重に請求されることはありません。何度実行しても安全です。"
-    initial = {"month": month_of(clock.today())}
-    return act(request, RunForm, start, title="請求を実行", button="実行する", intro=intro, initial=initial)
 
 
 def _needed_to_control(pk: int) -> Needed:
@@ -140,6 +110,8 @@ def job(request: HttpRequest, pk: int) -> HttpResponse:
         figures=figures,
         holds=holds,
         notes=notes,
+        finals_waiting=counts["finals_waiting"],
+        unlike_dry_run=bill_run.unlike_dry_run(found, counts),
         error=found.chunks.exclude(error="").values_list("error", flat=True).first(),
         may_control=may(request, _needed_to_control(pk)),
     )

@@ -31,6 +31,17 @@ def select(params: Mapping[str, Any]) -> ContractQuerySet:
     return contracts
 
 
+def is_narrowed(params: Mapping[str, Any]) -> bool:
+    return any(params.get(name) for name in ("reading_day", "plan", "contracts"))
+
+
+def left_out(params: Mapping[str, Any]) -> ContractQuerySet:
+    """The contracts that `select` does not give, by number."""
+    if not is_narrowed(params):
+        return Contract.objects.none()
+    return Contract.objects.filter(~Exists(select(params).filter(pk=OuterRef("pk")))).order_by("number")
+
+
 def require_contracts(numbers: Collection[str]) -> None:
     if unknown := set(numbers) - set(
         Contract.objects.filter(number__in=numbers).values_list("number", flat=True)

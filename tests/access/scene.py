@@ -242,6 +242,8 @@ class Scene:
         control.finish(
             self.name("preview", recalculation.start_recalculation(first=july, last=july, actor=ACTOR))
         )
+        august = day("2024-08")
+        control.finish(self.name("dry_run", bill_run.start_run(month=august, actor=ACTOR, dry_run=True)))
         control.finish(self.name("report", closing.report_of(july, actor=ACTOR)))
         for what in uploads.UPLOADS:
             control.finish(self.name(f"checked_{what}", self._upload(what)))

@@ -154,7 +154,9 @@ def test_one_box_finds_a_customer_by_any_name_or_number(world, text):
 def test_a_run_can_be_narrowed_cancelled_and_resumed(world, client):
     world.portfolio()
     client.force_login(world.staff("operator", roles.OPERATOR))
-    page = client.post(reverse("admin:new_run"), {"month": "2024-05", "reading_day": 23}).url
+    dry_run = client.post(reverse("admin:new_run"), {"month": "2024-05", "reading_day": 23}).url
+    control.work_off()
+    page = client.post(f"{client.get(dry_run).url}issue/").url
     client.post(page, {"cancel": ""})
     control.work_off()
     assert not Statement.objects.exists()

@@ -118,7 +118,9 @@ def test_two_servers_go_on_without_redis_and_its_return_resumes_the_work(make_si
 
     clerk = Visitor(two)
     assert "Redis を使えません" in clerk.sign_in(CLERK).text
-    assert "実行中" in clerk.submit("/admin/run/", month=BILL[2]).text
+    site.run(*BILL, "--dry-run")
+    (dry_run,) = site.column("SELECT max(id) FROM core_job WHERE kind = 'bill'")
+    assert "実行中" in clerk.submit(f"/admin/run/{dry_run}/issue/").text
 
     redis_server.start()
     wait_until(lambda: site.count("statements_statement") == PERIODS, "the run", 300)

@@ -31,7 +31,7 @@ def draft_unbilled(
 ) -> Drafted:
     drafts: list[Draft] = []
     holds: dict[int, Held] = {}
-    load_mixes(contracts, rates, lambda contract: _unbilled_spans(contract, month))
+    load_mixes(contracts, rates, lambda contract: unbilled_spans(contract, month))
     cancelled = load_cancelled(contracts)
     for contract in contracts:
         if held := _add_drafts(drafts, contract, rates, month, today, cancelled):
@@ -44,7 +44,7 @@ def draft_unbilled(
     return Drafted(sound, holds)
 
 
-def _unbilled_spans(contract: LoadedContract, month: date) -> Iterator[Span]:
+def unbilled_spans(contract: LoadedContract, month: date = date.max) -> Iterator[Span]:
     billed = contract.billed_periods
     for span in spans(contract):
         if span.month <= month and not _bill_of_last_day(billed, span):
