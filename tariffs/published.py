@@ -283,7 +283,7 @@ class PublishedRates:
         values = {fuel: given.get(fuel, getattr(stored, fuel, None)) for fuel in FUELS if fuel in needed}
         if missing := [fuel for fuel, value in values.items() if value is None]:
             message = _(
-                "%(month)s 分の輸入価格（%(fuels)s）がありません。import_prices か管理画面で登録してください。"
+                "%(month)s 分の輸入価格（%(fuels)s）がありません。管理画面の「輸入価格」で登録してください。"
             )
             raise UnbillableError("missing_price", message % {**named, "fuels": ", ".join(missing)})
         return Prices(**values, subsidy=subsidy, surcharge=surcharge, monthly=self._named(month, tariffs))

@@ -16,6 +16,7 @@ from billing.console import (  # noqa: F401
     holds,
     homes,
     jobs,
+    mappings,
     name_changes,
     new_applications,
     new_documents,

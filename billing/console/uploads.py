@@ -8,14 +8,14 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
-from billing.payments.receiving.imports.payments import PaymentImporter
+from billing.payments.receiving.imports.payments import OVERLAP_LABEL, PaymentImporter
 from billing.workflows import uploads
-from core import clock
 from core.admin.pages import act, page, reason_field, show, trimmed
 from core.audit import Actor
 from core.jobs import control
-from core.models import Job
+from core.models import ColumnMapping, Job
 from core.tables.download import table_download
+from core.tables.importing import CORRECT_LABEL
 from tariffs.price_import import PriceImporter
 
 PROBLEMS_SHOWN = 50
@@ -31,8 +31,8 @@ def offered(request: HttpRequest) -> list[tuple[str, str]]:
 
 class UploadForm(forms.Form):
     file = forms.FileField(label="ファイル")
-    correct = forms.BooleanField(label="登録済みの値と違う行を、訂正として取り込む", required=False)
-    count_overlap = forms.BooleanField(label="取込済みと同じ内容の行も、別の入金として数える", required=False)
+    correct = forms.BooleanField(label=CORRECT_LABEL, required=False)
+    count_overlap = forms.BooleanField(label=OVERLAP_LABEL, required=False)
     confirm = forms.BooleanField(label="桁違いに見える価格も、正しいと確認したので取り込む", required=False)
     reason = reason_field("監査ログに残ります。", required=False)
 
@@ -53,11 +53,11 @@ def needed_for_uploaded(pk: int) -> str:
 @page("upload/<slug:what>/", needed_to_upload)
 def upload(request: HttpRequest, what: str) -> HttpResponse:
     kind = uploads.UPLOADS[what]
-    columns = kind.importer(actor=Actor.of(request.user), today=clock.today()).columns()
+    importer = uploads.importer_of(what)
+    columns = importer.columns()
+    labels = {column.name: column.label for column in columns}
     if form := request.GET.get("format"):
-        return table_download(
-            form, f"{what}-template", [(*column.aliases, column.name)[0] for column in columns], []
-        )
+        return table_download(form, f"{what}-template", list(labels.values()), [])
 
     def check(actor: Actor, file: Any, **options: Any) -> str:
         return reverse(
@@ -82,6 +82,12 @@ def upload(request: HttpRequest, what: str) -> HttpResponse:
         template="upload",
         what=what,
         columns=columns,
+        required=[
+            [labels[name] for name in (column.name, *column.stand_ins)]
+            for column in columns
+            if column.required
+        ],
+        mappings=ColumnMapping.objects.filter(kind=importer.kind).order_by("-changed_at"),
         offered=offered(request),
     )
 
@@ -89,7 +95,6 @@ def upload(request: HttpRequest, what: str) -> HttpResponse:
 @page("uploads/<int:pk>/", needed_for_uploaded)
 def upload_result(request: HttpRequest, pk: int) -> HttpResponse:
     job = get_object_or_404(Job, pk=pk, kind=uploads.KIND)
-    kind = uploads.UPLOADS[job.params["what"]]
     if form := request.GET.get("format"):
         return table_download(form, f"bad-rows-{pk}", ("行", "列", "値", "原因"), uploads.problems(job))
     if request.method == "POST":
@@ -98,8 +103,7 @@ def upload_result(request: HttpRequest, pk: int) -> HttpResponse:
         )
         return redirect("admin:upload_result", started.pk)
     result: dict[str, Any] = next(control.notes(job), {})
-    columns = kind.importer(actor=Actor(""), today=clock.today()).columns()
-    labels = {column.name: (*column.aliases, column.name)[0] for column in columns}
+    labels = {column.name: column.label for column in uploads.importer_of(job.params["what"]).columns()}
     names = list({name: None for row in result.get("sample", ()) for name, _value in row})
     return show(
         request,
@@ -109,6 +113,7 @@ def upload_result(request: HttpRequest, pk: int) -> HttpResponse:
         rows_read=uploads.rows_read(job),
         counts=dict(control.progress(job).counts),
         result=result,
+        layout=next(iter(uploads.layouts(job)), None) if job.state == Job.State.DONE else None,
         head=[labels.get(name, name) for name in names],
         sample=[[dict(row).get(name, "") for name in names] for row in result.get("sample", ())],
         problems=list(islice(uploads.problems(job), PROBLEMS_SHOWN)) if job.state == Job.State.DONE else [],

@@ -3,18 +3,22 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 from decimal import Decimal
+from itertools import compress
 from typing import IO
 
 from django.utils.translation import gettext as _
 
 from billing.contracts.lookup import KEY_COLUMNS
 from core.clock import JAPAN
+from core.dates import DAY
 from core.errors import RefusalError
-from core.tables import cells, date_cells
+from core.tables import cells, date_cells, source
 from core.tables.cells import CellError
-from core.tables.reader import Column, header_of
+from core.tables.header import BLANK, Header, find_header, namer
+from core.tables.reader import Column, read_table
 from tariffs.rating.bands import SLOTS, slot_time
 
 _TIME = re.compile(
@@ -38,6 +42,9 @@ _START = (
     "datetime",
     "timestamp",
 )
+_END = ("終了日時", "終了時刻", "終了時間", "end time")
+_CODE = ("時刻コード", "時間帯コード", "コマ", "コマ番号", "時限", "time code")
+TIMES = ("start", "end", "slot")  # the columns of the long layout, any of which gives a row's half hour
 _VALUE = ("使用量", "電力量", "使用電力量", "30分値", "30分電力量", "usage", "value")
 
 
@@ -52,7 +59,38 @@ def watt_hours(cell: str) -> int | None:
 
 def start(cell: str) -> tuple[date | None, int]:
     """The day, if the cell has one, and the slot."""
+    day, boundary = _moment(cell)
+    if boundary is None or boundary > SLOTS:
+        raise CellError(_("30 分の始まりの時刻（00:00〜23:30）にしてください。"))
+    if boundary == SLOTS:
+        raise CellError(
+            _(
+                "24:00 は 30 分の始まりの時刻（00:00〜23:30）ではありません。どの行も終わりの時刻なら、この列を「終了日時」として取り込んでください。"
+            )
+        )
+    return day, boundary
+
+
+def end(cell: str) -> tuple[date | None, int]:
+    """The day and slot that end then. 24:00 on the 7th and 0:00 on the 8th both end the 7th."""
+    day, boundary = _moment(cell)
+    if day and boundary == 0:
+        return day - DAY, SLOTS - 1
+    if not boundary or boundary > SLOTS or len(_TIME.findall(_clock_form(cell).split("+")[0])) > 1:
+        raise CellError(_("30 分の終わりの時刻（00:30〜24:00）にしてください。"))
+    return day, boundary - 1
+
+
+def slot_code(cell: str) -> tuple[None, int]:
+    """Code 1 is 0:00 to 0:30."""
+    return None, cells.integer(1, SLOTS)(cell) - 1
+
+
+def _moment(cell: str) -> tuple[date | None, int | None]:
+    """The day, if the cell has one, and the half hours since midnight, if they are whole."""
     value = _clock_form(cell)
+    if re.fullmatch(r"1 DAY, 0:00:00|1900-01-01", value):  # 24:00 in a spreadsheet
+        return None, SLOTS
     if re.fullmatch(r"\d{12}(\d\d)?", value):
         value = f"{value[:8]} {value[8:10]}:{value[10:12]}:{value[12:] or '00'}"
     elif serial := re.fullmatch(r"([3-5]\d{4}|0)(\.\d+)", value):  # a time cell that lost its format
@@ -72,12 +110,8 @@ def start(cell: str) -> tuple[date | None, int]:
     slot = _slot(match)
     rest = value[match.end() :].strip()
     until = _TIME.fullmatch(rest.lstrip("-~〜 "))
-    if (
-        slot is None
-        or slot >= SLOTS
-        or (rest and not (until and _slot(until) in (slot + 1, (slot + 1) % SLOTS)))
-    ):
-        raise CellError(_("30 分の始まりの時刻（00:00〜23:30）にしてください。"))
+    if slot is None or (rest and not (until and _slot(until) in (slot + 1, (slot + 1) % SLOTS))):
+        return day, None
     return day, slot
 
 
@@ -103,10 +137,47 @@ def _slot(match: re.Match[str]) -> int | None:
 def long_columns() -> list[Column]:
     return [
         *KEY_COLUMNS,
-        Column("start", start, _START),
+        Column("start", start, _START, or_also=TIMES[1:]),
+        Column("end", end, _END, required=False),
+        Column("slot", slot_code, _CODE, required=False),
         Column("kwh", watt_hours, _VALUE, required=False),
         Column("date", date_cells.day, _DATE, required=False),
     ]
+
+
+def mappable_columns() -> list[Column]:
+    """Those of either layout, so only what both need is required."""
+    return [column if column in KEY_COLUMNS else replace(column, required=False) for column in long_columns()]
+
+
+def slot_headings(header: Sequence[str]) -> dict[str, int]:
+    """Empty unless the layout is wide."""
+    numbered = _largest_family(header)
+    return numbered if len(numbered) >= SLOTS // 4 else {}
+
+
+def _long_layout(file: IO[bytes], header: Header) -> list[Column]:
+    """With the one column of `TIMES` that is read."""
+    columns = long_columns()
+    named = set(map(namer(columns), header.meant))
+    if "kwh" not in named:
+        raise RefusalError(_("見出し行には、開始日時と使用量の列か、日付と 48 個の列が必要です。"))
+    name = next((name for name in TIMES if name in named), "start")
+    time = replace(next(column for column in columns if column.name == name), required=True, or_also=())
+    if name == "start" and _names_ends(file, time):
+        time = replace(time, parse=end)
+    return [time, *(column for column in columns if column.name not in TIMES)]
+
+
+def _names_ends(file: IO[bytes], time: Column) -> bool:
+    """Whether the times run from 0:30 to 24:00 with never a 0:00. One stray 24:00 shifts nothing."""
+    seen = set()
+    for row in read_table(file, [*KEY_COLUMNS, replace(time, parse=_moment)]):
+        _day, boundary = row[time.name] or (None, None)
+        if boundary == 0:
+            return False
+        seen.add(boundary)
+    return seen.issuperset(range(1, SLOTS + 1))
 
 
 def wide_columns(headings: Sequence[str] = ()) -> list[Column]:
@@ -120,19 +191,17 @@ def wide_columns(headings: Sequence[str] = ()) -> list[Column]:
 
 def layout(file: IO[bytes]) -> list[Column]:
     """The columns to read. In the wide layout, the last 48 are the slots in order of time."""
-    header = [heading.strip() for heading in header_of(file, KEY_COLUMNS)]
-    for heading in header:
+    found = find_header(source.sheets(file), KEY_COLUMNS)
+    header = [heading.strip(BLANK) for heading in found.meant]
+    for heading in compress(found.cells, header):
         if _OTHER_UNIT.search(cells.plain(heading)):
             raise RefusalError(
                 _("列「%(name)s」の単位が違います。見出しだけでなく、値も kWh に換算してください。")
                 % {"name": heading}
             )
-    numbered = _slot_headings(header)
-    if len(numbered) < SLOTS // 4:
-        without_units = {cells.fold(re.sub(r"[(\[].*", "", cells.plain(heading))) for heading in header}
-        if not any(cells.fold(name) in without_units for name in ("kwh", *_VALUE)):
-            raise RefusalError(_("見出し行には、start と kwh の列か、date と 48 個の列が必要です。"))
-        return long_columns()
+    numbered = slot_headings(header)
+    if not numbered:
+        return _long_layout(file, found)
     ordered = sorted(numbered, key=numbered.__getitem__)
     if (
         ordered[0] == list(numbered)[-1]
@@ -150,7 +219,7 @@ def layout(file: IO[bytes]) -> list[Column]:
     return wide_columns(ordered)
 
 
-def _slot_headings(header: Sequence[str]) -> dict[str, int]:
+def _largest_family(header: Sequence[str]) -> dict[str, int]:
     """The largest family of headings that differ only in their numbers, so that 備考1 is not among them."""
     families: dict[str | None, dict[str, int]] = defaultdict(dict)
     for heading in header:

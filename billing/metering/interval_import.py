@@ -1,7 +1,7 @@
 """Importing 30-minute values."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -38,9 +38,16 @@ _Days = dict[tuple[int, date], _Day]  # by contract and date
 
 class IntervalImporter(Importer):
     title = "30分値"
+    _time = "start"  # the column that gives a row's half hour, in the long layout
 
     def columns(self) -> Sequence[Column]:
         return interval_columns.wide_columns()
+
+    def mappable(self) -> Sequence[Column]:
+        return interval_columns.mappable_columns()
+
+    def fixed_headings(self, headings: Sequence[str]) -> Collection[str]:
+        return interval_columns.slot_headings(headings)
 
     def prepare(self) -> None:
         self._seen = Seen(IntervalDay)
@@ -50,14 +57,15 @@ class IntervalImporter(Importer):
         columns = interval_columns.layout(file)
         # The wide layout has a row for each day. The long one has a row for each slot, and no such headings.
         self._slot_headings = [column.name for column in columns[-SLOTS:]] if len(columns) > SLOTS else []
+        self._time = "start" if self._slot_headings else columns[0].name
         return read_table(file, columns)
 
     def preview(self, row: Row) -> list[tuple[str, str]]:
         pairs = [(name, row[name]) for name in ("contract_number", "supply_point") if row[name]]
-        day, slot = row["start"] or (None, None)
+        day, slot = row[self._time] or (None, None)
         pairs.append(("date", str(day or row["date"] or "")))
         if slot is not None:
-            pairs.append((_("時刻"), slot_time(slot)))
+            pairs.append((_("開始時刻"), slot_time(slot)))
         if self._slot_headings:
             for slot, heading in enumerate(self._slot_headings):
                 pairs.append((slot_time(slot), _as_kwh(row[heading])))
@@ -157,18 +165,18 @@ class IntervalImporter(Importer):
     def _date_of(self, row: Row) -> date | None:
         if self._slot_headings:
             return row["date"]
-        day = row["start"][0] or row["date"]
+        day = row[self._time][0] or row["date"]
         if day is None or row["date"] not in (None, day):
-            row.refuse("start", _("日時として読めません。2024-05-07 13:30 の形で書いてください。"))
+            row.refuse(self._time, _("日時として読めません。2024-05-07 13:30 の形で書いてください。"))
             return None
         return day
 
     def _check(self, row: Row, day: date, contract: Found) -> None:
-        column = "date" if self._slot_headings else "start"
+        column = "date" if self._slot_headings else self._time
         if not contract.smart_meter:
             row.refuse(
                 "contract_number",
-                _("スマートメーターの契約ではありません。契約の smart_meter を確認してください。"),
+                _("スマートメーターの契約ではありません。契約の「スマートメーター」の欄を確認してください。"),
             )
         elif day > self.today:
             row.refuse(column, _("未来の日付です。"))
@@ -177,7 +185,7 @@ class IntervalImporter(Importer):
 
     def _values(self, row: Row) -> list[tuple[int, str, int]]:
         """The slot, column and watt-hours of each cell that is not empty."""
-        columns = enumerate(self._slot_headings) if self._slot_headings else [(row["start"][1], "kwh")]
+        columns = enumerate(self._slot_headings) if self._slot_headings else [(row[self._time][1], "kwh")]
         cells = row.values
         return [(slot, column, cells[column]) for slot, column in columns if cells.get(column) is not None]
 

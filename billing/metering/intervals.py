@@ -68,7 +68,7 @@ def usage(sums: Mapping[date, DaySum], dials: Sequence[Dial], period: Period) ->
         named = first_few(_gaps(sums, days), _GAPS_NAMED)
         count = sum(sums[day].missing.bit_count() if day in sums else SLOTS for day in days)
         message = _(
-            "30分値が %(count)s コマ欠けています（%(slots)s）。import_intervals で取り込むか、使用量を協議してください。"
+            "30分値が %(count)s コマ欠けています（%(slots)s）。「30分値の取込」で取り込むか、使用量を協議してください。"
         )
         raise UnbillableError("missing_intervals", message % {"count": count, "slots": named})
     if len(dials) == 1:

@@ -1,10 +1,11 @@
 """Imports from the admin: the file is kept in the data folder, checked by one job and stored by another."""
 
 import csv
+import json
 import shutil
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any, NamedTuple
@@ -26,6 +27,9 @@ from core.jobs import control
 from core.jobs.work import Outcome
 from core.language import in_japanese
 from core.models import Job
+from core.tables import guessing, mapping
+from core.tables.guessing import Layout
+from core.tables.header import MissingColumnsError
 from core.tables.importing import Importer
 from tariffs.monthly_import import MonthlyPriceImporter
 from tariffs.price_import import PriceImporter
@@ -53,6 +57,11 @@ UPLOADS = {
 }
 
 
+def importer_of(what: str) -> Importer:
+    """One that is only asked about its columns."""
+    return UPLOADS[what].importer(actor=Actor(""), today=clock.today())
+
+
 def _folder() -> Path:
     return settings.DATA_DIR / "uploads"
 
@@ -75,7 +84,23 @@ def start_check(what: str, file: IO[bytes], *, name: str, options: dict[str, Any
 def start_import(check: Job, *, skip_bad_rows: bool, actor: Actor) -> Job:
     if not check.params["dry_run"] or check.state != Job.State.DONE:
         raise RefusalError("確認が済んだファイルだけを取り込めます。")
+    kind = importer_of(check.params["what"]).kind
+    if any(mapping.stored_choices(kind, each.headings) != each.remembered for each in layouts(check)):
+        raise RefusalError("確認の後に、列の対応が変わりました。もう一度アップロードして確認してください。")
     return _start({**check.params, "dry_run": False, "skip_bad_rows": skip_bad_rows}, actor)
+
+
+def remember(what: str, signature: str, choices: Mapping[str, str], *, actor: Actor) -> None:
+    importer = importer_of(what)
+    mapping.remember(
+        importer.kind, signature, choices, columns=importer.mappable(), title=importer.title, actor=actor
+    )
+
+
+def check_again(check: Job, layout: Layout, choices: Mapping[str, str], *, actor: Actor) -> Job:
+    """The same file, once staff have said what its headings mean."""
+    remember(check.params["what"], mapping.signature(layout.headings), choices, actor=actor)
+    return _start(check.params, actor)
 
 
 def _start(params: dict[str, Any], actor: Actor) -> Job:
@@ -97,6 +122,8 @@ def import_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
     try:
         if not path.exists():
             raise RefusalError("アップロードしたファイルが見つかりません。もう一度アップロードしてください。")
+        if params["dry_run"]:
+            _keep_layouts(job, importer, path)
         with path.open("rb") as file, _problems_path(job).open("w", encoding="utf-8", newline="") as problems:
             result["stored"] = importer.run(
                 file,
@@ -108,9 +135,29 @@ def import_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
                 skip_bad_rows=params.get("skip_bad_rows", False),
             )
         result |= {"sample": importer.sample, "remarks": importer.remarks_on_columns() + importer.remarks()}
+    except MissingColumnsError as missing:
+        return Outcome(notes=[{"refusal": f"次の項目に当たる列が分かりません: {'、'.join(missing.labels)}"}])
     except RefusalError as refusal:
         return Outcome(notes=[{"refusal": str(refusal)}])
     return Outcome(importer.counts, [result])
+
+
+def _layouts_path(job: Job) -> Path:
+    return _folder() / f"{job.params['token']}-{job.pk}.layouts"
+
+
+def _keep_layouts(job: Job, importer: Importer, path: Path) -> None:
+    """Beside the file, since they quote its rows and should be removed with it."""
+    if columns := importer.mappable():
+        with path.open("rb") as file:
+            found = guessing.layouts(importer.kind, file, columns, importer.fixed_headings)
+        _layouts_path(job).write_text(json.dumps(found), encoding="utf-8")
+
+
+def layouts(check: Job) -> list[Layout]:
+    """The rows that may be the checked file's header, the likeliest first."""
+    path = _layouts_path(check)
+    return [Layout(*each) for each in json.loads(path.read_text(encoding="utf-8"))] if path.exists() else []
 
 
 def _tell_progress(job: Job, rows: int) -> None:

@@ -31,6 +31,14 @@ class CellError(ValueError):
     """A cell cannot be read. The message is the cause."""
 
 
+class UnknownNameError(CellError):
+    """The cell is none of the names that its column takes."""
+
+    def __init__(self, cause: str, accepted: str) -> None:
+        super().__init__(cause)
+        self.accepted = accepted  # each by its first name and its Japanese one
+
+
 def plain(cell: str) -> str:
     """The cell with full-width characters and look-alike dashes made plain."""
     return cell if cell.isascii() else unicodedata.normalize("NFKC", cell).translate(_LOOKALIKES).strip()
@@ -136,10 +144,13 @@ def choice(options: Mapping[T, Iterable[str]]) -> Callable[[str], T]:
         for name in names:
             by_name.setdefault(fold(name), set()).add(value)
     listed = ", ".join(next(iter(names)) for names in options.values())
+    accepted = ", ".join(map(_with_japanese, options.values()))
 
     def parse(cell: str) -> T:
         if (name := fold(cell)) not in by_name:
-            raise CellError(_("次のいずれかにしてください: %(options)s") % {"options": listed})
+            raise UnknownNameError(
+                _("次のいずれかにしてください: %(options)s") % {"options": listed}, accepted
+            )
         if len(by_name[name]) > 1:
             alike = ", ".join(next(iter(options[value])) for value in options if value in by_name[name])
             raise CellError(
@@ -149,6 +160,12 @@ def choice(options: Mapping[T, Iterable[str]]) -> Callable[[str], T]:
         return next(iter(by_name[name]))
 
     return parse
+
+
+def _with_japanese(names: Iterable[str]) -> str:
+    first, *others = names
+    japanese = next((name for name in others if not name.isascii()), "")
+    return f"{japanese}（{first}）" if japanese and first.isascii() else first
 
 
 YES = ("yes", "y", "true", "1", "はい", "あり", "有", "有り", "○", "〇", "◯", "する", "要")

@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 from core import clock
 from core.commands import KenshinCommand
 from core.errors import RefusalError
+from core.tables.header import MissingColumnsError
 from core.tables.importing import Importer
 
 
@@ -48,13 +49,17 @@ class ImportCommand(KenshinCommand):
         own = {name: options[name] for name in ("correct", "reason", *self.own_options)}
         importer = self.importer(actor=self.actor, today=clock.today(), **own)
         with open_file(file) as stream:
-            importer.run(
-                stream,
-                name=Path(file).name,
-                on_problem=self.say,
-                dry_run=dry_run,
-                skip_bad_rows=skip_bad_rows,
-            )
+            try:
+                importer.run(
+                    stream,
+                    name=Path(file).name,
+                    on_problem=self.say,
+                    dry_run=dry_run,
+                    skip_bad_rows=skip_bad_rows,
+                )
+            except MissingColumnsError:
+                self.say(_("管理画面の取込で列の対応を一度決めると、このコマンドにも使われます。"))
+                raise
         for remark in importer.remarks_on_columns():
             self.say(remark)
         counts = importer.counts

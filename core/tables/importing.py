@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from datetime import date
 from itertools import islice
 from typing import IO, Any, ClassVar
@@ -14,11 +14,14 @@ from core import audit
 from core.db.locks import lock
 from core.db.planner import prefer_indexes
 from core.errors import RefusalError
-from core.excerpts import NAMED
-from core.tables.reader import Column, Problem, Row, read_table, typed_row
+from core.excerpts import NAMED, first_few
+from core.tables import header, mapping
+from core.tables.reader import Column, Problem, Row, printable, read_table, typed_row
 
 BATCH = 2000
 _SAMPLE_ROWS = 5
+_UNKNOWN_NAMED = 30
+CORRECT_LABEL = "登録済みの値と違う行を、訂正として取り込む"  # the admin's checkbox for --correct
 
 
 class Seen:
@@ -57,12 +60,32 @@ class Importer:
         self._warnings: list[str] = []
         self._further_warnings = 0
         self._unused: Sequence[str] = ()
+        self._mapped: header.Header | None = None
+        self._unknown: dict[tuple[str, str], dict[str, None]] = {}  # values, by heading and accepted names
+
+    @property
+    def kind(self) -> str:
+        """What its mappings are stored under."""
+        return type(self).__name__
+
+    @property
+    def correct_option(self) -> str:
+        """How whoever is importing asks for a correction."""
+        return f"取込の画面の「{CORRECT_LABEL}」" if self.actor.user else "--correct"
 
     def prepare(self) -> None:
         """Load what every batch needs. It is called once, when no other import can be running."""
 
     def columns(self) -> Sequence[Column]:
         raise NotImplementedError
+
+    def mappable(self) -> Sequence[Column]:
+        """The columns that staff may choose for a heading."""
+        return self.columns()
+
+    def fixed_headings(self, headings: Sequence[str]) -> Collection[str]:
+        """Those that `read` understands by their own text, which staff are not asked about."""
+        return ()
 
     def read(self, file: IO[bytes]) -> Iterator[Row]:
         return read_table(file, self.columns())
@@ -88,9 +111,21 @@ class Importer:
 
     def remarks_on_columns(self) -> list[str]:
         """These hold whether or not the rows were kept."""
-        if not self._unused:
-            return []
-        return [_("次の列は使っていません: %(names)s") % {"names": ", ".join(self._unused)}]
+        found = []
+        if self._mapped:
+            labels = {column.name: column.label for column in self.mappable()}
+            meanings = zip(mapping.headings_of(self._mapped), self._mapped.mapped, strict=False)
+            pairs = ", ".join(f"{heading} → {labels[name]}" for heading, name in meanings if name in labels)
+            found.append(_("記憶している列の対応で読みました: %(pairs)s") % {"pairs": pairs})
+        if self._unused:
+            found.append(_("次の列は使っていません: %(names)s") % {"names": ", ".join(self._unused)})
+        for (heading, accepted), values in self._unknown.items():
+            remark = _(
+                "列「%(column)s」の次の値は分かりません: %(values)s。ファイルの値を、次のいずれかに置き換えてください: %(accepted)s"
+            )
+            listed = first_few(values, _UNKNOWN_NAMED)
+            found.append(remark % {"column": heading, "values": listed, "accepted": accepted})
+        return found
 
     def warn(self, warning: str) -> None:
         """Of a row that is stored all the same. Only the first few are kept."""
@@ -115,6 +150,8 @@ class Importer:
             cause = _(
                 "登録済みの値（%(stored)s）と食い違います。どちらが正しいかを確かめ、登録済みの値が誤りのときだけ、訂正として登録してください。"
             )
+            if self.digest:
+                cause += _("訂正するには、%(option)sを選びます。") % {"option": self.correct_option}
         else:
             cause = _(
                 "登録済みの値（%(stored)s）と食い違います。どちらが正しいかを確かめ、登録済みの値が誤りのときだけ、--correct で訂正してください。"
@@ -156,24 +193,36 @@ class Importer:
         self.digest = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[arg-type]
         self.name = name
         self.prepare()
-        rows, done = self.read(file), 0
-        while batch := list(islice(rows, BATCH)):
-            if not self.sample:
-                self.sample = [self.preview(row) for row in batch[:_SAMPLE_ROWS]]
-                self._unused = batch[0].unused
-            self.store([row for row in batch if not row.problems])
-            for row in batch:
-                if row.problems:
-                    self.counts["refused"] += 1
-                for problem in row.problems:
-                    on_problem(self.redact(problem))
-            done += len(batch)
-            on_progress(done)
+        columns = self.mappable()
+        self._mapped = mapping.remembered(self.kind, file, columns)
+        # The admin has no use for a column's name in the code, which stands in where the file lacks it.
+        labels = {column.name: column.label for column in columns} if self.actor.user else {}
+        with header.using(self._mapped):
+            rows, done = self.read(file), 0
+            while batch := list(islice(rows, BATCH)):
+                for problem in self._store_batch(batch):
+                    on_problem(problem._replace(column=labels.get(problem.column, problem.column)))
+                done += len(batch)
+                on_progress(done)
         if dry_run or (self.counts["refused"] and not skip_bad_rows):
             transaction.set_rollback(True)
             return False
         self.record(name)
         return True
+
+    def _store_batch(self, batch: list[Row]) -> list[Problem]:
+        if not self.sample:
+            self.sample = [self.preview(row) for row in batch[:_SAMPLE_ROWS]]
+            self._unused = batch[0].unused
+        self.store([row for row in batch if not row.problems])
+        refused = [row for row in batch if row.problems]
+        self.counts["refused"] += len(refused)
+        for row in refused:
+            for problem, accepted in row.unknown:
+                values = self._unknown.setdefault((problem.column, accepted), {})
+                if len(values) <= _UNKNOWN_NAMED:
+                    values[printable(self.redact(problem).value)] = None
+        return [self.redact(problem) for row in refused for problem in row.problems]
 
     def record(self, name: str) -> None:
         if self.counts["added"] or self.counts["updated"]:

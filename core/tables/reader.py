@@ -11,7 +11,7 @@ from typing import IO, Any, NamedTuple
 from django.utils.translation import gettext as _
 
 from core.tables import date_cells, formulas, source
-from core.tables.cells import CellError, fold
+from core.tables.cells import CellError, UnknownNameError, fold
 from core.tables.header import (
     BLANK,
     Column,
@@ -23,7 +23,7 @@ from core.tables.header import (
     repeats_header,
 )
 
-__all__ = ["Column", "Problem", "Row", "header_of", "read_table", "typed_row"]
+__all__ = ["Column", "Problem", "Row", "header_of", "printable", "read_table", "typed_row"]
 
 MAX_ROWS = source.MAX_ROWS
 _SAMPLE_ROWS = 200
@@ -55,14 +55,14 @@ class Problem(NamedTuple):
     def __str__(self) -> str:
         return _("%(row)s行目 列「%(column)s」 値「%(value)s」: %(cause)s") % {
             **self._asdict(),
-            "value": _printable(self.value),
+            "value": printable(self.value),
         }
 
 
 class Row:
     """A row's parsed values, None where a cell is empty, and what is wrong with it."""
 
-    __slots__ = ("_cells", "_places", "number", "problems", "unused", "values")
+    __slots__ = ("_cells", "_places", "number", "problems", "unknown", "unused", "values")
 
     def __init__(
         self, number: int, cells: list[str], places: Mapping[str, tuple[int, str]], unused: Sequence[str] = ()
@@ -71,6 +71,7 @@ class Row:
         self.unused = unused  # the headings of the table's other columns
         self.values: dict[str, Any] = {}
         self.problems: list[Problem] = []
+        self.unknown: tuple[tuple[Problem, str], ...] = ()  # names, each with those that its column takes
 
     def __getitem__(self, name: str) -> Any:
         return self.values.get(name)
@@ -83,9 +84,15 @@ class Row:
         """The cell as it stands in the file."""
         return self._cells[self._places[name][0]].strip(BLANK) if name in self._places else ""
 
+    def heading(self, name: str) -> str:
+        """What the file calls that column."""
+        return self._places[name][1] if name in self._places else name
+
     def refuse(self, name: str, cause: object) -> None:
-        heading = self._places[name][1] if name in self._places else name
-        self.problems.append(Problem(self.number, heading, self.text(name), str(cause)))
+        problem = Problem(self.number, self.heading(name), self.text(name), str(cause))
+        self.problems.append(problem)
+        if isinstance(cause, UnknownNameError):
+            self.unknown += ((problem, cause.accepted),)
 
 
 def typed_row(number: int, values: Mapping[str, Any]) -> Row:
@@ -101,18 +108,20 @@ def typed_row(number: int, values: Mapping[str, Any]) -> Row:
 
 def header_of(file: IO[bytes], columns: Sequence[Column]) -> list[str]:
     """Every cell of the header row that names the required `columns`, for tables whose columns vary."""
-    return [cell.strip(BLANK) for cell in find_header(source.sheets(file), columns).cells]
+    return [cell.strip(BLANK) for cell in find_header(source.sheets(file), columns).meant]
 
 
 def read_table(file: IO[bytes], columns: Sequence[Column]) -> Iterator[Row]:
     """The rows under the header. A fault of the whole file is refused; a row carries its own."""
     header = find_header(source.sheets(file), columns)
-    return _rows(header, column_places(header.cells, columns), columns)
+    return _rows(header, column_places(header, columns), columns)
 
 
 def _rows(header: Header, places: dict[str, tuple[int, str]], columns: Sequence[Column]) -> Iterator[Row]:
     width, separator, column_of = len(header.cells), header.sheet.separator, namer(columns)
     readers = [(c, places[c.name][0], _parser(c, header.sheet)) for c in columns if c.name in places]
+    # A required column that the file lacks is still needed of a row, through those that stand in for it.
+    absent = [column for column in columns if column.required and column.name not in places]
     rest = islice(header.sheet.rows(), header.number, None)
     sample = list(islice(rest, _SAMPLE_ROWS))
     unused = _unused_headings(header, places, sample)
@@ -140,8 +149,11 @@ def _rows(header: Header, places: dict[str, tuple[int, str]], columns: Sequence[
                     row.values[column.name] = parse(cell)
                 except CellError as error:
                     row.refuse(column.name, error)
-            elif column.required and row.text(column.or_else) in _NOTHING:
+            elif column.required and _lacks_stand_in(row, column):
                 row.refuse(column.name, _("値が必要です。"))
+        for column in absent:
+            if _lacks_stand_in(row, column):
+                row.refuse(next(filter(row.has, column.stand_ins)), _("値が必要です。"))
         if row.problems and (
             _is_furniture(cells, header, places, first=number == header.number + 1)
             or repeats_header(number, cells, header, columns, column_of)
@@ -159,6 +171,10 @@ def _rows(header: Header, places: dict[str, tuple[int, str]], columns: Sequence[
         if doubt_points:
             _refuse_points(row)
         yield row
+
+
+def _lacks_stand_in(row: Row, column: Column) -> bool:
+    return all(row.text(name) in _NOTHING for name in column.stand_ins)
 
 
 def _parser(column: Column, sheet: source.Sheet) -> Callable[[str], Any]:
@@ -194,13 +210,13 @@ def _unused_headings(
     unused = []
     for index in sorted((headings.keys() | filled) - used):
         if headings.get(index):
-            unused.append(_printable(headings[index]))
+            unused.append(printable(headings[index]))
         elif index in filled:
             unused.append(_("見出しのない %(number)s 列目") % {"number": index + 1})
     return unused
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     return "".join(c if c.isprintable() or c == "　" else repr(c)[1:-1] for c in text[:80])
 
 

@@ -13,7 +13,7 @@ from core.audit import Actor
 from core.tables.download import bytes_download
 from tariffs.files.checking import check_examples, unproven
 from tariffs.files.entries import FileError
-from tariffs.files.importing import import_plans
+from tariffs.files.importing import CORRECT_LABEL, import_plans
 from tariffs.files.reader import read_files
 from tariffs.files.writer import export_plan
 from tariffs.models import Plan
@@ -30,7 +30,7 @@ class FileForm(forms.Form):
 
 
 class ImportForm(FileForm):
-    correct = forms.BooleanField(label="公開済みの版と違う内容を、訂正の下書きとして取り込む", required=False)
+    correct = forms.BooleanField(label=CORRECT_LABEL, required=False)
     dry_run = forms.BooleanField(label="確認だけを行い、何も登録しない", required=False)
     reason = reason_field("監査ログに残ります。", required=False)
 

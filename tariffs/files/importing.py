@@ -21,6 +21,8 @@ from tariffs.files.keys import SHAPING, TABLES
 from tariffs.files.writer import as_text, version_values
 from tariffs.models import Plan, Retailer, TariffVersion
 
+CORRECT_LABEL = "公開済みの版と違う内容を、訂正の下書きとして取り込む"  # the admin's checkbox
+
 
 @dataclass
 class Imported:
@@ -179,10 +181,11 @@ class _Import:
             self.result.counts["unchanged"] += 1
         elif published and not self.correct:
             cause = _(
-                "公開済みの「%(version)s」と %(names)s が違います。料金の改定なら effective_date を変え、公開済みの版の誤りなら訂正（--correct）として取り込んでください。"
+                "公開済みの「%(version)s」と %(names)s が違います。料金の改定なら effective_date を変え、公開済みの版の誤りなら訂正（%(option)s）として取り込んでください。"
             )
             names = ", ".join(_changes(version_values(published), values))
-            self.refuse(place, cause % {"version": published, "names": names})
+            option = f"「{CORRECT_LABEL}」" if self.actor.user else "--correct"
+            self.refuse(place, cause % {"version": published, "names": names, "option": option})
         elif drafts and drafts[-1].status == Status.SUBMITTED:
             cause = _("承認待ちの「%(version)s」と違います。先に差し戻してください。")
             self.refuse(place, cause % {"version": drafts[-1]})

@@ -26,7 +26,7 @@ from billing.workflows import bill_run, daily, recalculation, uploads
 from core import approval, paper
 from core.audit import Actor
 from core.jobs import control
-from core.models import Brand, Job, Letter, OutboxMessage, PolicyPage, User
+from core.models import Brand, ColumnMapping, Job, Letter, OutboxMessage, PolicyPage, User
 from portal import tokens
 from portal.management.commands.setup import load_defaults
 from tariffs.disclosures.models import DisclosureVersion
@@ -245,6 +245,10 @@ class Scene:
         august = day("2024-08")
         control.finish(self.name("dry_run", bill_run.start_run(month=august, actor=ACTOR, dry_run=True)))
         control.finish(self.name("report", closing.report_of(july, actor=ACTOR)))
+        choices = [["番号", "contract_number"], ["甲", "value"], ["乙", "date"]]
+        self.name(
+            "mapping", ColumnMapping.objects.create(kind="ReadingImporter", signature="0", choices=choices)
+        )
         for what in uploads.UPLOADS:
             control.finish(self.name(f"checked_{what}", self._upload(what)))
         starts = {

@@ -45,7 +45,7 @@ def decided_since(row: Row, column: str) -> str:
     return _(
         "%(row)s行目: お客さま %(number)s の %(column)s は、お客さまか担当者が変更した内容と違うため、取り込んでいません。"
         "ファイルの方が新しければ、管理画面で変更してください。"
-    ) % {"row": row.number, "number": row["customer_number"], "column": column}
+    ) % {"row": row.number, "number": row["customer_number"], "column": row.heading(column)}
 
 
 def second_phone(row: Row, kept: str) -> str:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from decimal import Decimal
 
-from billing.contracts.lookup import CONTRACT_NAMES, SUPPLY_POINT_NAMES
+from billing.contracts.lookup import CONTRACT_NAMES, CUSTOMER_NAMES, SUPPLY_POINT_NAMES
 from billing.metering.models import MAX_DIGITS
 from billing.workflows.imports.contract_record import record_columns
 from core.tables import cells
@@ -46,21 +46,7 @@ def contract_columns(plans: Iterable[Plan]) -> list[Column]:
 
     return [
         Column("contract_number", cells.code, CONTRACT_NAMES),
-        Column(
-            "customer_number",
-            cells.code,
-            (
-                "お客さま番号",
-                "お客様番号",
-                "顧客番号",
-                "需要家番号",
-                "顧客コード",
-                "顧客ID",
-                "お客様コード",
-                "お客様ID",
-                "customer id",
-            ),
-        ),
+        Column("customer_number", cells.code, CUSTOMER_NAMES),
         Column(
             "name",
             cells.text(100),

@@ -11,6 +11,7 @@ from billing.contracts.models import Contract
 from billing.metering.clashes import meter_clashes
 from billing.metering.models import Meter, Reading
 from billing.statements.models import Bill
+from billing.workflows.imports.reading_columns import ESTIMATED, FINAL, OPENING
 from core.dates import months_between
 from core.db.bulk import among
 from core.tables.importing import Importer
@@ -28,6 +29,21 @@ def check_dates(row: Row, contract: Found, today: date) -> None:
         row.refuse("date", _("解約日（%(day)s）より後です。") % {"day": contract.end_date})
     elif row["month"] and abs(months_between(day, row["month"])) > 1:
         row.refuse("month", _("請求月は、検針日の月かその前後の月にしてください。"))
+
+
+def check_kind(row: Row, contract: Found, importer: Importer) -> None:
+    """A file of readings neither starts nor ends a contract."""
+    kind, day = row["kind"], row["date"]
+    if kind == OPENING and day != contract.first_dial_date:
+        cause = _("開栓の行ですが、契約 %(number)s の開始時の指針の日（%(day)s）ではありません。")
+        row.refuse("date", cause % {"number": contract.number, "day": contract.first_dial_date})
+    elif kind == ESTIMATED and (contract.smart_meter or day in (contract.first_dial_date, contract.end_date)):
+        row.refuse("kind", _("開始時と解約時の指針、スマートメーターの指針は、推定にできません。"))
+    elif kind == FINAL and day != contract.end_date:
+        warning = _(
+            "%(row)s行目: 閉栓の行ですが、契約 %(number)s の解約日ではないため、通常の検針として扱います。解約は、契約の画面で登録してください。"
+        )
+        importer.warn(warning % {"row": row.number, "number": contract.number})
 
 
 def check_value(row: Row, digits: int, column: str = "value") -> None:
@@ -59,9 +75,9 @@ class WithdrawnReadings:
         """A reading of 11 July that was moved to the 10th would otherwise come back as a one-day bill."""
         if (meter_id, row["date"], row["value"]) in self._readings and not self._importer.correct:
             cause = _(
-                "この検針値は、以前に登録され、その後に訂正または取消されています。古いファイルであれば、この行を除いてください。取消が誤りだったときだけ、訂正（--correct）として登録してください。"
+                "この検針値は、以前に登録され、その後に訂正または取消されています。古いファイルであれば、この行を除いてください。取消が誤りだったときだけ、訂正（%(option)s）として登録してください。"
             )
-            row.refuse("date", cause)
+            row.refuse("date", cause % {"option": self._importer.correct_option})
 
 
 class BilledPeriods:
@@ -82,9 +98,9 @@ class BilledPeriods:
         number = self._bill_around(row["date"], contract_id)
         if number and not self._importer.correct:
             cause = _(
-                "請求 %(number)s の期間の途中の日です。検針日の誤りであれば、管理画面で登録済みの検針値の日付を訂正してください。訂正（--correct）として取り込むと、検針が 1 回増え、請求が 2 つに分かれます。"
+                "請求 %(number)s の期間の途中の日です。検針日の誤りであれば、管理画面で登録済みの検針値の日付を訂正してください。訂正（%(option)s）として取り込むと、検針が 1 回増え、請求が 2 つに分かれます。"
             )
-            row.refuse("date", cause % {"number": number})
+            row.refuse("date", cause % {"number": number, "option": self._importer.correct_option})
 
     def check_exchange(self, row: Row, contract_id: int) -> None:
         if number := self._bill_around(row["date"], contract_id):

@@ -17,7 +17,7 @@ from billing.contracts.lookup import Found
 from billing.contracts.models import ContractPlan
 from billing.metering.dials import NEAR, Dial, counted, predecessor
 from billing.statements.periods.spans import MISSED_AFTER_DAYS
-from billing.workflows.imports.reading_columns import REMOVED
+from billing.workflows.imports.reading_columns import REMOVED, is_exchange
 from core import formats
 from core.dates import add_months, day_in_month, month_of, months_between
 from core.db.bulk import among
@@ -170,7 +170,7 @@ def _is_stored(row: Row, dial: Dial) -> bool:
 def _check_usage(row: Row, contract: Found, routes: Sequence[_Route], places: int) -> None:
     """The file may have rounded it either way. A removal's row may give the period's, not yet known."""
     stated = row["usage"]
-    if stated is None or row["kind"]:
+    if stated is None or is_exchange(row):
         return
     if row["removed_value"]:  # a line that has both meters gives the usage of both
         routes = [route for route in routes if len(route) > 1] or routes

@@ -1,31 +1,24 @@
 """The columns of a readings file."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from decimal import Decimal
 
-from billing.contracts.lookup import KEY_COLUMNS
+from billing.contracts.lookup import CUSTOMER_NAMES, KEY_COLUMNS
 from billing.workflows.imports import contract_columns
 from core.tables import cells, date_cells
-from core.tables.reader import Column
+from core.tables.reader import Column, Row
 
 REMOVED, INSTALLED = "removed", "installed"
+ESTIMATED, OPENING, FINAL = "estimated", "opening", "final"
 
 _KINDS = {
-    REMOVED: (REMOVED, "取外", "取外し", "取り外し", "撤去", "取りはずし"),
-    INSTALLED: (INSTALLED, "取付", "取付け", "取り付け", "設置"),
-    "": (
-        "regular",
-        "final",
-        "定例",
-        "通常",
-        "定期",
-        "定例検針",
-        "通常検針",
-        "定期検針",
-        "解約",
-        "最終",
-        "閉栓",
-    ),
+    REMOVED: ("取外し", REMOVED, "取外", "取り外し", "撤去", "取りはずし"),
+    INSTALLED: ("取付け", INSTALLED, "取付", "取り付け", "設置"),
+    "": ("定例", "regular", "通常", "定期", "定例検針", "通常検針", "定期検針", "実測", "実検針", "検針"),
+    ESTIMATED: ("推定", ESTIMATED, "推定検針", "推定値", "認定", "認定検針", "推計"),
+    OPENING: ("開栓", OPENING, "開栓検針", "開始", "使用開始", "入居", "再点"),
+    FINAL: ("閉栓", FINAL, "閉栓検針", "解約", "最終", "終了", "使用終了", "退去", "廃止", "精算"),
 }
 _DATE_NAMES = (
     "検針日",
@@ -115,15 +108,22 @@ _INSTALLED_NAMES = (
 usage = cells.decimal(-(10**12), 10**12, 12)
 
 
+def is_exchange(row: Row) -> bool:
+    """Whether the row is one half of a meter exchange, and so no reading."""
+    return row["kind"] in (REMOVED, INSTALLED)
+
+
 def _figure(parse: Callable[[str], Decimal]) -> Callable[[str], Decimal | None]:
     """A word in place of the figure, such as 新設 or なし, says nothing."""
     return lambda cell: parse(cell) if any(character.isdigit() for character in cell) else None
 
 
 _other_dial = _figure(contract_columns.dial_value)
+_contract_number, _supply_point = KEY_COLUMNS
 
 READING_COLUMNS = (
-    *KEY_COLUMNS,
+    replace(_contract_number, or_also=("customer_number", "meter_number")),
+    _supply_point,
     Column("date", date_cells.day, _DATE_NAMES),
     Column("value", contract_columns.dial_value, _VALUE_NAMES),
     Column("meter_number", cells.identifier, contract_columns.METER_NAMES, required=False),
@@ -135,4 +135,5 @@ READING_COLUMNS = (
     Column("usage", _figure(usage), _USAGE_NAMES, required=False, dispensable=True),
     Column("removed_value", _other_dial, _REMOVED_NAMES, required=False),
     Column("installed_value", _other_dial, _INSTALLED_NAMES, required=False),
+    Column("customer_number", cells.unmarked, CUSTOMER_NAMES, required=False, dispensable=True),
 )

@@ -79,5 +79,5 @@ def _only(row: Row, meters: list[M]) -> M | None:
     elif meters:
         row.refuse("meter_number", _("この契約にはメーターが複数あります。メーター番号が必要です。"))
     else:
-        row.refuse("date", _("この日に付いていたメーターがありません。取付け（installed）の行が必要です。"))
+        row.refuse("date", _("この日に付いていたメーターがありません。区分が「取付け」の行が必要です。"))
     return None

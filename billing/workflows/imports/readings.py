@@ -18,10 +18,18 @@ from billing.workflows.imports.reading_checks import (
     BilledPeriods,
     WithdrawnReadings,
     check_dates,
+    check_kind,
     check_value,
 )
 from billing.workflows.imports.reading_claims import check_claims, check_multiplier, has_claims, usage_places
-from billing.workflows.imports.reading_columns import INSTALLED, READING_COLUMNS
+from billing.workflows.imports.reading_columns import (
+    ESTIMATED,
+    FINAL,
+    INSTALLED,
+    OPENING,
+    READING_COLUMNS,
+    is_exchange,
+)
 from billing.workflows.imports.reading_exchanges import Exchanges
 from billing.workflows.imports.reading_line_exchanges import LineExchanges, has_exchange, meter_of_line
 from billing.workflows.imports.reading_meters import UNNAMED, read_meter
@@ -65,6 +73,9 @@ class ReadingImporter(Importer):
             return in_order(chain(head, rows), _turn)
         return chain(head, rows)
 
+    def preview(self, row: Row) -> list[tuple[str, str]]:
+        return [(name, row.text(name) if name == "kind" else value) for name, value in super().preview(row)]
+
     def remarks(self) -> list[str]:
         if not self._unnamed:
             return super().remarks()
@@ -85,14 +96,14 @@ class ReadingImporter(Importer):
         billed = BilledPeriods(self, contract_ids, since)
         self._withdrawn = WithdrawnReadings(self, contract_ids, since)
 
-        self._exchanges.store([(row, contract) for row, contract in found if row["kind"]], billed)
+        self._exchanges.store([(row, contract) for row, contract in found if is_exchange(row)], billed)
         if any(has_claims(row) for row in rows):
             dials = _load_with_previous(contract_ids, since)
             self._places = usage_places(contract for _row, contract in found)
         else:
             dials = load_dials(contract_ids, since - NEAR)
         for row, contract in found:
-            if row["kind"]:
+            if is_exchange(row):
                 continue
             if has_exchange(row):
                 outcome = self._store_with_exchange(row, contract, billed)
@@ -104,7 +115,7 @@ class ReadingImporter(Importer):
         self._write()
 
     def _write(self) -> None:
-        insert_rows(Reading, ("contract", "meter", "date", "value", "month"), self._new)
+        insert_rows(Reading, ("contract", "meter", "date", "value", "month", "estimated"), self._new)
         Change.objects.bulk_create(self._changes)
         self._new, self._changes = [], []
 
@@ -112,10 +123,12 @@ class ReadingImporter(Importer):
         finder = ContractFinder(rows)
         found = []
         for row in rows:
-            contract = finder.find(row, row["date"])
+            contract = finder.find(row, row["date"], starts=row["kind"] == OPENING, ends=row["kind"] == FINAL)
             if contract is None:
                 continue
             check_dates(row, contract, self.today)
+            if not row.problems:
+                check_kind(row, contract, self)
             if not row.problems:
                 found.append((row, contract))
         return found
@@ -144,6 +157,10 @@ class ReadingImporter(Importer):
         day = row["date"]
         is_opening = day == contract.first_dial_date and day != contract.end_date
         estimate_day = estimate_near(dial, day)
+        if row["kind"] == ESTIMATED and _is_read_near(dial, day):
+            remark = _("%(row)s行目: 実際の検針値が登録済みのため、推定の値は取り込んでいません。")
+            self.warn(remark % {"row": row.number})
+            return "unchanged"
         check_value(row, dial.digits)
         check_multiplier(row, dial)
         if has_claims(row) and not is_opening and not row.problems:
@@ -153,6 +170,8 @@ class ReadingImporter(Importer):
             return _REFUSED
         if is_opening:
             return self._store_opening(row, dial)
+        if row["kind"] == ESTIMATED and estimate_day:
+            return self._store_estimate_again(row, contract, dial, estimate_day)
         if day in dial.reads:
             return self._store_again(row, contract, dial)
         self._withdrawn.check_reading(row, dial.id)
@@ -174,9 +193,9 @@ class ReadingImporter(Importer):
         if row["value"] == dial.opening_value:
             return "unchanged"
         cause = _(
-            "契約の開始時の指針（%(value)s）と食い違います。どちらが正しいかを確かめ、開始時の指針が誤りのときだけ、契約の画面か import_contracts --correct で直してください。"
+            "契約の開始時の指針（%(value)s）と食い違います。どちらが正しいかを確かめ、開始時の指針が誤りのときだけ、契約の画面で直すか、契約のファイルを訂正（%(option)s）として取り込んでください。"
         )
-        row.refuse("value", cause % {"value": dial.opening_value})
+        row.refuse("value", cause % {"value": dial.opening_value, "option": self.correct_option})
         return _REFUSED
 
     def _store_again(self, row: Row, contract: Found, dial: Dial) -> str:
@@ -195,6 +214,16 @@ class ReadingImporter(Importer):
             return "unchanged"
         return _REFUSED if row.problems else self._replace(row, contract, dial, day, month)
 
+    def _store_estimate_again(self, row: Row, contract: Found, dial: Dial, stored_day: date) -> str:
+        stored = dial.reads[stored_day]
+        from_this_file = stored.id in self._seen
+        self._seen.add(stored.id)
+        if (row["date"], row["value"]) == (stored_day, stored.value):
+            return "unchanged"
+        if not self.may_replace(row, "value", f"{stored_day} {stored.value}", from_this_file=from_this_file):
+            return _REFUSED
+        return self._replace_estimate(row, contract, dial, stored_day)
+
     def _replace_estimate(self, row: Row, contract: Found, dial: Dial, estimate_day: date) -> str:
         """A reading on 2 July in place of an estimate for 28 June is still June's, unless it is the last."""
         day, month = row["date"], row["month"]
@@ -212,7 +241,7 @@ class ReadingImporter(Importer):
         return "added"
 
     def _replace(self, row: Row, contract: Found, dial: Dial, stored_day: date, month: date | None) -> str:
-        self._mark_replaced(dial.reads.pop(stored_day), row)
+        self._mark_replaced(dial, stored_day, row)
         first, last = sorted((row["date"], stored_day))
         description = f"{formats.day(row['date'])}の検針値の訂正"
         self._changes.append(changes.change(changes.METERING, contract.id, description, first, last))
@@ -220,12 +249,15 @@ class ReadingImporter(Importer):
         return "updated"
 
     def _keep(self, row: Row, contract: Found, dial: Dial, month: date | None) -> None:
-        day, value = row["date"], row["value"]
-        dial.reads[day] = Read(None, value, month)
-        self._new.append((contract.id, dial.id, day, value, month))
+        day, value, estimated = row["date"], row["value"], row["kind"] == ESTIMATED
+        dial.reads[day] = Read(None, value, month, estimated)
+        self._new.append((contract.id, dial.id, day, value, month, estimated))
 
-    def _mark_replaced(self, stored: Read, row: Row) -> None:
-        reading = Reading.objects.select_related("contract").get(pk=stored.id or 0)
+    def _mark_replaced(self, dial: Dial, stored_day: date, row: Row) -> None:
+        stored = dial.reads.pop(stored_day)
+        if stored.id is None:  # an estimate from this very batch
+            self._write()
+        reading = Reading.objects.current().select_related("contract").get(meter=dial.id, date=stored_day)
         reading.replaced_at = timezone.now()
         reading.save(update_fields=["replaced_at"])
         compared = {
@@ -239,7 +271,11 @@ class ReadingImporter(Importer):
 
 def _turn(row: Row) -> tuple[bool, date, bool]:
     """Exchanges go first, so that each reading finds its meter, and each day follows the one before it."""
-    return not row["kind"], row["date"] or date.min, row["kind"] == INSTALLED
+    return not is_exchange(row), row["date"] or date.min, row["kind"] == INSTALLED
+
+
+def _is_read_near(dial: Dial, day: date) -> bool:
+    return any(abs(each - day) <= NEAR and not read.estimated for each, read in dial.reads.items())
 
 
 def _dials_of(contract: Found) -> list[Dial]:

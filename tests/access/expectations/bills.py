@@ -24,6 +24,9 @@ UPLOADERS = {
 }
 
 
+MAPPING = {"column_0": "contract_number", "column_1": "date", "column_2": "value"}
+
+
 def _upload(what, allowed):
     checked = f"/admin/uploads/{{checked_{what}}}/"
     return [
@@ -91,5 +94,7 @@ EXPECTED = [
     get("/admin/recalculate/{preview}/G3/", BILLING_READERS),
     download("/admin/recalculate/{preview}/?format=csv", BILLING_READERS),
     post("/admin/recalculate/{preview}/", CLERKS, "core_job", WHY),
+    form("/admin/uploads/{checked_readings}/columns/", CLERKS, "core_columnmapping", MAPPING),
+    form("/admin/upload/readings/mappings/{mapping}/", CLERKS, "core_columnmapping", MAPPING),
     *(_upload(what, allowed) for what, allowed in UPLOADERS.items()),
 ]

@@ -62,6 +62,7 @@ STATEMENT_NAMES = (
     "invoice number",
     "bill number",
 )
+OVERLAP_LABEL = "取込済みと同じ内容の行も、別の入金として数える"
 _LIST_NUMBER = re.compile(r"BULK-(\d{1,18})", re.IGNORECASE | re.ASCII)
 yen = cells.integer(1, LARGEST_AMOUNT)
 
@@ -155,12 +156,12 @@ class PaymentImporter(Importer):
             remark = _(
                 "%(count)s 行（%(rows)s 行目）は、別のファイルで取込済みの入金と重複するため、数えていません。"
             )
-            found.append(self._overlaps.named_in(remark) + _how_to_count())
+            found.append(self._overlaps.named_in(remark) + _how_to_count(self))
         if self._collected.count:
             remark = _(
                 "%(count)s 行（%(rows)s 行目）は、登録済みの口座振替・カード・SMS決済の入金と重複するため、数えていません。"
             )
-            found.append(self._collected.named_in(remark) + _how_to_count())
+            found.append(self._collected.named_in(remark) + _how_to_count(self))
         return found
 
     def store(self, rows: list[Row]) -> None:
@@ -192,7 +193,7 @@ class PaymentImporter(Importer):
             cause = _(
                 "同じ内容の入金（No.%(number)s）が、別の契約に照合済みです。どちらの契約の入金かを確かめてください。"
             )
-            row.refuse("contract_number", cause % {"number": stored.pk} + _how_to_count())
+            row.refuse("contract_number", cause % {"number": stored.pk} + _how_to_count(self))
             return
         if is_renumbered and stored.state == Payment.State.UNMATCHED:
             if repeats.is_collected(payment):
@@ -268,11 +269,11 @@ def _operator_list_paid_by(payment: Payment) -> Batch | None:
     return None
 
 
-def _how_to_count() -> str:
+def _how_to_count(importer: Importer) -> str:
     """Given for the whole file, the flag would count its true repeats too."""
-    return _(
-        "別の入金であれば、その行だけのファイルを作り、--count-overlap（画面では「別の入金として数える」）を指定して取り込んでください。"
-    )
+    option = f"「{OVERLAP_LABEL}」" if importer.actor.user else "--count-overlap"
+    remedy = _("別の入金であれば、その行だけのファイルを作り、%(option)s を指定して取り込んでください。")
+    return remedy % {"option": option}
 
 
 def _bills(rows: list[Row]) -> dict[str, tuple[int, str]]:
