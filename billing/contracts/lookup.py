@@ -107,7 +107,7 @@ class ContractFinder:
     def find(self, row: Row, day: date, *, starts: bool = False, ends: bool = False) -> Found | None:
         """The row's contract; by supply point, the one that ran up to `day`. Refuses the row if none.
 
-        `starts` and `ends` say that the row is of a contract's first or last day, which tells two tenants apart.
+        `starts` and `ends` say that it is a contract's first or last day, which tells two tenants apart.
         """
         number, point = row["contract_number"], row["supply_point"]
         if not number and not point and (row["customer_number"] or row["meter_number"]):
