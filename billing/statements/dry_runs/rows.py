@@ -146,7 +146,7 @@ def _of_span(pk: int, outcome: DryRunRow.Outcome, span: Span) -> Row:
 def _sent_for(issue: Issue) -> Iterator[str]:
     if issue.draft.contract.email:
         yield "mails"
-    if notices._wants_paper(issue) or not issue.draft.contract.email:
+    if notices.wants_paper(issue) or not issue.draft.contract.email:
         yield "letters"
-    if notices._needs_slip(issue):
+    if notices.needs_slip(issue):
         yield "slips"

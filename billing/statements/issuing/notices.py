@@ -14,9 +14,9 @@ from core.models import OutboxMessage
 
 def queue_notices(issues: Sequence[Issue]) -> None:
     # The letters come first, so that none is added in place of the mail.
-    paper.queue("statement", [issue.number for issue in issues if _wants_paper(issue)])
+    paper.queue("statement", [issue.number for issue in issues if wants_paper(issue)])
     outbox.queue("statement", [_mail(issue) for issue in issues])
-    paper.queue("slip", [issue.draft.number for issue in issues if _needs_slip(issue)])
+    paper.queue("slip", [issue.draft.number for issue in issues if needs_slip(issue)])
 
 
 def _mail(issue: Issue) -> outbox.Notice:
@@ -62,11 +62,11 @@ def _of_revision(number: str) -> dict[str, Any]:
     }
 
 
-def _wants_paper(issue: Issue) -> bool:
+def wants_paper(issue: Issue) -> bool:
     facts = issue.draft.document.inputs.facts
     return facts is not None and "usage_notice" in facts.paper
 
 
-def _needs_slip(issue: Issue) -> bool:
+def needs_slip(issue: Issue) -> bool:
     """A correction's slip is for `payments.follow_up` to send, since it depends on what has been paid."""
     return not issue.is_follow_up and issue.draft.document.went_as_slip and issue.difference > 0
