@@ -1,7 +1,10 @@
 """Content as plain data, which `_blocks.html` draws as a page and `core.pdf` as a PDF. Text stays text."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
+
+import qrcode
 
 Block = dict[str, Any]
 
@@ -58,6 +61,15 @@ def letterhead(title: object, recipient: Iterable[object], sender: Iterable[obje
 
 def amount(label: object, value: object) -> Block:
     return {"type": "amount", "label": str(label), "text": str(value)}
+
+
+def qr_code(text: str) -> Block:
+    """For PDFs. `dark` holds each dark stretch's column, row and length, in modules."""
+    code = qrcode.QRCode(border=4)
+    code.add_data(text)
+    rows = ["".join("#" if dark else " " for dark in row) for row in code.get_matrix()]
+    dark = [(run.start(), y, len(run[0])) for y, row in enumerate(rows) for run in re.finditer("#+", row)]
+    return {"type": "qr_code", "text": text, "size": len(rows), "dark": dark}
 
 
 def text_of(block: Block) -> list[str]:

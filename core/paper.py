@@ -27,6 +27,7 @@ class Kind(NamedTuple):
     batch_size: int = 500
     printed: Callable[[Sequence[str], date], object] | None = None
     unaddressed: Unaddressed | None = None
+    read_with: str = "core.view_printbatch"  # the permission that opens its PDF
 
 
 kinds: dict[str, Kind] = {}  # filled by `portal.wiring`

@@ -14,7 +14,6 @@ from billing.payments.collecting import batches, debit_notices, mandate_notices,
 from billing.payments.overdue import reminders
 from billing.payments.receiving import results
 from billing.statements.corrections import flags
-from billing.statements.display import printing
 from billing.statements.dry_runs import rows as dry_run_rows
 from billing.statements.issuing import notices as statement_notices
 from billing.statements.periods import estimates
@@ -27,6 +26,9 @@ from billing.workflows import (
     unaddressed,
     uploads,
 )
+from billing.workflows.invitations import inviting
+from billing.workflows.invitations import letters as invitation_letters
+from billing.workflows.invitations.standing import KIND as INVITATION
 from core import chores, outbox, paper
 from core.jobs import control, work
 from portal import account_mail, tokens
@@ -39,6 +41,7 @@ JOBS: dict[str, work.Handler] = {
     batches.KIND: batches.collect_chunk,
     report_job.KIND: report_job.monthly_report_chunk,
     impact.KIND: impact.impact_chunk,
+    inviting.KIND: inviting.invite_chunk,
     uploads.KIND: uploads.import_chunk,
     daily.KIND: daily.daily_chunk,
     daily.FIRST_DOCUMENTS: daily.first_documents_chunk,
@@ -76,7 +79,16 @@ LETTERS = {
     ),
     "reminder": paper.Kind("督促状", reminders.reminder_letters, unaddressed=unaddressed.of_contracts),
     "statement": paper.Kind(
-        "使用量のお知らせ（明細）", printing.statement_documents, unaddressed=unaddressed.of_statements
+        "使用量のお知らせ（明細）",
+        invitation_letters.statements_with_way_in,
+        unaddressed=unaddressed.of_statements,
+    ),
+    INVITATION: paper.Kind(
+        "お客さまサイトのご案内（招待）",
+        invitation_letters.letters,
+        batch_size=200,
+        printed=invitation_letters.start_codes,
+        read_with="contracts.change_access",
     ),
     details.MAILING_CHANGED: paper.Kind(
         "郵送先の変更のお知らせ", mailing_letters.letters, unaddressed=unaddressed.of_contracts
@@ -117,6 +129,13 @@ MAIL = {
         "登録コード",
         addressees.of_link_code,
         addressees.while_link_code_works,
+        secret_life=timedelta(days=access.CODE_DAYS),
+    ),
+    INVITATION: outbox.Kind(
+        "お客さまサイトへの招待",
+        inviting.address,
+        inviting.refresh_mail,
+        letter=INVITATION,
         secret_life=timedelta(days=access.CODE_DAYS),
     ),
     "account": outbox.Kind("ログイン用のリンク・コード", needs_staff=account_mail.is_for_a_login),

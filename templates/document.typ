@@ -59,6 +59,15 @@
   )
 } else if b.type == "amount" {
   block(width: 100%, inset: 10pt, radius: 3pt, fill: rgb("#e6f1ef"), b.label + h(1fr) + text(17pt, bold(b.text)))
+} else if b.type == "qr_code" {
+  let module = 1in / 25 // whole dots on printers of 300 and 600 dpi
+  // One shape, so that no seam shows between its rows.
+  let stretch((x, y, length)) = (
+    curve.move((x * module, y * module)),
+    ..((length, 0), (0, 1), (-length, 0)).map(((dx, dy)) => curve.line((dx * module, dy * module), relative: true)),
+    curve.close(mode: "straight"),
+  )
+  align(center, box(width: b.size * module, height: b.size * module, place(top + left, curve(fill: black, ..b.dark.map(stretch).flatten()))))
 } else if b.type == "barcode" {
   // `bars` holds each dark bar's start and width, in modules.
   let module = 1in / 150 // 0.169 mm: whole dots on printers of 300 and 600 dpi

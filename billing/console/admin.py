@@ -15,6 +15,7 @@ from billing.console import (  # noqa: F401
     first_steps,
     holds,
     homes,
+    invitations,
     jobs,
     mappings,
     name_changes,

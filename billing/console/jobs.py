@@ -16,6 +16,7 @@ from billing.payments.collecting import batches
 from billing.statements.models import Hold
 from billing.statements.periods import estimates
 from billing.workflows import bill_run, daily, recalculation, uploads
+from billing.workflows.invitations import inviting
 from core import formats
 from core.admin.access import Needed, may, may_open
 from core.admin.pages import job_url, page, show
@@ -35,6 +36,7 @@ CONTROLLED_BY: dict[str, Needed] = {
     report_job.KIND: "payments.run_accounts",
     daily.KIND: "operations.add_delivery",
     daily.FIRST_DOCUMENTS: "operations.add_delivery",
+    inviting.KIND: "contracts.change_access",
     impact.KIND: ("tariffs.change_tariffversion", "tariffs.approve_rates"),
 }
 _COUNTS = {

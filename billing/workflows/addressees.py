@@ -5,6 +5,7 @@ from typing import Any
 
 from django.utils import timezone
 
+from billing.contracts import access
 from billing.contracts.models import Contract, LinkCode
 from billing.lifecycle.deliveries import mail_address
 from billing.statements.models import Statement
@@ -32,9 +33,12 @@ def of_link_code(message: OutboxMessage) -> str:
 
 
 def while_link_code_works(message: OutboxMessage, today: date) -> dict[str, Any] | None:
+    return while_code_works(message, int(message.event))
+
+
+def while_code_works(message: OutboxMessage, code_id: int) -> dict[str, Any] | None:
     """A code that has been replaced or used goes to nobody. One that has waited says how long it has left."""
-    now = timezone.now()
-    code = LinkCode.objects.filter(pk=message.event, used_at=None, expires_at__gt=now).first()
-    if not code:
+    if not access.live_codes().filter(pk=code_id).exists():
         return None
+    now = timezone.now()
     return {**message.context, "days": max(1, message.context["days"] - (now - message.queued_at).days)}

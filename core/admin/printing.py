@@ -38,7 +38,7 @@ def printing(request: HttpRequest) -> HttpResponse:
         for name, each in paper.kinds.items()
     ]
     shown = Paginator(PrintBatch.objects.order_by("-pk"), 50).get_page(request.GET.get("page"))
-    batches = [(batch, paper.kinds[batch.kind].label) for batch in shown]
+    batches = [(batch, paper.kinds[batch.kind]) for batch in shown]
     return show(
         request,
         "printing",
@@ -51,7 +51,11 @@ def printing(request: HttpRequest) -> HttpResponse:
     )
 
 
-@page("printing/<int:pk>/", "core.view_printbatch")
+def _needed_to_read(pk: int) -> str:
+    return paper.kinds[get_object_or_404(PrintBatch, pk=pk).kind].read_with
+
+
+@page("printing/<int:pk>/", _needed_to_read)
 def batch_pdf(request: HttpRequest, pk: int) -> HttpResponse:
     batch = get_object_or_404(PrintBatch, pk=pk)
     return pdf.download(f"{batch.kind}-{pk}", paper.batch_pdf(batch))

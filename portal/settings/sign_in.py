@@ -24,7 +24,12 @@ ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*", "password2*"]
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None
 ACCOUNT_EMAIL_VERIFICATION = "mandatory"
 ACCOUNT_LOGIN_ON_EMAIL_CONFIRMATION = True
-ACCOUNT_RATE_LIMITS = {"link_code": "10/h/user,30/h/ip", "apply": "10/h/user"}
+ACCOUNT_RATE_LIMITS = {
+    "link_code": "10/h/user,30/h/ip",
+    "join": "30/h/ip",
+    "ask_for_link": "20/h/ip,3/h/key",
+    "apply": "10/h/user",
+}
 ACCOUNT_CHANGE_EMAIL = True  # a verified new address replaces the old one
 ACCOUNT_REAUTHENTICATION_REQUIRED = True
 

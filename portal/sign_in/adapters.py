@@ -12,12 +12,13 @@ from django.conf import settings
 from django.contrib import messages
 from django.db import transaction
 from django.http import HttpRequest
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from core import branding, outbox
-from portal.sign_in import addresses, second_factor
+from portal.sign_in import addresses, held_codes, second_factor
 
 _JUST_SIGNED_IN_SECONDS = 300
 
@@ -32,7 +33,14 @@ class AccountAdapter(DefaultAccountAdapter):
         return user
 
     def get_login_redirect_url(self, request: HttpRequest) -> str:
-        return "/admin/" if request.user.is_staff else "/"
+        if request.user.is_staff:
+            return "/admin/"
+        return reverse("link") if held_codes.held(request) else "/"
+
+    def save_user(self, request: HttpRequest, user: Any, form: Any, commit: bool = True) -> Any:
+        user = super().save_user(request, user, form, commit)
+        held_codes.hand_to_new_login(request, user)
+        return user
 
     def get_reauthentication_methods(self, user: Any) -> list[dict[str, Any]]:
         """Staff confirm with their factor, or a borrowed session and a password could replace it."""

@@ -1,8 +1,7 @@
-"""Linking contracts to a login, and its settings."""
+"""A login's settings."""
 
 from typing import Any
 
-from allauth.core import ratelimit
 from django import forms
 from django.conf import settings
 from django.contrib import messages
@@ -15,19 +14,8 @@ from django.utils.translation import gettext_lazy
 from billing.contracts import access, holders
 from core import clock
 from core.audit import Actor
-from core.errors import RefusalError
 from portal import tokens
 from portal.views.base import Form, posted, private
-
-
-class LinkForm(Form):
-    code = forms.CharField(
-        label=gettext_lazy("登録コード"),
-        max_length=40,
-        widget=forms.TextInput(
-            {"autocomplete": "off", "autocapitalize": "characters", "placeholder": "XXXX-XXXX-XXXX"}
-        ),
-    )
 
 
 class LanguageForm(Form):
@@ -42,22 +30,6 @@ class LanguageForm(Form):
 
 class TokenForm(Form):
     name = forms.CharField(label=gettext_lazy("用途"), max_length=100)
-
-
-@private
-def link(request: Any) -> HttpResponse:
-    form = LinkForm(posted(request))
-    if form.is_valid():
-        if refusal := ratelimit.consume_or_429(request, action="link_code"):
-            return refusal
-        try:
-            count = access.redeem_code(form.cleaned_data["code"], user=request.user)
-        except RefusalError as error:
-            form.add_error("code", str(error))
-        else:
-            messages.success(request, _("ご契約を %(count)s 件登録しました。") % {"count": count})
-            return redirect("home")
-    return render(request, "portal/link.html", {"form": form})
 
 
 @private

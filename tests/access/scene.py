@@ -23,6 +23,7 @@ from billing.statements.issuing import issues
 from billing.statements.models import Hold
 from billing.statements.periods import estimates
 from billing.workflows import bill_run, daily, recalculation, uploads
+from billing.workflows.invitations import inviting
 from core import approval, paper
 from core.audit import Actor
 from core.jobs import control
@@ -257,6 +258,7 @@ class Scene:
             "estimates": lambda: estimates.start_estimates(month=july, actor=ACTOR),
             "batches": lambda: batches.start_batches(method="sms", day=july, today=world.today, actor=ACTOR),
             "accounts": lambda: closing.report_of(july, actor=ACTOR),
+            "invite": lambda: inviting.start_inviting(again=False, actor=ACTOR),
             "impact": lambda: impact.start_impact(self.draft, july, actor=ACTOR),
             "daily": lambda: daily.start_daily(today=world.today, actor=ACTOR),
             "documents": lambda: daily.start_first_documents(today=world.today, actor=ACTOR),

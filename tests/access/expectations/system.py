@@ -30,6 +30,7 @@ CONTROLLERS = {
     "readings_upload": CLERKS,
     "prices_upload": ROOT,
     "impact": ROOT,
+    "invite": CLERKS,
 }
 MAIL = "core_outboxmessage"
 PASSWORDS = {"usable_password": "true", "password1": f"{PASSWORD}!", "password2": f"{PASSWORD}!"}
@@ -64,6 +65,7 @@ EXPECTED = [
     get("/admin/printing/", BILLING_READERS),
     post("/admin/printing/", CLERKS, "core_printbatch", {"kind": "delivery"}),
     download("/admin/printing/{print_batch}/", BILLING_READERS),
+    post("/admin/printing/{print_batch}/", NOBODY),
     # Logins. Clerks help customers, and only a superuser acts on staff.
     record(
         "core.user",

@@ -1,0 +1,1 @@
+"""Bringing customers who have no login to the site."""
