@@ -11,6 +11,7 @@ from billing.lifecycle import bulk_ending
 from billing.lifecycle.models import Application, Delivery, Request, State
 from billing.payments.models import Arrear, Mandate, Payment, Proposal, RefundDue, Unrequested
 from billing.payments.overdue.worklists import batches_missing_results
+from billing.statements.issuing import finals
 from core import paper
 from core.models import Letter
 
@@ -56,6 +57,8 @@ def queues(user: Any, today: date) -> Iterator[Queue]:
         app, name = rows.model._meta.app_label, rows.model._meta.model_name
         if user.has_perm(f"{app}.view_{name}"):
             yield from _unless_empty(label, rows, f"admin:{app}_{name}_changelist", query)
+    if user.has_perm("statements.view_bill"):
+        yield from _unless_empty("最終請求がまだの解約", finals.unbilled(today), "admin:final_bills", "")
     if user.has_perm("operations.view_delivery"):
         yield from _unless_empty(
             "内容が足りず保留中の書面", Delivery.objects.held(), "admin:held_documents", ""

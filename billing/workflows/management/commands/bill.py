@@ -39,7 +39,7 @@ class Command(KenshinCommand):
     def handle(self, *, month: date, dry_run: bool, output: str | None = None, **options: Any) -> None:
         if output and not dry_run:
             raise RefusalError(_("--output は --dry-run と一緒に指定してください。何も発行していません。"))
-        for retailer in Retailer.objects.order_by("pk"):
+        for retailer in Retailer.objects.filter(plans__retired=False).distinct().order_by("pk"):
             if warning := retailer.invoice_warning:
                 self.say(_("注意: %(warning)s 管理画面で設定できます。") % {"warning": warning})
         with _opened(output) if output else nullcontext() as file:
