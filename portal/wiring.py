@@ -10,6 +10,7 @@ from billing.insights import impact
 from billing.lifecycle import declined, deliveries, delivery_letters, delivery_proof
 from billing.lifecycle.applications import acknowledgements
 from billing.payments.accounting import report_job
+from billing.payments.agreements import notices as agreement_notices
 from billing.payments.collecting import batches, debit_notices, mandate_notices, slips, surplus_notices
 from billing.payments.overdue import reminders
 from billing.payments.receiving import results
@@ -77,6 +78,9 @@ LETTERS = {
     declined.LETTER: paper.Kind(
         "お申込みをお断りするお知らせ", declined.letters, unaddressed=unaddressed.of_requests
     ),
+    agreement_notices.KIND: paper.Kind(
+        "お支払いの予定のお知らせ", agreement_notices.letters, unaddressed=unaddressed.of_contracts
+    ),
     "reminder": paper.Kind("督促状", reminders.reminder_letters, unaddressed=unaddressed.of_contracts),
     "statement": paper.Kind(
         "使用量のお知らせ（明細）",
@@ -101,6 +105,12 @@ MAIL = {
         "ご請求のお知らせ", addressees.of_statement, statement_notices.refresh_mail, letter="statement"
     ),
     "reminder": outbox.Kind("督促", addressees.of_contract, reminders.refresh_mail, letter="reminder"),
+    agreement_notices.KIND: outbox.Kind(
+        "お支払いの予定のお知らせ",
+        addressees.of_contract,
+        agreement_notices.refresh_mail,
+        letter=agreement_notices.KIND,
+    ),
     "uncollected": outbox.Kind(
         "振替・決済ができなかったお知らせ",
         addressees.of_contract,

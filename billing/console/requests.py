@@ -24,6 +24,7 @@ from billing.lifecycle import (
 from billing.lifecycle.forms import RequestForm, day_field, termination_day_field
 from billing.lifecycle.models import Request, State
 from billing.lifecycle.outlook import Outlook
+from billing.payments.agreements import schedule
 from billing.workflows import procedures
 from core import clock, formats
 from core.admin.base import ReadOnlyAdmin, column, link, waiting_filter
@@ -197,9 +198,11 @@ def _ending_with(row: Request) -> QuerySet[Request]:
 def _notice_page(request: HttpRequest, row: Request, today: date, context: dict[str, Any]) -> HttpResponse:
     class NoticeForm(forms.Form):
         day = termination_day_field(today)
+        if schedule.is_being_kept(row.contract_id, today):
+            other_cause = forms.BooleanField(label="未払い以外の理由で解約する", required=False)
 
-    def give_notice(actor: Actor, day: date) -> str:
-        termination.give_notice(row, day=day, today=today, actor=actor)
+    def give_notice(actor: Actor, day: date, other_cause: bool = False) -> str:
+        termination.give_notice(row, day=day, today=today, actor=actor, other_cause=other_cause)
         return reverse("admin:request_page", args=[row.pk])
 
     return act(

@@ -39,6 +39,12 @@ class Debt:
     former_bills: tuple[str, ...] = ()
     is_opening: bool = False
     shown_with: str = ""  # of an opening balance, the bill whose statement told the customer of it
+    is_agreed: bool = False  # its due date is one that staff agreed with the customer
+    former_due_date: date | None = None  # before any agreement
+
+    @property
+    def date_before_agreement(self) -> date | None:
+        return self.former_due_date if self.is_agreed else self.due_date
 
     @property
     def collected_with(self) -> str:

@@ -16,6 +16,8 @@ LATE_SLIP_USABLE_FOR = timedelta(days=30)
 RESULT_WITHIN = timedelta(days=10)
 # Money that the retailer has not asked for, or has not heard of, joins the arrears this long after its date.
 STALLED_AFTER = timedelta(days=30)
+# An agreed part goes on an SMS request or an operator's list no sooner than this before its date.
+ASKED_AHEAD = timedelta(days=30)
 # An opening balance that no bill has shown by then is listed for staff.
 FIRST_BILL_WITHIN = timedelta(days=60)
 

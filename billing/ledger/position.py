@@ -53,6 +53,10 @@ class Position:
         """What is unpaid of the bill, and of an opening balance that was shown with it."""
         return [debt for debt in self.unpaid if debt.collected_with == bill_number]
 
+    def open_to_agreement(self, bill_number: str) -> list[Debt]:
+        """In the order in which an agreement dates them. The parts that it makes are newest, so come last."""
+        return sorted(self.collected_with(bill_number), key=lambda debt: debt.entry_id)
+
     def enter(self, entry: Entry) -> None:
         match entry.kind:
             case Kind.PAYMENT:
@@ -63,6 +67,8 @@ class Position:
                 self._count_as_on_time(entry)
             case Kind.SHOWN:
                 self._show_opening_balance(entry)
+            case Kind.MORE_TIME if entry.agreed_amount:
+                self._agree(entry)
             case Kind.MORE_TIME:
                 self._give_more_time(entry)
             case Kind.WRITE_OFF if entry.amount > 0:
@@ -159,10 +165,10 @@ class Position:
     def _receive(self, payment: Entry) -> None:
         displaced = self._displace_later_money(payment)
         named = [debt for debt in self._named_by(payment) if debt.owed]
-        # The bill goes ahead of the opening balance shown with it, and all of it does if that is what is paid.
+        # A bill goes ahead of the opening balance shown with it. Paid exactly, so do its later increases.
         named.sort(key=lambda debt: (debt.due_date or date.min, debt.is_opening, _order_of_payment(debt)))
         own = [debt for debt in named if not debt.is_opening]
-        if -payment.amount == sum(debt.owed for debt in own):
+        if -payment.amount == sum(debt.owed for debt in own) and not any(debt.is_agreed for debt in own):
             named = own
         self._spend(Money(-payment.amount, payment.paid_date, payment.payment_id), first=named)
         for money, debt in displaced:
@@ -215,6 +221,21 @@ class Position:
         for debt in self.collected_with(entry.bill_number):
             if debt.due_date and entry.due_date:
                 debt.due_date = max(debt.due_date, entry.due_date)
+
+    def _agree(self, entry: Entry) -> None:
+        """The agreed part becomes a debt of its own, to be requested and reminded of by itself.
+
+        Money that has come stays with the old debt and its date, so what was paid late is still late.
+        """
+        left = entry.agreed_amount or 0
+        for debt in self.open_to_agreement(entry.bill_number):
+            if amount := min(left, debt.owed):
+                left -= amount
+                part = debt.split_off(amount)
+                part.former_due_date, part.is_agreed = debt.date_before_agreement, True
+                part.due_date, part.debit_date, part.entry_id = entry.due_date, entry.debit_date, entry.id
+                self.debts.append(part)
+                self.unpaid.append(part)
 
     def _write_off(self, entry: Entry) -> None:
         self._spend(Money(-entry.amount, written_off=True), first=self._unpaid_of(entry.bill_number))

@@ -9,6 +9,7 @@ from datetime import date
 from msgspec import Struct
 
 from billing.ledger.models import LedgerEntry
+from core.business_days import business_day_from
 from core.db.bulk import insert_records
 
 Kind = LedgerEntry.Kind
@@ -102,6 +103,13 @@ def on_time(contract_id: int, *, payment_id: int, bill_number: str, reason: str)
 def more_time(contract_id: int, *, bill_number: str, due_date: date, reason: str) -> Posting:
     """What is unpaid of the bill is due no sooner than this. It moves no money."""
     return Posting(contract_id, Kind.MORE_TIME, 0, bill_number, due_date=due_date, note=reason)
+
+
+def agreed_time(contract_id: int, *, bill_number: str, amount: int, due_date: date, reason: str) -> Posting:
+    """That much of the bill is due on this date. Together, such entries cover all that it has unpaid."""
+    entry = more_time(contract_id, bill_number=bill_number, due_date=due_date, reason=reason)
+    entry.debit_date, entry.agreed_amount = business_day_from(due_date), amount
+    return entry
 
 
 def refund(contract_id: int, *, amount: int, reason: str) -> Posting:

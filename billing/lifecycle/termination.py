@@ -11,6 +11,7 @@ from billing.lifecycle.deliveries import Courier, key, mail_address
 from billing.lifecycle.models import Delivery, Request, State
 from billing.lifecycle.models.delivery import DeliveryQuerySet
 from billing.lifecycle.outlook import Outlook
+from billing.payments.agreements import schedule
 from core import audit, blocks, formats
 from core.errors import RefusalError
 from core.language import in_japanese
@@ -71,6 +72,8 @@ def why_notice_is_needed(request: Request, today: date) -> str:
     notice = notice_of(request)
     if notice is None:
         return "解除の予告を、まだ送っていません。"
+    if schedule.was_agreed_after(request.contract_id, notice.created_at):
+        return "予告の後に、期日の延長か分割払いを登録しました。解約を取りやめるか、新しい解約日で予告し直してください。"
     if request.date < today:
         return (
             "予告した解約日を過ぎました。さかのぼっては解約できないため、新しい解約日で予告し直してください。"
@@ -109,16 +112,25 @@ def require_not_sooner(contract: Contract, end_date: date) -> None:
 
 @transaction.atomic
 @in_japanese()
-def give_notice(request: Request, *, day: date, today: date, actor: audit.Actor) -> None:
-    """Tell the customer that the contract will end on that day, in place of any day told before."""
+def give_notice(
+    request: Request, *, day: date, today: date, actor: audit.Actor, other_cause: bool = False
+) -> None:
+    """Tell the customer that the contract will end on that day, in place of any day told before.
+
+    `other_cause` says that it is not for arrears, and so may go to one who is paying as agreed.
+    """
     lock_contracts(Contract.objects.filter(pk=request.contract_id))
     request.refresh_from_db()
     if request.state != State.OPEN:
         raise RefusalError("この手続きは、すでに処理されています。")
     if not why_notice_is_needed(request, today):
         raise RefusalError("解除の予告は、すでに送っています。")
+    if not other_cause and schedule.is_being_kept(request.contract_id, today):
+        raise RefusalError("お約束の予定どおりにお支払い中のため、未払いを理由には解約できません。")
     if day < earliest_day(today):
         raise RefusalError(f"{formats.day(earliest_day(today))}以降の日付にしてください。")
+    if day == request.date and notice_of(request):
+        raise RefusalError("前の予告とは別の解約日にしてください。")
     before, was_told = request.date, notice_of(request) and may_be_known(request)
     request.date = day
     outlook = Outlook(request, PublishedRates())

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from billing.contracts.models import Contract
 from billing.ledger.models import LedgerEntry, PendingItem
 from billing.ledger.position import position_of
+from billing.payments.agreements.schedule import still_to_pay
 from billing.payments.collecting import mandates, methods, slips
 from billing.payments.collecting.dues import load_dues
 from billing.payments.collecting.forms import AccountForm
@@ -42,6 +43,7 @@ def payments(request: HttpRequest, number: str) -> HttpResponse:
         position=position,
         dues=[(due, due.is_overdue(today)) for due in load_dues({contract.pk: position})[contract.pk]],
         unbilled=sum(debt.owed for debt in position.collected_with("")),
+        schedule=still_to_pay(position.unpaid),
         waiting=contract.items.filter(bill_number="", kind__in=PendingItem.LATE_KINDS),
         deposit=deposits.deposit_held(contract),
         mandates=contract.mandates.exclude(state=Mandate.State.ENDED).order_by("state"),
@@ -126,10 +128,10 @@ def receipt(request: HttpRequest, pk: int) -> HttpResponse:
 @private
 def slip(request: HttpRequest, number: str) -> HttpResponse:
     """No paper is posted, so it is free."""
+    bill = get_object_or_404(queries.bills(request.user), pk=number)
     try:
         return pdf.download(
-            f"slip-{number}",
-            slips.slip_pdf(get_object_or_404(queries.bills(request.user), pk=number).pk, clock.today()),
+            f"slip-{number}", slips.slip_pdf(bill.pk, clock.today(), request.GET.get("due", ""))
         )
     except RefusalError:
         raise Http404 from None

@@ -8,6 +8,8 @@ from billing.contracts import details
 from billing.contracts.models import Contract, Customer
 from billing.lifecycle import requests
 from billing.lifecycle.models import Application, Delivery, Request
+from billing.payments.agreements import agreeing
+from billing.payments.agreements.schedule import Instalment
 from billing.payments.models import Mandate, Payment
 from billing.payments.receiving.receipts import receipt_pdf
 from core import paper
@@ -15,7 +17,7 @@ from core.errors import RefusalError
 from core.models import AuditEntry, Letter
 from portal import wiring
 from tests.mail.box import printed
-from tests.payments.till import result_of
+from tests.payments.till import GAS, result_of
 from tests.pdfs import text_of
 from tests.world import ACTOR, day
 
@@ -40,6 +42,9 @@ def leave(till, *numbers, **columns):
 
 def test_every_kind_of_letter_waits_for_a_leavers_address_and_then_goes_there(till, world):
     contract = till.july("G1", email="", payment_method="debit")
+    in_parts = till.july("G2", email="")
+    later = [Instalment(day("2024-10-31"), GAS)]
+    agreeing.agree(in_parts, bill_numbers=["G2-20240710"], instalments=later, **till.why)
     till.mandate("G1")
     request = till.request("2024-08-23")
     till.correct("G1", 116)

@@ -2,6 +2,7 @@
 
 from billing.payments.admin import (  # noqa: F401
     accounting,
+    agreements,
     arrears,
     balance,
     batches,

@@ -12,6 +12,7 @@ from django.urls import reverse
 from billing.contracts.models import Contract
 from billing.ledger.position import position_of
 from billing.payments.admin.proposals import limit_note, propose
+from billing.payments.agreements.schedule import still_to_pay
 from billing.payments.collecting import methods, slips
 from billing.payments.collecting.dues import load_dues
 from billing.payments.models import LARGEST_AMOUNT, Mandate, Proposal
@@ -46,6 +47,7 @@ def balance_page(request: HttpRequest, number: str) -> HttpResponse:
         position=position,
         dues=load_dues({contract.pk: position})[contract.pk],
         unbilled=sum(debt.owed for debt in position.collected_with("")),
+        schedule=still_to_pay(position.unpaid),
         written_off=[debt for debt in position.debts if debt.written_off],
         deposit=deposits.deposit_held(contract),
         payments=contract.payments.order_by("-pk")[:ROWS_SHOWN],

@@ -73,7 +73,7 @@ def collect_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
     requests: dict[_Destination, list[Collection]] = defaultdict(list)
     for pk, dues in load_dues(positions(ids)).items():
         number, operator = details[pk]
-        wanted = [due for due in dues if _is_wanted(due, method, day)]
+        wanted = [due for due in dues if _is_wanted(due, method, day) and not _is_too_soon(due, today)]
         if wanted and (lacking := _obstacle(wanted[0], operator, day, today)):
             _leave_out(outcome, number, lacking)
             continue
@@ -103,6 +103,14 @@ class _Destination(NamedTuple):
 
 def _is_wanted(due: Due, method: str, day: date) -> bool:
     return due.method == method and not due.collection and (due.debit_date or due.month) <= day
+
+
+def _is_too_soon(due: Due, today: date) -> bool:
+    """A card is charged when it is requested, so an agreed part waits for its date. A debit has its own."""
+    if not due.debt.is_agreed or due.debit_date:
+        return False
+    asked_by = today if due.method in DRAWN else today + due_dates.ASKED_AHEAD
+    return asked_by < due.collection_date
 
 
 def _by_request(dues: Sequence[Due]) -> list[list[Due]]:

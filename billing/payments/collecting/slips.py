@@ -44,7 +44,7 @@ class Slip(NamedTuple):
     def fee(self) -> int:
         """For a slip that is asked for. The statement may have it already, and a failure makes it free."""
         content = self.dues[0].document
-        if content.went_as_slip or any(due.has_failed for due in self.dues):
+        if content.went_as_slip or any(due.has_failed or due.debt.is_agreed for due in self.dues):
             return 0
         return content.tariff.slip_fee
 
@@ -55,7 +55,7 @@ def queue(bill_numbers: Collection[str]) -> None:
 
 
 def of_dues(contract: Contract, dues: Sequence[Due]) -> list[Slip]:
-    """One for each bill, less what is requested by other means, or the customer would pay twice."""
+    """One for each bill or agreed part, less what is requested by other means, or the customer would pay twice."""
     by_bill = defaultdict(list)
     for due in dues:
         if not due.request_out:
@@ -64,7 +64,10 @@ def of_dues(contract: Contract, dues: Sequence[Due]) -> list[Slip]:
     for of_bill in by_bill.values():
         # The debit of 5,475 failed, and an increase of 525 is yet to be debited. The slip is for 5,475.
         left_to_the_customer = [due for due in of_bill if not due.is_being_collected]
-        slips.append(Slip(contract, left_to_the_customer or of_bill))
+        by_part = defaultdict(list)
+        for due in left_to_the_customer or of_bill:
+            by_part[due.debt.due_date if due.debt.is_agreed else None].append(due)
+        slips += [Slip(contract, of_part) for of_part in by_part.values()]
     return slips
 
 
@@ -80,22 +83,26 @@ def slip_documents(bill_numbers: Sequence[str], day: date) -> list[list[Block]]:
     return _draw_all(_slips_of(bill_numbers), day)
 
 
-def slip_pdf(bill_number: str, day: date) -> bytes:
-    return _render(_slip_of(bill_number), day)
+def slip_pdf(bill_number: str, day: date, due_date: str = "") -> bytes:
+    """A page for each agreed part, or only for the one that is due on that date, given as YYYY-MM-DD."""
+    slips = _slips_of_bill(bill_number)
+    of_part = [slip for slip in slips if str(slip.dues[0].debt.due_date) == due_date]
+    return _render(of_part or slips, day)
 
 
 @transaction.atomic
 def issue_slip(bill: Bill, *, today: date, actor: audit.Actor, free: bool = False) -> bytes:
-    """A single slip. Its fee goes on the next statement, once for each bill."""
+    """The slip of a single bill. Its fee goes on the next statement, once for each bill."""
     lock_contract(bill.contract_id)
-    slip = _slip_of(bill.number)
+    slips = _slips_of_bill(bill.number)
+    slip = slips[0]
     if slip.fee and not free:
         values = {"amount": slip.fee, "reason": f"請求 {bill} の振込用紙"}
         PendingItem.objects.get_or_create(
             contract=slip.contract, kind=PendingItem.Kind.SLIP_FEE, about_bill=bill.number, defaults=values
         )
     audit.record(actor, "振込用紙の発行", slip.contract, {"請求": ("", bill.number)})
-    return _render(slip, today)
+    return _render(slips, today)
 
 
 def _slips_of(bill_numbers: Sequence[str]) -> list[Slip]:
@@ -103,23 +110,24 @@ def _slips_of(bill_numbers: Sequence[str]) -> list[Slip]:
     owners = dict(Bill.objects.filter(pk__in=bill_numbers).order_by("pk").values_list("pk", "contract_id"))
     contracts = Contract.objects.for_post().in_bulk(set(owners.values()))
     dues = load_dues(positions(contracts))
-    slips: dict[str, Slip] = {}
+    slips: dict[tuple[str, int], Slip] = {}
     for number, pk in owners.items():
         for slip in of_dues(contracts[pk], dues[pk]):
             if any(due.debt.answers_to(number) for due in slip.dues):
-                slips[slip.dues[0].debt.collected_with] = slip
+                first = slip.dues[0].debt
+                slips[first.collected_with, first.entry_id] = slip
     return list(slips.values())
 
 
-def _slip_of(bill_number: str) -> Slip:
+def _slips_of_bill(bill_number: str) -> list[Slip]:
     if not (slips := _slips_of([bill_number])):
         raise RefusalError(_("このご請求は、お支払い済みか、引落しや決済の結果を待っています。"))
     own = [slip for slip in slips if slip.dues[0].debt.collected_with == bill_number]
-    return (own or slips)[0]
+    return own or slips
 
 
-def _render(slip: Slip, day: date) -> bytes:
-    return pdf.render(_("振込用紙"), *_draw_all([slip], day))
+def _render(slips: Sequence[Slip], day: date) -> bytes:
+    return pdf.render(_("振込用紙"), *_draw_all(slips, day))
 
 
 def _draw_all(slips: Sequence[Slip], day: date) -> list[list[Block]]:

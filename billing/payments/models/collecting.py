@@ -198,8 +198,12 @@ class CollectionQuerySet(models.QuerySet):
             contract=OuterRef("contract"), amount=OuterRef("amount"), state=Payment.State.APPLIED
         )
         on_the_debit_date = Exists(same_money.filter(date=OuterRef("expected_date")))
+        # An earlier instalment of the same bill may have had the same amount.
+        answered = Collection.objects.filter(contract=OuterRef("contract"), payment=OuterRef("pk"))
         by_the_same_means = Exists(
-            same_money.filter(method=OuterRef("batch__method"), bill_number=OuterRef("bill_number"))
+            same_money.filter(method=OuterRef("batch__method"), bill_number=OuterRef("bill_number")).filter(
+                ~Exists(answered)
+            )
         )
         return self.in_flight().filter(~by_the_same_means, models.Q(mandate=None) | ~on_the_debit_date)
 

@@ -83,7 +83,7 @@ def _bill_of_that_amount(payment: Payment, position: Position) -> str:
     for debt in position.unpaid:
         if payment.amount not in (debt.owed, debt.amount, position.owed_on(debt.bill_number)):
             continue
-        if debt is position.unpaid[0]:
+        if debt is position.unpaid[0] or debt.is_agreed:  # agreed parts are paid in the order of their dates
             return ""
         if debt.since <= payment.date:
             return debt.bill_number

@@ -16,7 +16,7 @@ Kind = LedgerEntry.Kind
 
 
 def bring_forward(issues: Sequence[Issue], today: date) -> list[posting.Posting]:
-    """Put the balances on the statements. Returns the entries that date them, to follow the statements' own."""
+    """Put the balances on the statements. Returns the entries that date them, to follow the bills' own."""
     carriers: dict[int, Issue] = {}
     for issue in issues:
         if issue.previous:

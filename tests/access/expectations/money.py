@@ -14,7 +14,7 @@ from tests.access.attempts import (
     post,
     record,
 )
-from tests.payments.till import ACCOUNT
+from tests.payments.till import ACCOUNT, GAS
 
 LEDGER, PROPOSALS = "ledger_ledgerentry", "payments_proposal"
 PAYMENT = {"contract": "G1", "date": "2024-09-20", "amount": 100, "method": "transfer"}
@@ -45,6 +45,7 @@ EXPECTED = [
     form("/admin/balance/G3/adjust/return-deposit/", CLERKS, "payments_deposit", SMALL),
     form("/admin/balance/G3/adjust/apply-deposit/", CLERKS, LEDGER, SMALL),
     form("/admin/balance/G6/return-late-charges/", CLERKS, "ledger_pendingitem", WHY),
+    form("/admin/balance/G1/agree/", CLERKS, LEDGER, {"date1": "2024-12-20", "amount1": GAS, **WHY}),
     form("/admin/balance/G1/method/", CLERKS, "contracts_contract", {"method": "card", **WHY}),
     form("/admin/slips/G1-20240710/", CLERKS, "core_auditentry", is_export=True),
     # What takes a second person.

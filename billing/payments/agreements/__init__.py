@@ -1,0 +1,1 @@
+"""A later date, or instalments, agreed with a customer."""
