@@ -6,6 +6,7 @@ from billing.payments.collecting import slips
 from billing.payments.models import Arrear, ReminderStep, Unrequested
 from billing.statements.display.printing import statement_blocks
 from billing.statements.models import Statement
+from core import outbox
 from tests.payments.till import GAS, amounts, result_of
 from tests.world import day
 
@@ -26,13 +27,17 @@ def barcodes(bill, today):
     return ["".join(filter(str.isdigit, each["text"])) for each in blocks if each["type"] == "barcode"]
 
 
-def test_the_first_bill_shows_it_beside_its_own_total_and_its_barcode_pays_both(till, world, client):
+def test_the_first_bill_shows_it_beside_its_own_total_and_its_barcode_pays_both(
+    till, world, client, mailoutbox
+):
     till.payees()
     till.july("G1", opening_balance=1000, payment_method="slip")
     statement = Statement.objects.get()
     assert (statement.total, statement.tax) == (GAS, 497)
     client.force_login(world.customer("a@example.com", "G1"))
-    for shown in (str(statement_blocks(statement)), client.get(f"/statements/{JULY}-1/").text):
+    outbox.deliver()
+    page = client.get(f"/statements/{JULY}-1/").text
+    for shown in (str(statement_blocks(statement)), page, mailoutbox[0].body):
         assert all(words in shown for words in ("前月までの未払額", "1,000円", "6,475円"))
     (digits,) = barcodes(JULY, world.today)
     assert int(digits[37:43]) == 6475

@@ -6,6 +6,7 @@ from typing import Any
 
 from django.utils import translation
 
+from billing.statements.display import brought_forward
 from billing.statements.issuing.issues import Dating, Issue, Kind
 from billing.statements.models import Bill, Statement
 from core import outbox, paper
@@ -30,6 +31,8 @@ def _mail(issue: Issue) -> outbox.Notice:
         "total": issue.draft.document.rating.total,
         "due_date": issue.due_date,
     }
+    if balance := issue.draft.document.inputs.brought_forward:
+        context["brought_forward"] = balance
     if issue.previous:
         context |= {"previous_total": issue.previous.total, "reason": issue.reason}
     if issue.increase_due_date and issue.increase_due_date != issue.due_date:
@@ -44,9 +47,11 @@ def _mail(issue: Issue) -> outbox.Notice:
 def refresh_mail(message: OutboxMessage, today: date) -> dict[str, Any]:
     """A revision's mail says what it corrects or returns. That of a statement since revised says so."""
     context = dict(message.context)
-    if "previous_total" in context:
-        with translation.override(message.language):
+    with translation.override(message.language):
+        if "previous_total" in context:
             context |= _of_revision(message.event)
+        if balance := context.get("brought_forward"):
+            context["to_pay"] = brought_forward.facts(balance, context["total"])
     if not Bill.objects.filter(revisions=message.event, statement=message.event).exists():
         context["superseded"] = True
     return context
@@ -69,4 +74,7 @@ def wants_paper(issue: Issue) -> bool:
 
 def needs_slip(issue: Issue) -> bool:
     """A correction's slip is for `payments.follow_up` to send, since it depends on what has been paid."""
-    return not issue.is_follow_up and issue.draft.document.went_as_slip and issue.difference > 0
+    content = issue.draft.document
+    if issue.is_follow_up or not content.went_as_slip:
+        return False
+    return issue.difference + content.inputs.brought_forward > 0
