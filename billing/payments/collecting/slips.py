@@ -55,7 +55,7 @@ def queue(bill_numbers: Collection[str]) -> None:
 
 
 def of_dues(contract: Contract, dues: Sequence[Due]) -> list[Slip]:
-    """One for each bill or agreed part, less what is requested by other means, or the customer would pay twice."""
+    """One for each bill or agreed part, less what is requested by other means, which would be paid twice."""
     by_bill = defaultdict(list)
     for due in dues:
         if not due.request_out:
