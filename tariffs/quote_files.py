@@ -23,7 +23,13 @@ from tariffs.sizes import parse_electricity, parse_size, plan_parser
 OUTPUT = ("id", "month", "days", "total", "tax", "due_date", "late_total", "error")
 
 _OF_BAND = "usage_"
-_USAGE_NAMES = ("使用量", "ご使用量", "使用電力量", "ガス使用量", "電気使用量")
+USAGE_NAMES = ("使用量", "ご使用量", "使用電力量", "ガス使用量", "電気使用量")
+BANDS = Column(
+    "bands",
+    parse_bands,
+    ("時間帯別使用量", "時間帯別", "usage by band", "band usage"),
+    required=False,
+)
 _KINDS = {
     Kind.REGULAR: ("regular", "定例", "通常"),
     Kind.FIRST: ("first", "開始", "初回"),
@@ -35,16 +41,16 @@ _KINDS = {
 def quote_file(file: IO[bytes]) -> Iterator[tuple[object, ...]]:
     """One row of `OUTPUT` for each row of the file."""
     rates = PublishedRates()
-    by_band = _band_columns(rates)
+    by_band = band_columns(rates)
     columns = [*_columns(rates), *by_band]
-    usage = Column("usage", parse_usage, _USAGE_NAMES, or_else="bands")
+    usage = Column("usage", parse_usage, USAGE_NAMES, or_else="bands")
     optional_usage = replace(usage, required=False)
     if any(map(namer(by_band), header_of(file, [*columns, optional_usage]))):
         usage = optional_usage
     return (_quote_row(rates, row) for row in read_table(file, [*columns, usage]))
 
 
-def _band_columns(rates: PublishedRates) -> list[Column]:
+def band_columns(rates: PublishedRates) -> list[Column]:
     """`usage_day` for a band's code, or 使用量（昼間） for its name."""
     bands = [band for tariff in rates.tariffs() for band in tariff.bands]
     names = dict.fromkeys(name for band in bands for name in (band.name, band.code))
@@ -75,16 +81,11 @@ def _columns(rates: PublishedRates) -> list[Column]:
         *price_columns(lng_required=False),
         Column("payment_method", parse_payment_method, METHOD_NAMES, required=False),
         Column("options", str, OPTION_NAMES, required=False),
-        Column(
-            "bands",
-            parse_bands,
-            ("時間帯別使用量", "時間帯別", "usage by band", "band usage"),
-            required=False,
-        ),
+        BANDS,
     ]
 
 
-def _bands(row: Row) -> dict[str, Decimal]:
+def bands_of(row: Row) -> dict[str, Decimal]:
     own = {
         name.removeprefix(_OF_BAND): value for name, value in row.values.items() if name.startswith(_OF_BAND)
     }
@@ -116,7 +117,7 @@ def _quote_row(rates: PublishedRates, row: Row) -> tuple[object, ...]:
                 prices={fuel: row[fuel] for fuel in FUELS if row[fuel] is not None},
                 payment_method=row["payment_method"] or "",
                 options=[row["options"] or ""],
-                bands=_bands(row),
+                bands=bands_of(row),
             )
         except QuoteError as error:
             row.refuse(error.field, error)

@@ -21,6 +21,7 @@ from billing.console import (  # noqa: F401
     name_changes,
     new_applications,
     new_documents,
+    parallel,
     readings,
     recalculation,
     requests,

@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
+from operator import itemgetter
 from typing import NamedTuple
 
 from django.db.models import QuerySet
@@ -12,7 +14,10 @@ from msgspec.structs import replace
 from billing.contracts.eligibility import obstacle
 from billing.contracts.models import Contract, ContractPlan
 from billing.statements.document import Document
-from billing.statements.models import Bill
+from billing.statements.issuing.drafts import compose
+from billing.statements.models import Bill, PastBill
+from billing.statements.periods.loading import load_contracts
+from billing.statements.periods.old_bills import OldBill, span_of, unsuperseded
 from billing.statements.periods.rerating import Rerating, rerated_facts, with_bands
 from billing.statements.stored import load_stored
 from tariffs.disclosures.scopes import Offer
@@ -49,6 +54,7 @@ class Comparison(NamedTuple):
     without_values: Sequence[Plan] = ()  # left out for want of 30-minute values
     without_prices: Sequence[Plan] = ()  # left out for want of some month's tariff or prices
     has_other_options: bool = False  # some plan has a contract option that was not counted
+    has_past: bool = False  # some months are an earlier system's
 
 
 class _Month(NamedTuple):
@@ -66,8 +72,13 @@ def compare(contract: Contract, visible: QuerySet[Contract], today: date) -> Com
     """Only gas that is among `visible` is counted, so that nothing of another login's contract shows."""
     rates = PublishedRates()
     current = contract.plan_on(today)
-    own = _history(contract.bills.all(), MONTHS)
     candidates = _candidates(contract, rates, today)
+    own = _history(contract.bills.all(), MONTHS)
+    past: History = []
+    # Old bills have no 30-minute values, so they would put time-of-use plans out of a smart meter's reach.
+    if not (own and contract.smart_meter and any(tariff.is_time_of_use for tariff in candidates.values())):
+        past = _past(contract.past_bills.all(), MONTHS, rates) if len(own) < MONTHS else []
+    own = sorted(past + own, key=itemgetter(0))[-MONTHS:]
     rerated = _rerated(contract, own, list(candidates), rates)
     # Bills from before the present plan existed, or before its smart meter, give nothing to compare with.
     bills = [index for index, month in rerated[current.plan].items() if month.parts]
@@ -78,6 +89,7 @@ def compare(contract: Contract, visible: QuerySet[Contract], today: date) -> Com
     if contract.fuel == Fuel.ELECTRICITY:
         at_home = visible.filter(premises=contract.premises_id, fuel=Fuel.GAS)
         gas = _history(Bill.objects.filter(contract__in=at_home, month__in=months), MONTHS * 3)
+        gas += _past(PastBill.objects.filter(contract__in=at_home, month__in=months), MONTHS * 3, rates)
 
     options: list[Option] = []
     compared, without_values, without_prices = {}, [], []
@@ -101,6 +113,7 @@ def compare(contract: Contract, visible: QuerySet[Contract], today: date) -> Com
         without_values,
         without_prices,
         has_other_options=bool(offered - {"", *own[-1][1].facts.options}),
+        has_past=any(month in months for month, _content in past),
     )
 
 
@@ -170,6 +183,21 @@ def _history(bills: QuerySet[Bill], count: int) -> History:
     latest = list(bills.filter(in_force=True, start_date__isnull=False).order_by("-reading_date")[:count])
     stored = load_stored([bill.statement_id for bill in latest])
     return [(bill.month, stored[bill.number].document) for bill in reversed(latest)]
+
+
+def _past(bills: QuerySet[PastBill], count: int, rates: PublishedRates) -> History:
+    """An earlier system's months as we would have billed them, less those that cannot be rated."""
+    latest = list(unsuperseded(bills).order_by("-month")[:count])
+    if not latest:
+        return []
+    contracts = {each.id: each for each in load_contracts({past.contract_id for past in latest}, rates)}
+    history = []
+    for past in reversed(latest):
+        contract, old = contracts[past.contract_id], OldBill.of(past)
+        if span := span_of(contract, old):
+            with suppress(UnbillableError):
+                history.append((old.month, compose(contract, span, rates, old=old).document))
+    return history
 
 
 def _sizes(plan: Plan, current: Size | None) -> Iterator[Size | None]:

@@ -228,7 +228,7 @@ class Waiver(models.Model):
 
 
 class PastBill(models.Model):
-    """A month that an earlier system billed. It is no part of the ledger, and a `Bill` of that month outranks it."""
+    """A month that an earlier system billed. It is in no ledger, and a `Bill` of that month outranks it."""
 
     contract = models.ForeignKey(
         Contract, models.CASCADE, related_name="past_bills", verbose_name="契約", db_index=False

@@ -18,7 +18,9 @@ from billing.payments.collecting.mandate_import import MandateImporter
 from billing.payments.receiving.imports.debit_results import DebitResultImporter
 from billing.payments.receiving.imports.payments import PaymentImporter
 from billing.payments.receiving.imports.settlement import SettlementImporter
+from billing.workflows.imports.bill_comparison import BillComparer
 from billing.workflows.imports.contracts import ContractImporter
+from billing.workflows.imports.history import HistoryImporter
 from billing.workflows.imports.readings import ReadingImporter
 from core import clock
 from core.audit import Actor
@@ -42,6 +44,7 @@ class Upload(NamedTuple):
     importer: type[Importer]
     permission: str
     correcting_permission: str = ""  # empty if nothing can be corrected by a file
+    report_page: str = ""  # the route of the result, for a file that is compared rather than stored
 
 
 UPLOADS = {
@@ -54,6 +57,8 @@ UPLOADS = {
     "debit-results": Upload(DebitResultImporter, "payments.add_payment"),
     "settlement": Upload(SettlementImporter, "payments.add_payment"),
     "mandates": Upload(MandateImporter, "payments.add_mandate", "payments.change_mandate"),
+    "history": Upload(HistoryImporter, "statements.add_pastbill", "statements.change_pastbill"),
+    "compare": Upload(BillComparer, "statements.run_bills", report_page="parallel_run"),
 }
 
 
@@ -179,6 +184,17 @@ def problems(job: Job) -> Iterator[list[str]]:
     if path.exists():
         with path.open(encoding="utf-8", newline="") as file:
             yield from csv.reader(file)
+
+
+def _report_path(job: Job) -> Path:
+    return _folder() / f"{job.params['token']}-{job.pk}.report"
+
+
+def open_report(job: Job) -> IO[bytes]:
+    try:
+        return _report_path(job).open("rb")
+    except FileNotFoundError:
+        raise RefusalError(f"結果は {KEPT_DAYS} 日で消えます。もう一度アップロードしてください。") from None
 
 
 def remove_old() -> None:

@@ -51,6 +51,7 @@ class Importer:
 
     title: ClassVar[str]
     digest = name = ""  # of the file
+    report: IO[bytes] | None = None  # for one that examines a file, where it writes what it finds
 
     def __init__(self, *, actor: audit.Actor, today: date, correct: bool = False, reason: str = "") -> None:
         self.today = today

@@ -59,6 +59,7 @@ class UsageSerializer(serializers.Serializer):
     total = serializers.IntegerField(allow_null=True)
     usage_year_before = NumberField(allow_null=True)
     total_year_before = serializers.IntegerField(allow_null=True)
+    from_earlier_system = serializers.BooleanField()
 
 
 class StatementSerializer(serializers.Serializer):

@@ -72,7 +72,12 @@ def usage_csv(request: HttpRequest, number: str) -> HttpResponse:
     found = own_contract(request, number)
     used, billed = f"{_('ご使用量')} ({unit_name(found.fuel)})", f"{_('ご請求額')} ({_('円')})"
     header = [_("請求月"), used, billed, *(f"{_('前年の同じ月')} {name}" for name in (used, billed))]
-    rows = [(f"{month:%Y-%m}", *figures) for month, *figures in usage_history(found)]
+    months = usage_history(found)
+    rows = [[f"{month:%Y-%m}", *figures] for month, *figures, _is_past in months]
+    if any(month.from_earlier_system for month in months):
+        header.append(_("備考"))
+        for row, month in zip(rows, months, strict=True):
+            row.append(_("以前のシステム") if month.from_earlier_system else "")
     return csv_download(f"usage-{found.number}", header, rows)
 
 

@@ -2,14 +2,12 @@ from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
-from django.utils.translation import gettext as _
 
-from billing.statements.display import comparison
+from billing.statements.display import comparison, history
 from billing.statements.display.presentation import Presented
 from billing.statements.display.printing import statement_pdf
 from billing.statements.models import Statement
 from core import pdf
-from core.dates import add_months
 from portal import queries
 from portal.views.base import private
 
@@ -22,6 +20,7 @@ def statement(request: HttpRequest, number: str) -> HttpResponse:
         "shown": Presented(found.document, found.month),
         "revisions": found.bill.revisions.defer("inputs", "result").order_by("-revision"),
         "comparisons": _comparisons(request.user, found),
+        "past_comparisons": history.past_comparisons(found),
     }
     return render(request, "portal/statement.html", context)
 
@@ -36,10 +35,7 @@ def statement_as_pdf(request: HttpRequest, number: str) -> HttpResponse:
 def _comparisons(user: Any, new: Statement) -> list[dict[str, Any]]:
     if new.cancels or not new.document.period:
         return []
-    months = {
-        add_months(new.month, -1): _("前の月との違い"),
-        add_months(new.month, -12): _("前の年の同じ月との違い"),
-    }
+    months = history.compared_months(new.month)
     bills = queries.bills(user).filter(
         contract=new.bill.contract_id, month__in=months, in_force=True, usage__isnull=False
     )

@@ -252,6 +252,9 @@ class Scene:
         )
         for what in uploads.UPLOADS:
             control.finish(self.name(f"checked_{what}", self._upload(what)))
+        old_bills = io.BytesIO(b"contract_number,month,usage,total\nG1,2024-07,1,1\n")
+        parallel = uploads.start_check("compare", old_bills, name="old.csv", options={}, actor=ACTOR)
+        control.finish(self.name("parallel_run", parallel))
         starts = {
             "run": lambda: bill_run.start_run(month=july, actor=ACTOR),
             "recalculation": lambda: recalculation.start_recalculation(first=july, last=july, actor=ACTOR),

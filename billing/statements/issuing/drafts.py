@@ -15,6 +15,7 @@ from billing.statements.issuing.rating_cache import rate_alike
 from billing.statements.models import bill_number
 from billing.statements.periods import bands
 from billing.statements.periods.loading import Billed, LoadedContract, supply_on
+from billing.statements.periods.old_bills import OldBill, billed_usage
 from billing.statements.periods.spans import Span
 from billing.statements.periods.usage import meter_count, usage_of
 from core.dates import Period
@@ -53,16 +54,21 @@ def compose(
     by_slip: bool = False,
     had_due_date: bool = False,
     rated_method: str = "",
+    old: OldBill | None = None,
 ) -> Draft:
     """Raises `UnbillableError` if something is lacking.
 
     `paper` keeps an earlier revision's paper fees, `by_slip` its way of paying, and `had_due_date` its
     payment terms, although the customer may now pay through their building's operator. `rated_method`
-    keeps the payment method that its discounts and charges went by.
+    keeps the payment method that its discounts and charges went by. An `old` bill gives the usage of a
+    period that has no readings.
     """
     ruling = contract.rulings.get(span.to_date)
     try:
-        usage, meters, usage_basis = usage_of(contract, span, ruling.agreed_usage if ruling else None)
+        if old is None:
+            usage, meters, usage_basis = usage_of(contract, span, ruling.agreed_usage if ruling else None)
+        else:
+            usage, meters, usage_basis = billed_usage(contract, old.usage, span.to_date), [], ""
     except UnbillableError:
         bands.require_values(contract, span, rates)
         raise
@@ -87,7 +93,10 @@ def compose(
     if not (ruling and ruling.allows_long):
         check_length(terms.parts[-1].tariff, facts)
     if terms.has_bands or (usage_basis == "intervals" and len(terms.parts) > 1):
-        parts = bands.measured(contract, terms.parts, usage, usage_basis)
+        if old is None:
+            parts = bands.measured(contract, terms.parts, usage, usage_basis)
+        else:
+            parts = bands.as_given(terms.parts, usage, old.bands)
         terms = terms._replace(parts=parts, stored_parts=store_parts(parts))
     inputs = Inputs(_addressee(contract, by_slip), facts, terms.stored_parts, tuple(meters), usage_basis)
     document = Document(terms.basis, inputs, rate_alike(terms.parts, facts, terms.basis.prices))

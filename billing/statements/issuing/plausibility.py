@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from billing.statements.issuing.drafts import Draft
 from billing.statements.models import Bill, Hold
 from billing.statements.periods.loading import LoadedContract
+from billing.statements.periods.old_bills import past_usage
 from tariffs.published import UnbillableError
 from tariffs.rating.gas import capacity
 from tariffs.rating.inputs import AMPERE
@@ -24,15 +25,20 @@ HOME_CEILING = {GAS: 500, ELECTRICITY: 3000}
 
 
 def implausible(drafts: Sequence[Draft]) -> Iterator[tuple[Draft, UnbillableError]]:
-    """The drafts, given in order of time, whose usage cannot be believed. It costs at most one query."""
+    """The drafts, given in order of time, whose usage cannot be believed. Only suspects cost queries."""
     suspects = {draft.contract.id for draft in drafts if _is_suspect(draft)}
     history = _usage_history(suspects)
+    past = past_usage(suspects)
     for draft in drafts:
         facts = draft.document.inputs.facts
         if draft.contract.id not in suspects or facts is None:
             continue
         usages = history[draft.contract.id]
-        earlier = [usages[day] for day in sorted(usages) if day < draft.reading_date]
+        old = past[draft.contract.id]
+        old.pop(draft.month, None)  # from here on, the month is ours
+        periods = [(day, usage) for day, usage in usages.items() if day < draft.reading_date]
+        periods += [(month, usage) for month, usage in old.items() if month < draft.month]
+        earlier = [usage for _day, usage in sorted(periods)]
         if _is_suspect(draft) and (cause := _doubt(draft, earlier[-PERIODS_COMPARED:])):
             remedy = _(
                 "今回と前回の指針、乗率、メーター交換の有無を確かめ、誤りがあれば訂正してください。正しければ、保留の一覧か「使用量の確認・協議」で確認済みにしてください。"

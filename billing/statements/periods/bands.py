@@ -1,6 +1,7 @@
 """Giving each part of a period what the 30-minute values say of it: its usage, and that of each band."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from decimal import Decimal
 
 from django.utils.translation import gettext as _
 from msgspec.structs import replace
@@ -11,6 +12,8 @@ from billing.statements.models import Hold
 from billing.statements.periods.loading import LoadedContract
 from billing.statements.periods.spans import Span
 from core import formats
+from core.tables.cells import CellError
+from tariffs.band_usage import fit_bands
 from tariffs.published import PublishedRates, UnbillableError
 from tariffs.rating import Facts, Part
 from tariffs.rating.portions import share_usage
@@ -50,6 +53,20 @@ def measured(contract: LoadedContract, parts: Sequence[Part], usage: Usage, basi
         _with_bands(contract, part, share, basis)
         for part, share in zip(parts, share_usage(usage, parts), strict=True)
     ]
+
+
+def as_given(parts: Sequence[Part], usage: Usage, given: Mapping[str, Decimal]) -> list[Part]:
+    """With the usage by band that a file gives, in place of 30-minute values."""
+    try:
+        fitted = [replace(part, bands=fit_bands(part.tariff, given)) for part in parts]
+    except CellError as error:
+        raise UnbillableError(Hold.Reason.NEEDS_INTERVALS, str(error)) from None
+    for part in fitted:
+        if usage and part.tariff.is_time_of_use and not part.bands:
+            cause = _("時間帯別のプランには、時間帯（%(codes)s）ごとの使用量が必要です。")
+            codes = ", ".join(band.code for band in part.tariff.bands)
+            raise UnbillableError(Hold.Reason.NEEDS_INTERVALS, cause % {"codes": codes})
+    return fitted
 
 
 def _with_bands(contract: LoadedContract, part: Part, usage: Usage, basis: str) -> Part:

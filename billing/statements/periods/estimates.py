@@ -1,6 +1,6 @@
 """Estimating a missed reading at the previous period's usage."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -15,8 +15,10 @@ from billing.metering.models import WHOLE_USAGE_ONLY, Reading
 from billing.statements import selection
 from billing.statements.models import Hold
 from billing.statements.periods.loading import LoadedContract, load_contracts
+from billing.statements.periods.old_bills import billed_usage, past_usage
 from billing.statements.periods.spans import Span, awaited_date, spans
 from core import audit, clock, formats
+from core.dates import add_months
 from core.db.bulk import insert_rows
 from core.errors import RefusalError
 from core.jobs import control
@@ -80,9 +82,10 @@ def estimate_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
     ids = lock_contracts(_unread().filter(pk__range=(chunk["first"], chunk["last"])))
     outcome = Outcome()
     rows = []
+    past = past_usage(ids)
     for loaded in load_contracts(ids, PublishedRates(), anchor_before=date.min):
         try:
-            while made := _estimate(loaded, month, today):
+            while made := _estimate(loaded, past[loaded.id], month, today):
                 rows += made
         except RefusalError as refusal:
             outcome.counts["unestimated"] += 1
@@ -99,7 +102,7 @@ def estimate_next(
     """Estimate the earliest missing reading. `usage` stands in for the previous period's."""
     ids = lock_contracts(Contract.objects.filter(pk=contract.pk))
     (loaded,) = load_contracts(ids, PublishedRates(), anchor_before=date.min)
-    rows = _estimate(loaded, date.max, today, usage)
+    rows = _estimate(loaded, past_usage(ids)[loaded.id], date.max, today, usage)
     if not rows:
         raise RefusalError("この契約に、欠けている検針値はありません。")
     insert_rows(Reading, _FIELDS, rows, estimated=True)
@@ -120,7 +123,7 @@ def _first_gap(loaded: LoadedContract) -> _Gap | None:
 
 
 def _estimate(
-    loaded: LoadedContract, month: date, today: date, usage: Usage | None = None
+    loaded: LoadedContract, past: Mapping[date, Usage], month: date, today: date, usage: Usage | None = None
 ) -> list[_Estimate]:
     """The earliest missing reading, which is also added to the contract's dials."""
     gap = _first_gap(loaded)
@@ -132,6 +135,8 @@ def _estimate(
         )
     if usage is not None and usage != cut_usage(usage, loaded.usage_places(gap.day)):
         raise RefusalError(WHOLE_USAGE_ONLY)
+    if usage is None and gap.span_before is None:
+        usage = _usage_before_opening(loaded, gap, past)
     rows = []
     for dial in gap.dials:
         start = dial.opening_value if gap.span.opening else dial.value_on(gap.span.from_date)
@@ -142,6 +147,14 @@ def _estimate(
         dial.reads[gap.day] = Read(None, value, estimated=True)
         rows.append(_Estimate(loaded.id, dial.id, gap.day, value))
     return rows
+
+
+def _usage_before_opening(loaded: LoadedContract, gap: _Gap, past: Mapping[date, Usage]) -> Usage | None:
+    """An earlier system's total says nothing of each of several meters."""
+    usage = past.get(add_months(gap.month, -1))
+    if usage is None or sum(dial.in_place(gap.day) for dial in loaded.dials) > 1:
+        return None
+    return billed_usage(loaded, usage, gap.day)
 
 
 def _share(loaded: LoadedContract, dial: Dial, gap: _Gap, usage: Usage | None) -> Usage:

@@ -21,6 +21,8 @@ UPLOADERS = {
     "debit-results": CLERKS,
     "settlement": CLERKS,
     "mandates": CLERKS,
+    "history": CLERKS,
+    "compare": CLERKS,
 }
 
 
@@ -96,5 +98,8 @@ EXPECTED = [
     post("/admin/recalculate/{preview}/", CLERKS, "core_job", WHY),
     form("/admin/uploads/{checked_readings}/columns/", CLERKS, "core_columnmapping", MAPPING),
     form("/admin/upload/readings/mappings/{mapping}/", CLERKS, "core_columnmapping", MAPPING),
+    get("/admin/parallel/{parallel_run}/", CLERKS),
+    download("/admin/parallel/{parallel_run}/?format=csv", CLERKS),
+    get("/admin/parallel/{parallel_run}/0/", CLERKS),
     *(_upload(what, allowed) for what, allowed in UPLOADERS.items()),
 ]
