@@ -20,7 +20,6 @@ from core.tables.download import table_download
 
 ROWS_A_PAGE = 100
 ROWS_A_GROUP = 10
-_NEEDED = uploads.UPLOADS["compare"].permission
 _HEADER = (*findings.COLUMNS, "their_usage", "our_usage", "difference", "plan", "detail")
 
 
@@ -33,7 +32,7 @@ def _found(job: Job) -> Iterator[Finding]:
         yield from findings.read(report)
 
 
-@page("parallel/<int:pk>/", _NEEDED)
+@page("parallel/<int:pk>/", "statements.view_bill")
 def parallel_run(request: HttpRequest, pk: int) -> HttpResponse:
     job = _job(pk)
     counts = control.progress(job).counts
@@ -66,7 +65,7 @@ def parallel_run(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
-@page("parallel/<int:pk>/<int:place>/", _NEEDED)
+@page("parallel/<int:pk>/<int:place>/", "statements.view_bill")
 def parallel_workings(request: HttpRequest, pk: int, place: int) -> HttpResponse:
     job = _job(pk)
     if place > sys.maxsize or (finding := next(islice(_found(job), place, None), None)) is None:

@@ -71,14 +71,15 @@ def upload(request: HttpRequest, what: str) -> HttpResponse:
         correct=may_correct,
         count_overlap=kind.importer is PaymentImporter,
         confirm=kind.importer is PriceImporter,
+        reason=not kind.report_page,
     )
-    title = f"{kind.importer.title}の取込"
+    title = f"{kind.importer.title}の{kind.action}"
     return act(
         request,
         own_form,
         check,
         title=title,
-        button="内容を確認する",
+        button=f"{kind.action}する" if kind.report_page else "内容を確認する",
         template="upload",
         what=what,
         columns=columns,
@@ -103,6 +104,11 @@ def upload_result(request: HttpRequest, pk: int) -> HttpResponse:
         )
         return redirect("admin:upload_result", started.pk)
     result: dict[str, Any] = next(control.notes(job), {})
+    counts = control.progress(job).counts
+    report_page = uploads.UPLOADS[job.params["what"]].report_page
+    has_report = report_page and job.state == Job.State.DONE and counts and not counts["refused"]
+    if has_report and "preview" not in request.GET:
+        return redirect(f"admin:{report_page}", pk)
     labels = {column.name: column.label for column in uploads.importer_of(job.params["what"]).columns()}
     names = list({name: None for row in result.get("sample", ()) for name, _value in row})
     return show(
@@ -111,7 +117,8 @@ def upload_result(request: HttpRequest, pk: int) -> HttpResponse:
         job.title,
         job=job,
         rows_read=uploads.rows_read(job),
-        counts=dict(control.progress(job).counts),
+        counts=dict(counts),
+        report_page=report_page,
         result=result,
         layout=next(iter(uploads.layouts(job)), None) if job.state == Job.State.DONE else None,
         head=[labels.get(name, name) for name in names],

@@ -45,6 +45,7 @@ class Upload(NamedTuple):
     permission: str
     correcting_permission: str = ""  # empty if nothing can be corrected by a file
     report_page: str = ""  # the route of the result, for a file that is compared rather than stored
+    action: str = "取込"
 
 
 UPLOADS = {
@@ -58,7 +59,7 @@ UPLOADS = {
     "settlement": Upload(SettlementImporter, "payments.add_payment"),
     "mandates": Upload(MandateImporter, "payments.add_mandate", "payments.change_mandate"),
     "history": Upload(HistoryImporter, "statements.add_pastbill", "statements.change_pastbill"),
-    "compare": Upload(BillComparer, "statements.run_bills", report_page="parallel_run"),
+    "compare": Upload(BillComparer, "statements.run_bills", report_page="parallel_run", action="照合"),
 }
 
 
@@ -109,9 +110,9 @@ def check_again(check: Job, layout: Layout, choices: Mapping[str, str], *, actor
 
 
 def _start(params: dict[str, Any], actor: Actor) -> Job:
-    subject = UPLOADS[params["what"]].importer.title
-    step = "確認" if params["dry_run"] else "取込"
-    title = f"{subject}の{step}（{params['name']}）"
+    upload = UPLOADS[params["what"]]
+    step = "確認" if params["dry_run"] and not upload.report_page else upload.action
+    title = f"{upload.importer.title}の{step}（{params['name']}）"
     return control.start(
         kind=KIND, title=title, params={**params, "result_page": "upload_result"}, chunks=[{}], actor=actor
     )
@@ -129,7 +130,11 @@ def import_chunk(job: Job, chunk: dict[str, Any]) -> Outcome:
             raise RefusalError("アップロードしたファイルが見つかりません。もう一度アップロードしてください。")
         if params["dry_run"]:
             _keep_layouts(job, importer, path)
-        with path.open("rb") as file, _problems_path(job).open("w", encoding="utf-8", newline="") as problems:
+        with (
+            path.open("rb") as file,
+            _problems_path(job).open("w", encoding="utf-8", newline="") as problems,
+            _report_path(job).open("wb") as importer.report,
+        ):
             result["stored"] = importer.run(
                 file,
                 name=params["name"],

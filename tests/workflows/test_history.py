@@ -54,10 +54,10 @@ def test_the_customer_sees_old_bills_marked_and_our_own_month_wins(world, gas, c
     compared = client.get("/statements/G1-20240710-1/").context["past_comparisons"]
     assert [each.difference for each in compared] == [75, 475]
 
-    # July 2023 has no prices. June is rated as July was.
+    # July 2023 has no prices. June is rated as July was, less its subsidy of 7.50 × 20.
     comparison = plan_comparison.compare(gas, Contract.objects.all(), world.today)
     assert (comparison.months, comparison.has_past) == ([day("2024-06"), day("2024-07")], True)
-    assert [option.total for option in comparison.options if option.is_current] == [2 * 5475]
+    assert [option.total for option in comparison.options if option.is_current] == [5325 + 5475]
 
 
 def test_a_first_missed_reading_is_estimated_at_the_last_old_bill(world, gas):

@@ -98,8 +98,8 @@ EXPECTED = [
     post("/admin/recalculate/{preview}/", CLERKS, "core_job", WHY),
     form("/admin/uploads/{checked_readings}/columns/", CLERKS, "core_columnmapping", MAPPING),
     form("/admin/upload/readings/mappings/{mapping}/", CLERKS, "core_columnmapping", MAPPING),
-    get("/admin/parallel/{parallel_run}/", CLERKS),
-    download("/admin/parallel/{parallel_run}/?format=csv", CLERKS),
-    get("/admin/parallel/{parallel_run}/0/", CLERKS),
+    get("/admin/parallel/{parallel_run}/", BILLING_READERS),
+    download("/admin/parallel/{parallel_run}/?format=csv", BILLING_READERS),
+    get("/admin/parallel/{parallel_run}/0/", BILLING_READERS),
     *(_upload(what, allowed) for what, allowed in UPLOADERS.items()),
 ]
