@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from billing.contracts.access import visible_contracts
-from billing.lifecycle.models import Application, Delivery, State
+from billing.lifecycle.models import Delivery
 from billing.statements.models import Hold
 from core import formats
 from portal import queries
@@ -24,7 +23,7 @@ class Notice(NamedTuple):
 
 def notices(user: Any, today: date) -> list[Notice]:
     found = []
-    contracts = visible_contracts(user)
+    contracts = queries.visible_contracts(user)
     holds = Hold.objects.filter(contract__in=contracts, closed_at=None).select_related("contract")
     for hold in holds[:EACH_KIND]:
         text = _("%(month)sの%(fuel)s料金は、内容を確認しています。確定しだいお知らせします。")
@@ -60,6 +59,6 @@ def notices(user: Any, today: date) -> list[Notice]:
                 reverse("payment_method", args=[number]) + "#account",
             )
         )
-    if Application.objects.filter(user=user, state=State.OPEN).exists():
+    if queries.open_applications(user).exists():
         found.append(Notice(_("お申込みの内容を確認しています。"), reverse("applications")))
     return found

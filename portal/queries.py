@@ -1,14 +1,37 @@
 """What a signed-in customer may read. Everything here starts from `visible_contracts`."""
 
+from dataclasses import dataclass
 from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
 
-from billing.contracts.access import visible_contracts
-from billing.contracts.models import Contract, ContractQuerySet
-from billing.lifecycle.models import Delivery, Request, State, Succession
+from billing.contracts import access
+from billing.contracts.models import Contract, ContractQuerySet, Customer
+from billing.lifecycle.models import Application, Delivery, Request, State, Succession
 from billing.payments.models import Payment
 from billing.statements.models import Bill, Statement
+
+
+@dataclass(frozen=True)
+class Onlooker:
+    """Stands for the user while staff look at a customer's pages. It is no login, so it can do nothing."""
+
+    customer: Customer
+    is_authenticated = True
+    is_staff = False
+
+
+def visible_contracts(user: Any) -> ContractQuerySet:
+    if isinstance(user, Onlooker):
+        return Contract.objects.filter(premises__customer=user.customer)
+    return access.visible_contracts(user)
+
+
+def open_applications(user: Any) -> QuerySet[Application]:
+    """They belong to a login rather than to a customer, so an onlooker sees none."""
+    if isinstance(user, Onlooker):
+        return Application.objects.none()
+    return Application.objects.filter(user=user, state=State.OPEN)
 
 
 def contracts(user: Any) -> ContractQuerySet:

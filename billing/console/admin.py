@@ -25,6 +25,7 @@ from billing.console import (  # noqa: F401
     readings,
     recalculation,
     requests,
+    resending,
     review,
     samples,
     successions,

@@ -1,9 +1,11 @@
 """Finding a customer, and one page with everything about them."""
 
+import uuid
 from collections import defaultdict
 from itertools import chain
 from typing import Any
 
+from django import forms
 from django.core.paginator import Paginator
 from django.db.models import F, Q, QuerySet, Sum, Window
 from django.db.models.functions import RowNumber
@@ -11,9 +13,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
-from billing.console import search
+from billing.console import search, timeline
 from billing.console.holds import remedies
-from billing.contracts import options, terms
+from billing.contracts import call_notes, options, terms
 from billing.contracts.models import Access, Contract, Customer
 from billing.ledger.models import LedgerEntry, PendingItem
 from billing.lifecycle import bulk_ending
@@ -23,20 +25,32 @@ from billing.payments.models import Mandate
 from billing.statements.corrections import flags
 from billing.statements.models import Bill, Hold
 from core import clock
-from core.admin.pages import page, show
+from core.admin.pages import act, page, show
+from core.audit import Actor
 from core.models import AuditEntry
 
 CONTRACTS_A_PAGE = 10
 ROWS_SHOWN = 13
+EVENTS_A_PAGE = 15
+LOOKED = "お客さま画面の閲覧"  # in the audit log
+
+
+class NoteForm(forms.Form):
+    text = forms.CharField(
+        label="通話メモ",
+        max_length=2000,
+        widget=forms.Textarea({"rows": 3}),
+        help_text="あとから直せません。カード番号や暗証番号は書かないでください。",
+    )
 
 
 @page("search/", "contracts.view_customer")
 def search_page(request: HttpRequest) -> HttpResponse:
     text = request.GET.get("q", "")[:200]
-    found = search.find_customers(text)
-    if len(found) == 1:
-        return redirect("admin:customer_page", found[0].pk)
-    return show(request, "search", "お客さまを探す", q=text, customers=found, limit=search.LIMIT)
+    found = search.find(text)
+    if len(found.customers) == 1 and not found.may_be_more:
+        return redirect("admin:customer_page", found.customers[0].pk)
+    return show(request, "search", "お客さまを探す", q=text, **found._asdict())
 
 
 @page("contract/<code:number>/", "contracts.view_customer")
@@ -98,7 +112,11 @@ def customer_page(request: HttpRequest, pk: int) -> HttpResponse:
     about |= Q(subject_type="contracts.contract", subject_id__in=list(map(str, ids)))
     readings = [str(reading.pk) for rows in lists["readings"].values() for reading in rows]
     about |= Q(subject_type="metering.reading", subject_id__in=readings)
-    entries = AuditEntry.objects.filter(about).order_by("-pk")[:20]
+    entries = (
+        AuditEntry.objects.filter(about).exclude(action__in=[LOOKED, call_notes.ADDED]).order_by("-pk")[:20]
+    )
+    kind = request.GET.get("kind")
+    events = [each for each in timeline.events(customer, list(shown)) if kind in (None, each.kind)]
     return show(
         request,
         "customer",
@@ -109,6 +127,29 @@ def customer_page(request: HttpRequest, pk: int) -> HttpResponse:
         panels=panels,
         procedures=Request.Kind.choices,
         entries=entries,
+        events=Paginator(events, EVENTS_A_PAGE).get_page(request.GET.get("events")),
+        kinds=timeline.KINDS,
+        chosen_kind=kind,
+        form=NoteForm(label_suffix=""),
+        once=uuid.uuid4(),
+    )
+
+
+@page("customer/<int:pk>/note/", "contracts.add_callnote")
+def add_call_note(request: HttpRequest, pk: int) -> HttpResponse:
+    customer = get_object_or_404(Customer, pk=pk)
+
+    def do(actor: Actor, text: str) -> str:
+        call_notes.add(customer, text=text, actor=actor)
+        return reverse("admin:customer_page", args=[pk])
+
+    return act(
+        request,
+        NoteForm,
+        do,
+        title=f"{customer.name} 様の通話メモ",
+        button="メモを残す",
+        done="メモを残しました。",
     )
 
 

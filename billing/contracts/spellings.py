@@ -47,7 +47,7 @@ def name_spelling(name: str) -> str:
 
 
 def given_name_spellings(name: str) -> list[str]:
-    """In イシイ イチロウ, the vowel that starts the given name is lost, as if it lengthened the one before."""
+    """In イシイ イチロウ, the given name loses its first vowel, which seems to lengthen the one before."""
     key = name_spelling(name)
     return [key, key[1:]] if len(key) > 2 and key[0] in "アイウエオ" else [key]
 
@@ -73,7 +73,7 @@ def digits(text: str) -> str:
 
 
 def phone_key(phone: str) -> str:
-    return digits(_COUNTRY_CODE.sub("0", plain(phone)))
+    return digits(_COUNTRY_CODE.sub("0", plain(phone)))[:20]
 
 
 def city_key(address: str) -> str:
@@ -98,7 +98,7 @@ def of_customer(name: str, name_kana: str, phone: str) -> dict[str, str]:
         "name_backwards": written[::-1],
         "kana_spelling": spoken,
         "kana_backwards": spoken[::-1],
-        "phone_key": phone_key(phone)[:20],
+        "phone_key": phone_key(phone),
     }
 
 

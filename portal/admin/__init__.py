@@ -1,1 +1,7 @@
-from portal.admin import brand, login_procedures, logins, tokens  # noqa: F401  # registers the models and pages
+from portal.admin import (  # noqa: F401  # registers the models and pages
+    brand,
+    customers_eye,
+    login_procedures,
+    logins,
+    tokens,
+)

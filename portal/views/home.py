@@ -5,7 +5,6 @@ from django.db.models import Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from billing.contracts.access import visible_contracts
 from billing.contracts.models import Contract
 from billing.ledger.models import LedgerEntry
 from billing.ledger.position import positions
@@ -42,7 +41,7 @@ def home(request: HttpRequest) -> HttpResponse:
         if contract.fuel == Fuel.GAS and plan.plan.retailer.emergency_phone:
             leak_numbers.add(plan.plan.retailer.emergency_phone)
     # One contract's credit does not pay another's bill, so only what is owed is added up.
-    entries = LedgerEntry.objects.filter(contract__in=visible_contracts(request.user))
+    entries = LedgerEntry.objects.filter(contract__in=queries.visible_contracts(request.user))
     balances = entries.values("contract").annotate(balance=Sum("amount")).values_list("balance", flat=True)
 
     def day_to_pay(row: tuple[Contract, Due, bool]) -> date:

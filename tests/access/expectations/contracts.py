@@ -56,6 +56,9 @@ EXPECTED = [
     get("/admin/search/?q=U", BILLING_READERS),
     get("/admin/contract/E7391/", BILLING_READERS),
     get("/admin/customer/{owner}/", BILLING_READERS),
+    get("/admin/customer/{owner}/sees/home/", BILLING_READERS, changes="core_auditentry"),
+    form("/admin/customer/{owner}/note/", CLERKS, "contracts_callnote", {"text": "請求額のお尋ね"}),
+    form("/admin/contract/E7391/resend/statement/E7391-20240710-1/", CLERKS, "core_letter", {"way": "post"}),
     form(
         "/admin/customer/{owner}/consent/",
         CLERKS,
