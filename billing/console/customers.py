@@ -40,7 +40,7 @@ class NoteForm(forms.Form):
         label="通話メモ",
         max_length=2000,
         widget=forms.Textarea({"rows": 3}),
-        help_text="あとから直せません。カード番号や暗証番号は書かないでください。",
+        help_text="あとから直せません。カード番号は書かないでください。",
     )
 
 
@@ -104,6 +104,8 @@ def customer_page(request: HttpRequest, pk: int) -> HttpResponse:
             "two_years": terms.two_year_term(contract, today),
             "balance": balances.get(contract.pk, 0),
             "holds": [(hold, remedies(hold)) for hold in lists["holds"][contract.pk]],
+            "awaits_final_bill": contract.end_date
+            and not any(bill.is_final and bill.in_force for bill in lists["bills"][contract.pk]),
             "flagged": [bill for bill in lists["bills"][contract.pk] if bill.review],
         }
         for contract in shown

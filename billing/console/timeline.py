@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 from django.db.models import Q
 
-from billing.contracts.models import Access, Contract, Customer, LinkCode
+from billing.contracts.models import Access, Contract, Customer, Invitation, LinkCode
 from billing.ledger.position import Position, positions
 from billing.lifecycle.models import Delivery, Request
 from billing.payments.models import Payment
 from billing.statements.models import Statement
 from billing.workflows.correspondence import SLIP, Correspondence, Topic
+from billing.workflows.invitations.standing import KIND as INVITATION
 from core import clock, formats, paper
 from core.admin.base import link
 from core.models import Letter, OutboxMessage
@@ -65,6 +66,7 @@ def events(customer: Customer, contracts: Sequence[Contract]) -> list[Event]:
     sent = Correspondence(contracts)
     statements, owing = _statements(by_id), positions(list(by_id))
     deliveries = list(Delivery.objects.filter(contract__in=by_id).defer("details", "content").order_by("pk"))
+    invitations = list(Invitation.objects.filter(customer=customer))
     names = {each.key: str(each) for each in deliveries}
     for each in statements:
         names[each.number] = names[each.bill_id] = formats.billing_month(each.month)
@@ -74,7 +76,8 @@ def events(customer: Customer, contracts: Sequence[Contract]) -> list[Event]:
         *_requests(by_id),
         *(_document(each, by_id[each.contract_id or 0]) for each in deliveries),
         *(_mail(row, names.get(topic.subject, ""), topic, contract) for row, topic, contract in sent.mail()),
-        *(_mail(row) for row in _sign_in_mail(customer, by_id)),
+        *(_mail(row) for row in _sign_in_mail(customer, by_id, invitations)),
+        *_invitation_letters(invitations),
         *(_letter(row, names.get(topic.subject, ""), topic, owner) for row, topic, owner in sent.letters()),
         *(
             Event(note.written_at, NOTE, note.text or "（消去済み）", detail=note.author)
@@ -188,7 +191,9 @@ def _mail(
     )
 
 
-def _sign_in_mail(customer: Customer, by_id: dict[int, Contract]) -> list[OutboxMessage]:
+def _sign_in_mail(
+    customer: Customer, by_id: dict[int, Contract], invitations: list[Invitation]
+) -> list[OutboxMessage]:
     """What is about the customer's logins and link codes, rather than a contract."""
     logins = Access.objects.filter(contract__in=by_id, withdrawn_at=None).values_list(
         "user__email", flat=True
@@ -199,16 +204,25 @@ def _sign_in_mail(customer: Customer, by_id: dict[int, Contract]) -> list[Outbox
         for each in {customer.email, *logins}
         if each
     ]
-    of_codes = Q(pk__in=[f"link_code:{pk}" for pk in codes])
+    of_codes = Q(
+        pk__in=[f"link_code:{pk}" for pk in codes] + [f"{INVITATION}:{each.pk}" for each in invitations]
+    )
     found = OutboxMessage.objects.filter(reduce(or_, wanted, of_codes))
     # Sorted here, or the database might walk all mail by its date.
     return sorted(found, key=lambda message: message.queued_at)[-_LOGIN_MAIL_SHOWN:]
 
 
-def _letter(letter: Letter, name: str, topic: Topic, contract: Contract) -> Event:
+def _invitation_letters(invitations: list[Invitation]) -> list[Event]:
+    letters = Letter.objects.filter(kind=INVITATION, subject__in=[str(each.pk) for each in invitations])
+    return [_letter(letter) for letter in letters.select_related("batch")]
+
+
+def _letter(
+    letter: Letter, name: str = "", topic: Topic | None = None, contract: Contract | None = None
+) -> Event:
     text = _titled(paper.kinds[letter.kind].label, name)
     if letter.batch:
-        links = [_resend(contract, topic)]
+        links = [_resend(contract, topic)] if topic and contract else []
         return Event(
             letter.batch.printed_date, LETTER, text, contract, str(letter.batch), "印刷済み", links=links
         )

@@ -10,6 +10,7 @@ from django.db.models import Q
 from billing.contracts.details import MAILING_CHANGED
 from billing.contracts.models import Contract
 from billing.lifecycle.models import Delivery, Request, State
+from billing.payments.agreements.notices import KIND as AGREEMENT
 from billing.payments.collecting.mandate_notices import Event
 from billing.payments.models import Collection, Mandate
 from billing.statements.models import Statement
@@ -20,7 +21,7 @@ from core.outbox.kind import kind_of
 SLIP = "slip"  # it has no mail
 _APPLICATION = "application"  # its mail is keyed as a delivery
 # The subjects of these go on after the part that is known here.
-_OPEN_ENDED = ("reminder", "surplus", "mandate", MAILING_CHANGED)
+_OPEN_ENDED = ("reminder", "surplus", "mandate", AGREEMENT, MAILING_CHANGED)
 
 
 class Topic(NamedTuple):
@@ -88,6 +89,7 @@ def _topics(ids: list[int]) -> Iterator[tuple[Topic, int]]:
     """All that may have been sent, each with its contract's id."""
     for pk in ids:
         yield Topic("reminder", str(pk)), pk
+        yield Topic(AGREEMENT, str(pk)), pk
         yield Topic(MAILING_CHANGED, str(pk)), pk
     revised = set()
     statements = Statement.objects.filter(bill__contract__in=ids)

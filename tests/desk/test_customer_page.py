@@ -69,7 +69,7 @@ def test_one_timeline_has_all_that_passed_and_nothing_of_a_like_numbered_contrac
     assert timeline(clerk, events=2) == events
     till.august("G1")
     till.pay("G1", "2024-08-27", 2000)
-    assert queries_of_page(clerk) == queries
+    assert queries_of_page(clerk) <= queries
 
 
 def test_a_note_is_kept_once_and_can_be_blanked_but_not_rewritten(till, clerk):

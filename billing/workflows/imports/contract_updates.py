@@ -7,7 +7,7 @@ from typing import Any
 
 from django.db.models import Model
 
-from billing.contracts import consents, details
+from billing.contracts import consents, details, spellings
 from billing.contracts.models import Customer
 from core import audit
 from core.db.bulk import update_rows
@@ -58,3 +58,5 @@ class Updates:
         setattr(subject, name, value)
         if subject.pk:
             self._rows[type(subject), name].append((subject.pk, value))
+        if name == "phone":
+            self._set(subject, "phone_key", spellings.phone_key(value))
