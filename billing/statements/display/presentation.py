@@ -9,7 +9,7 @@ from itertools import groupby
 
 from django.utils.translation import gettext as _
 
-from billing.statements.display import brought_forward
+from billing.statements import brought_forward
 from billing.statements.display.items import explain_item
 from billing.statements.document import Document
 from core import formats

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.utils import translation
 
-from billing.statements.display import brought_forward
+from billing.statements import brought_forward
 from billing.statements.issuing.issues import Dating, Issue, Kind
 from billing.statements.models import Bill, Statement
 from core import outbox, paper
