@@ -83,13 +83,21 @@ class MandateImporter(Importer):
         # A contract's first account is taken over from another system, and so is no news to its customer.
         had_one = {mandate.contract_id for mandate in known}
         barred = {(mandate.contract_id, mandate.account) for mandate in known if mandate.of_former_holder}
+        erased = {mandate.contract_id for mandate in known if not mandate.account_number}
         new, replaced, changes = [], [], []
         for row, contract in found:
             mandate = self._checked_mandate(row, contract)
             if mandate is None:
                 continue
             old = active.get(contract.pk)
-            if (contract.pk, mandate.account) in barred and not (old and old.account == mandate.account):
+            is_in_use = old is not None and old.account == mandate.account
+            if contract.pk in erased and not is_in_use:
+                cause = _(
+                    "個人データの消去により、口座を消した契約です。新しい口座は、管理画面で登録してください。"
+                )
+                row.refuse("account_number", cause)
+                continue
+            if (contract.pk, mandate.account) in barred and not is_in_use:
                 cause = _(
                     "死亡または承継のため、振替を止めた口座です。新しいご名義人がこの口座を使うときは、管理画面で登録してください。"
                 )

@@ -42,6 +42,8 @@ def propose_invoices(
         for old in originals:
             is_theirs = old.statement.document.inputs.addressee.customer_number == contract.customer_number
             wrong = set(which) if is_theirs or only_bill else set(which) - {parties.ADDRESSEE}
+            if not contract.address:  # the customer has been erased, and what was issued was right
+                wrong.discard(parties.ADDRESSEE)
             revisions.append(_revision(contract, old, wrong))
         proposal = proposals.possible[contract.id] = Proposal(
             contract,

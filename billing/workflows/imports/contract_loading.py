@@ -10,7 +10,7 @@ from django.db.models.functions import Length
 from billing.contracts.addresses import address_key
 from billing.contracts.models import Contract, Customer, Premises, closest_spelling
 from billing.ledger.models import LedgerEntry
-from billing.lifecycle.models import Succession
+from billing.lifecycle.models import Erasure, Succession
 from billing.metering.clashes import MeterRegister
 from billing.statements.models import Bill
 from core.tables.importing import Seen
@@ -43,6 +43,14 @@ class Known:
     def deceased(self) -> set[int]:
         """The ids of the customers whose death has been reported."""
         return Succession.objects.deceased([each.pk for each in self._customers.values() if each.pk])
+
+    @cached_property
+    def erased(self) -> set[str]:
+        """The numbers of the customers whose personal data has been erased."""
+        erasures = Erasure.objects.filter(
+            customer__in=[each.pk for each in self._customers.values() if each.pk]
+        )
+        return set(erasures.values_list("customer__number", flat=True))
 
     def is_from_this_file(self, customer: Customer) -> bool:
         return self._seen_customers.is_new(customer.pk)

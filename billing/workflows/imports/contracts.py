@@ -56,6 +56,9 @@ class ContractImporter(Importer):
             first_rows, waiting = _first_of_each_contract(waiting)
             known = Known(first_rows, self._padded_lengths, self._seen[Customer])
             for row in _leavers_first(first_rows, known):
+                if row["customer_number"] in known.erased:
+                    self._pass_over_erased(row, known)
+                    continue
                 proposal = check(row, known, self._needs, self._two_year_plans, self.today)
                 edits = Comparison(row, known, self, self._seen).edits(proposal)
                 if not row.problems:
@@ -64,6 +67,14 @@ class ContractImporter(Importer):
                     self._write(row, known, proposal, edits)
             self._writer.flush()
             self._cautions.flush()
+
+    def _pass_over_erased(self, row: Row, known: Known) -> None:
+        cause = f"お客さま番号 {row['customer_number']} の個人データは、消去済みです。"
+        if known.contract(row):
+            self.counts["unchanged"] += 1
+            self.warn(f"{cause}契約 {row['contract_number']} の行は、取り込みません。")
+        else:
+            row.refuse("customer_number", f"{cause}新しい契約には、新しいお客さま番号を付けてください。")
 
     def _claim_meters(self, row: Row, known: Known, contract: Contract, edits: Edits) -> None:
         key = known.address_key(row)

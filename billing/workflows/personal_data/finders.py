@@ -10,7 +10,7 @@ from django.db.models.lookups import In
 from django.utils import timezone
 
 from billing.contracts.details import MAILING_CHANGED
-from billing.contracts.models import Contract, LinkCode
+from billing.contracts.models import Contract, Invitation, LinkCode
 from billing.ledger.models import LedgerEntry
 from billing.lifecycle.models import Application, Delivery, Request, Succession
 from billing.payments.collecting import mandate_notices, surplus_notices
@@ -20,9 +20,10 @@ from billing.statements.models import Bill, Statement
 from billing.workflows.personal_data.holdings import Finder
 from billing.workflows.personal_data.person import Person
 from core.models import User
+from core.outbox.queueing import addressed_to
 
 # The mail whose context names its contract. Each key starts with its kind.
-_CONTRACT_MAIL = ("reminder", "uncollected", "surplus", "mandate", MAILING_CHANGED)
+_CONTRACT_MAIL = ("reminder", "uncollected", "surplus", "mandate", "agreement", MAILING_CHANGED)
 _LOGIN_MAIL = ("account", "login_changed", "address_changed", "token_expiry")
 
 
@@ -156,9 +157,12 @@ def _mail_about(person: Person) -> Q:
         _keys("delivery:", Delivery.objects.filter(deliveries(person)), "key"),
         _keys("declined:request:", Request.objects.filter(requests(person))),
         _keys("declined:application:", Application.objects.filter(applications(person))),
+        _keys("invitation:", Invitation.objects.filter(customer=person.customer)),
         _keys("link_code:", LinkCode.objects.filter(customer=person.customer)),
     ]
     found = Q(key__in=[key for keys in keyed for key in keys])
+    # Some mail outlives the row that its key names.
+    found |= addressed_to(person.customer.email) & Q(context__name=person.customer.name, state="sent")
     of_a_contract = Q(pk__in=[])
     for kind in _CONTRACT_MAIL:
         of_a_contract |= Q(key__startswith=f"{kind}:")
@@ -186,8 +190,9 @@ def letters(person: Person) -> Q:
         Q(kind="statement", subject__in=_keys("", own_statements))
         | Q(kind="slip", subject__in=_keys("", Bill.objects.filter(held)))
         | Q(kind__in=("delivery", "application"), subject__in=_keys("", own_deliveries, "key"))
+        | Q(kind="invitation", subject__in=_keys("", Invitation.objects.filter(customer=person.customer)))
         | Q(kind="declined", subject__in=declined)
-        | Q(In(first_part, _keys("", person.contracts)), kind__in=("reminder", MAILING_CHANGED))
+        | Q(In(first_part, _keys("", person.contracts)), kind__in=("reminder", "agreement", MAILING_CHANGED))
         | Q(
             In(first_part, _keys("", Collection.objects.filter(held))),
             kind__in=("debit_notice", surplus_notices.LETTER),
