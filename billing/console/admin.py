@@ -22,6 +22,7 @@ from billing.console import (  # noqa: F401
     new_applications,
     new_documents,
     parallel,
+    personal_data,
     readings,
     recalculation,
     requests,

@@ -198,6 +198,8 @@ class Scene:
         self.name("print_batch", paper.take_batch("slip", today=world.today, actor=ACTOR))
         Letter.objects.create(kind="statement", subject="G2-20240710-1", set_aside_for="G2")
         world.contract("N1", customer_number="N1")  # has been given no document
+        self.name("leaver", world.contract("L1", customer_number="L1", end_date="2024-06-11").customer)
+        Contract.objects.filter(number="L1").update(ending=Contract.Ending.COOLING_OFF)
 
         owner = Customer(world, email="applicant@example.com")
         owner.client = signed_in(self.users["owner"])

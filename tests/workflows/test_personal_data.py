@@ -1,5 +1,6 @@
 import io
 import re
+from datetime import datetime, timedelta
 from zipfile import ZipFile
 
 import pytest
@@ -37,7 +38,7 @@ PERSON = {
     "end_date": "2024-07-10",
     "smart_meter": "yes",
 }
-TRACES = re.compile("秘密|ヒミツ|ひみつ|ﾐﾎﾝ|himitsu|kazoku|1234-?5678|7654321")
+TRACES = re.compile("秘密|ヒミツ|ひみつ|ﾊﾅｺ|himitsu|kazoku|1234-?5678|7654321")
 
 
 def test_every_model_that_could_hold_a_person_is_in_the_inventory():
@@ -100,7 +101,11 @@ def test_a_leaver_is_exported_and_then_erased_for_good(world, till):
     customer = till.contract("E1", **PERSON).customer
     till.contract("G2", email="tonari@example.com")
     till.mandate("E1")
-    world.load("intervals", [{"contract_number": "E1", "start": "2024-07-01 00:00", "kwh": 1}])
+    # The bill covers 10 June through 9 July, so it has no use for 9 June.
+    starts = [datetime(2024, 6, 9) + timedelta(minutes=30 * slot) for slot in range(31 * 48)]
+    world.load(
+        "intervals", [{"contract_number": "E1", "start": f"{at:%F %R}", "kwh": "0.1"} for at in starts]
+    )
     own = world.customer("himitsu@example.com", "E1")
     world.customer("kazoku@example.com", "E1")
     shared = world.customer("both@example.com", "E1", "G2")
@@ -118,7 +123,7 @@ def test_a_leaver_is_exported_and_then_erased_for_good(world, till):
     sheets = exported(clerk, customer)
     assert sheets["お客さま情報"][1][:4] == ("E1", "秘密 太郎", "ヒミツ タロウ", "himitsu@example.com")
     assert sheets["通話メモ"][1][1] == "=秘密の相談"
-    assert sheets["30 分値"][1][4] == 1000
+    assert sheets["30 分値"][1][4] == 100
     assert {"明細", "入金", "メール", "振替口座", "API トークン"} <= sheets.keys()
     assert set(re.findall(r"\w+@example", str(sheets))) == {"himitsu@example"}
     assert own.password not in str(sheets)
@@ -128,7 +133,7 @@ def test_a_leaver_is_exported_and_then_erased_for_good(world, till):
         assert erase(clerk, customer).status_code == 302
     assert models_with_traces() == {"statements.Statement", "core.AuditEntry"}
     assert not TRACES.search(str(list(AuditEntry.objects.filter(pk__gt=logged).values_list())))
-    assert not IntervalDay.objects.exists()
+    assert (IntervalDay.objects.count(), IntervalDay.objects.earliest("date").date) == (30, day("2024-06-10"))
     assert browser.get("/").wsgi_request.user.is_anonymous
     assert [each.number for each in access.visible_contracts(shared)] == ["G2"]
 

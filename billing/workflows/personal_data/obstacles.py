@@ -1,6 +1,6 @@
 """Why a person cannot be erased yet: a contract or money still needs their name and a way to reach them."""
 
-from django.db.models import F, Q, QuerySet, Sum
+from django.db.models import Q, QuerySet, Sum
 
 from billing.contracts.models import Contract
 from billing.ledger.models import LedgerEntry, PendingItem
@@ -54,5 +54,4 @@ def _unbalanced(rows: QuerySet) -> list[str]:
 def _awaiting_final_bill(person: Person) -> list[str]:
     billed = _numbers(Bill.objects.filter(contract__in=person.contracts, is_final=True, in_force=True))
     ended = person.contracts.filter(end_date__lte=person.today).exclude(ending=Contract.Ending.COOLING_OFF)
-    billed_elsewhere = Q(opening_date__gte=F("end_date"))
-    return list(ended.exclude(billed_elsewhere).exclude(number__in=billed).values_list("number", flat=True))
+    return list(ended.exclude(number__in=billed).values_list("number", flat=True))
