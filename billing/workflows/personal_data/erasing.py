@@ -1,4 +1,4 @@
-"""Erasing what the law does not make the retailer keep (個人情報保護法 35条), and saying first what that is."""
+"""Erasing what the law does not make the retailer keep, and saying first what that is."""
 
 from collections import defaultdict
 from datetime import date

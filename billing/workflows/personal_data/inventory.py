@@ -1,6 +1,6 @@
 """Every model that holds anything about a customer: how it is found, what is exported, what erasure does.
 
-A test fails for a model that could, and is neither here nor in `NOT_OF_A_CUSTOMER`. Erasure goes in this order.
+A test fails for a model that could, and is neither here nor in `NOT_OF_A_CUSTOMER`.
 """
 
 from django.db.models import CharField, Value
@@ -460,6 +460,7 @@ _RECORDS = (
     Holding("admin.LogEntry", "管理画面の履歴", finders.admin_log, (), Delete()),
 )
 
+# Erasure goes in this order. A login's addresses go before the login, so that no signal follows a change.
 INVENTORY = (*_LOGINS, *_CUSTOMER, *_CONTRACTS, *_BILLS, *_MONEY, *_RECORDS)
 
 # Models that look personal, and why they are left out.

@@ -114,7 +114,8 @@ EXPECTED = [
     form("/admin/applications/new/kyuden-gas/", CLERKS, "operations_application", PHONED),
     form("/admin/customer/{owner}/death/", CLERKS, "operations_succession", DEATH),
     form("/admin/customer/{owner}/succession/", CLERKS, "operations_succession", DEATH | SUCCESSOR),
-    form("/admin/customer/{owner}/personal-data/", CLERKS, "core_auditentry", WHY),
+    get("/admin/customer/{owner}/personal-data/", CLERKS),
+    post("/admin/customer/{owner}/personal-data/", CLERKS, "core_auditentry", WHY, is_export=True),
     form("/admin/customer/{leaver}/erase/", CLERKS, "operations_erasure", {"number": "L1", **WHY}),
     # Documents.
     record("operations.delivery", BILLING_READERS),
