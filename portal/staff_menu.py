@@ -35,6 +35,7 @@ GROUPS: dict[str, list[str | Page]] = {
         "contracts.contract",
         "contracts.premises",
         "contracts.unpairedgas",
+        Page("お客さまサイトへの招待", "invitations"),
         "contracts.access",
     ],
     "検針": [
@@ -84,6 +85,8 @@ GROUPS: dict[str, list[str | Page]] = {
     "導入と移行": [
         Page("使い始めるまでの手順", "first_steps"),
         Page("契約を取り込む", "upload", ("contracts",)),
+        Page("過去の請求を取り込む", "upload", ("history",)),
+        Page("旧システムの請求と照合", "upload", ("compare",)),
         Page("サンプルを片付ける", "retire_samples"),
     ],
     "設定": [

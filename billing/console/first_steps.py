@@ -9,13 +9,17 @@ from django.http import HttpRequest, HttpResponse
 
 from billing.console import overview
 from billing.contracts.models import Contract
+from billing.contracts.models.access import Invitation
+from billing.insights.parallel import findings
 from billing.payments.models import Payee, Proposal
-from billing.statements.models import Bill
+from billing.statements.models import Bill, PastBill
+from billing.workflows import uploads
 from core import clock, formats
 from core.admin.base import link
 from core.admin.pages import page, show
 from core.dates import month_of
-from core.models import Brand, PolicyPage
+from core.jobs import control
+from core.models import Brand, Job, PolicyPage
 from core.outbox import relay
 from tariffs.catalog import retiring
 from tariffs.disclosures import completeness
@@ -165,7 +169,39 @@ def _moving_in() -> Iterator[Step]:
         [link("upload", "契約を取り込む", "contracts"), link("upload", "振替口座を取り込む", "mandates")],
     )
     yield Step(
+        "過去の請求",
+        _unless(
+            PastBill.objects.exists(),
+            "以前のシステムの請求がありません。取り込むと、グラフ、推定、使用量の確認に使います。",
+        ),
+        [link("upload", "過去の請求を取り込む", "history")],
+        is_optional=True,
+    )
+    yield _parallel_run()
+    yield _invitations()
+    yield Step(
         "最初の請求",
         _unless(has_billed(), "まだ発行していません。検針値を取り込み、試算を確かめてから発行します。"),
         [link("upload", "検針値を取り込む", "readings"), link("new_run", "試算する")],
     )
+
+
+def _parallel_run() -> Step:
+    latest = (
+        Job.objects.filter(kind=uploads.KIND, params__what="compare", state=Job.State.DONE)
+        .order_by("pk")
+        .last()
+    )
+    missing = ["以前のシステムの請求と、まだ照合していません。"]
+    links = [link("upload", "照合する", "compare")]
+    if latest:
+        counts = control.progress(latest).counts
+        agrees = counts and not counts["refused"] and not findings.groups(counts)
+        missing = _unless(agrees, "最後の照合に、差異か、読めなかった行があります。")
+        links.append(link("parallel_run", "最後の結果", latest.pk))
+    return Step("並行稼働", missing, links, is_optional=True)
+
+
+def _invitations() -> Step:
+    missing = _unless(Invitation.objects.exists(), "お客さまサイトへ、まだ誰も招待していません。")
+    return Step("お客さまの招待", missing, [link("invitations", "招待と登録の状況")], is_optional=True)

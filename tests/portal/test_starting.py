@@ -1,4 +1,6 @@
 import re
+from collections import Counter
+from unittest.mock import Mock, patch
 
 import pytest
 from django.contrib import admin as django_admin
@@ -9,7 +11,7 @@ from billing.contracts.models import Contract
 from billing.statements.models import Statement
 from core import approval
 from core.db import guards
-from core.models import AuditEntry
+from core.models import AuditEntry, Job
 from portal import staff_menu
 from portal.management.commands.setup import load_defaults
 from portal.roles import SUPPORT
@@ -140,6 +142,20 @@ def test_a_new_retailer_copies_retired_samples_and_gets_a_complete_document(worl
     assert "入金口座がありません" in steps["入金口座"]
     world.prices("2026-12", "2026-12")
     assert missing(world)["2026年12月分の価格"] == ""
+
+
+def test_the_parallel_run_is_done_only_once_the_latest_finds_no_difference(world):
+    assert "まだ照合していません" in missing(world)["並行稼働"]
+    for counts, left in (
+        ({"missing_price": 1}, "最後の照合に、差異か、読めなかった行があります。"),
+        ({"same": 1}, ""),
+    ):
+        job = Job.objects.create(kind="import", params={"what": "compare"}, state=Job.State.DONE)
+        with patch.object(
+            first_steps.control, "progress", return_value=Mock(counts=Counter(counts))
+        ) as asked:
+            assert missing(world)["並行稼働"] == left
+        asked.assert_called_once_with(job)
 
 
 def test_every_model_has_its_place_in_the_menu():
