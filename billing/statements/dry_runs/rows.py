@@ -10,7 +10,7 @@ from django.utils import timezone
 from msgspec import Struct
 
 from billing.statements.dry_runs.skips import Skip, why_skipped
-from billing.statements.issuing import notices
+from billing.statements.issuing import notices, opening_balances
 from billing.statements.issuing.finals import later_finals
 from billing.statements.issuing.holds import Held
 from billing.statements.issuing.issues import Issue
@@ -70,6 +70,7 @@ def record(
     insert_records(DryRunRow, rows + skipped, job=job.pk)
 
     counts = Counter(f"skipped:{row.reason}" for row in skipped)
+    opening_balances.bring_forward(issues, today)  # credit may leave a slip nothing to ask for
     for issue in issues:
         counts.update(_sent_for(issue))
     return counts
