@@ -6,7 +6,7 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
 from billing.contracts.models import Contract
-from billing.workflows.correspondence import Correspondence, Topic
+from billing.workflows.correspondence import SLIP, Correspondence, Topic
 from billing.workflows.resending import MAIL, POST, Resending
 from core import clock
 from core.admin.pages import act, page
@@ -32,6 +32,7 @@ def resend(request: HttpRequest, number: str, kind: str, subject: str) -> HttpRe
         resending.send(way=way, actor=actor)
         return reverse("admin:contract_page", args=[number])
 
+    about = f"請求 {subject}" if kind in ("statement", SLIP) else f"契約 {number}"
     vacated = contract.postal_address_on(clock.today()).is_vacated
     return act(
         request,
@@ -42,7 +43,7 @@ def resend(request: HttpRequest, number: str, kind: str, subject: str) -> HttpRe
         done="受け付けました。郵送の分は、「書面の印刷」から印刷してください。"
         if request.POST.get("way") == POST
         else "受け付けました。送信の結果は、「これまでのやりとり」に出ます。",
-        intro=f"{contract.customer.name} 様（契約 {number}）に送ります。手数料はかかりません。\n"
+        intro=f"{contract.customer.name} 様（{about}）に送ります。手数料はかかりません。\n"
         "宛先が違うときは、先にお客さま情報を直してください。",
         warning="転居先が不明です。郵送は、転居先を登録するまで保留されます。" if vacated else "",
     )
