@@ -43,6 +43,25 @@ def test_a_clerk_fills_the_template_sees_its_bad_row_and_imports_the_rest(
     assert list(Reading.objects.values_list("date", "value")) == [(day("2024-07-10"), 120)]
 
 
+def test_a_clerk_maps_unknown_headings_and_imports(world, visit, background, settings, tmp_path):
+    settings.DATA_DIR = tmp_path
+    world.contract("001")
+    clerk = visit(world.staff("clerk", roles.OPERATOR))
+    clerk.go("/admin/upload/readings/")
+    export = "7月 検針結果\n得意先CD,得意先名,訪問,今回の指示数\nC1,見本 花子,2024/7/10,120"
+    clerk.page.set_input_files('[name="file"]', world.file(export.encode("cp932")))
+    clerk.click("内容を確認する")
+    clerk.wait_for("列の対応を選ぶ")
+    clerk.click("列の対応を選ぶ")
+    clerk.check_usable()
+    clerk.page.get_by_label("訪問").select_option(label="検針日")
+    clerk.click("この対応で内容を確認する")
+    clerk.wait_for("確認が済みました。まだ何も登録していません。")
+    clerk.click("取り込む")
+    clerk.wait_for("取り込みました。")
+    assert list(Reading.objects.values_list("date", "value")) == [(day("2024-07-10"), 120)]
+
+
 def test_a_clerk_sees_how_30_minute_values_were_understood(world, visit, background, settings, tmp_path):
     settings.DATA_DIR = tmp_path
     world.contract("1", **SMART)
