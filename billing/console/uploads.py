@@ -23,7 +23,7 @@ PROBLEMS_SHOWN = 50
 
 def offered(request: HttpRequest) -> list[tuple[str, str]]:
     return [
-        (what, each.importer.title)
+        (what, f"{each.importer.title}の{each.action}" if each.report_page else each.importer.title)
         for what, each in uploads.UPLOADS.items()
         if request.user.has_perm(each.permission)
     ]
