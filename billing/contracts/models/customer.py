@@ -28,13 +28,13 @@ class PostalAddress(NamedTuple):
         return f"〒{self.postal_code} {self.address}" if self.postal_code else self.address
 
 
-class Keyed(models.Model):
-    """Keeps the keys that a row is found by in step with it. Whoever writes in bulk calls `fill_keys`."""
+class Keyed:
+    """Keeps the keys that a row is found by in step with it. Whoever writes in bulk calls `fill_keys`.
+
+    As an abstract model, it would take mypy past its limit of passes over the models.
+    """
 
     KEYS_OF: dict[str, tuple[str, ...]]  # by the field that they are made from
-
-    class Meta:
-        abstract = True
 
     def save(self, *args: Any, **kwargs: Any) -> None:
         self.fill_keys()
@@ -43,7 +43,7 @@ class Keyed(models.Model):
                 *fields,
                 *(key for name in fields for key in self.KEYS_OF.get(name, ())),
             }
-        super().save(*args, **kwargs)
+        super().save(*args, **kwargs)  # type: ignore[misc]
 
     def fill_keys(self) -> None:
         for name, key in self._keys().items():
@@ -53,7 +53,7 @@ class Keyed(models.Model):
         raise NotImplementedError
 
 
-class Customer(Keyed):
+class Customer(Keyed, models.Model):
     number = CodeField("お客さま番号", max_length=30, unique=True, validators=[validate_code])
     name = models.CharField("氏名・名称", max_length=100)
     name_kana = models.CharField("フリガナ", max_length=100, blank=True)
@@ -117,7 +117,7 @@ class Customer(Keyed):
         return bool(self.email and self.electronic_since)
 
 
-class Premises(Keyed):
+class Premises(Keyed, models.Model):
     """One customer's place of supply (需要場所). Gas and electricity are paired through it.
 
     Only an upgrade leaves a customer with two of one `address_key`, until staff join them.
