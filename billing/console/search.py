@@ -50,7 +50,8 @@ def find(text: str) -> Found:
     text = plain(text).strip()
     if not text or "\0" in text:
         return Found([])
-    exact, near = _by_email(text), []
+    exact = _by_email(text)
+    near: list[int] = []
     for lookup in _numbers(text):
         for key, pk in lookup.rows(LIMIT + 1):
             (exact if key == lookup.prefix else near).append(pk)
@@ -138,15 +139,16 @@ def _keys_of(ids: Collection[int]) -> dict[int, list[str]]:
         "pk", "name_spelling", "kana_spelling", "phone_key"
     )
     homes = Premises.objects.filter(customer__in=ids).values_list("customer", "city_key", "postal_key")
-    found = defaultdict(list)
-    for pk, *keys in [*customers, *homes]:
-        found[pk] += keys
+    found: dict[int, list[str]] = defaultdict(list)
+    for row in (*customers, *homes):
+        found[row[0]] += row[1:]
     return found
 
 
 def _listed(ids: list[int], *, cut_short: bool = False) -> Found:
     """In the order given, with what tells namesakes apart."""
     ids = list(dict.fromkeys(ids))
-    homes = Prefetch("premises", Premises.objects.filter(joined_to=None).order_by("pk")[:3], to_attr="homes")
-    found = Customer.objects.prefetch_related(homes, "homes__contracts").in_bulk(ids[:LIMIT])
+    premises = Premises.objects.filter(joined_to=None).prefetch_related("contracts").order_by("pk")
+    homes = Prefetch("premises", premises[:3], to_attr="homes")
+    found = Customer.objects.prefetch_related(homes).in_bulk(ids[:LIMIT])
     return Found([found[pk] for pk in ids[:LIMIT]], cut_short or len(ids) > LIMIT)

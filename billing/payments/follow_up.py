@@ -38,7 +38,7 @@ def after_correction(bills: Mapping[str, int], today: date) -> None:
 
 def after_opening_correction(contract_ids: Collection[int], today: date) -> None:
     """What a balance rises by waits for the next bill. One that falls changes what its bill asks for."""
-    bills = {}
+    bills: dict[str, int] = {}
     for pk, position in follow(contract_ids, today).items():
         if position.last_entry and position.last_entry.amount < 0:
             bills |= {debt.shown_with: pk for debt in position.debts if debt.shown_with}

@@ -123,8 +123,8 @@ def _likeness(heading: str, column: Column) -> float:
         if bool(OTHER_COLUMN.search(own)) != bool(OTHER_COLUMN.search(alias)):
             continue
         # Two headings have nothing in common for ending in 番号 or 日.
-        stems = [re.sub("(番号|日)$", "", text) for text in (own, alias)]
-        if SequenceMatcher(None, *stems).find_longest_match().size < 2:
+        own_stem, stem = [re.sub("(番号|日)$", "", text) for text in (own, alias)]
+        if SequenceMatcher(None, own_stem, stem).find_longest_match().size < 2:
             continue
         ratio = SequenceMatcher(None, own, alias).ratio()
         best = max(best, ratio, _ALIKE if own.endswith(alias) else 0)

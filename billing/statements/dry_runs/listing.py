@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from django.db.models import F, FloatField, QuerySet
+from django.db.models import Expression, F, FloatField, QuerySet
 from django.db.models.functions import Abs, Cast, NullIf
 from django.db.models.lookups import GreaterThanOrEqual
 
@@ -37,7 +37,7 @@ HEADINGS = (
 )
 REASONS = dict(Hold.Reason.choices + Skip.choices)
 # A fall is as much worth a look as a rise, so changes go by their size.
-ORDERS = {
+ORDERS: dict[str, F | Expression] = {
     "total": F("total"),
     "change": Abs("change"),
     "percent": Abs("percent"),

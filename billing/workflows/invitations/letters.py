@@ -36,7 +36,7 @@ def start_codes(subjects: Sequence[str], day: date) -> None:
     """Makes the printed codes work, in place of any that was to go by mail."""
     wanted = _wanted(subjects, day)
     fresh = [each for each in wanted if each.invitation.posted_date != day]
-    replaced = [each.invitation.code_id for each in fresh]
+    replaced = [each.invitation.code_id for each in fresh if each.invitation.code_id]
     access.live_codes().filter(pk__in=replaced).update(expires_at=timezone.now())
     expires_at = timezone.make_aware(datetime.combine(_last_day(day), time.max))
     rows = LinkCode.objects.bulk_create(

@@ -131,7 +131,7 @@ def unneeded_intervals(person: Person) -> Q:
         content = bill.statement.document
         is_divided = len(content.parts) > 1 or any(part.bands for part in content.parts)
         if is_divided or content.inputs.usage_basis == "intervals":
-            found &= ~Q(contract=bill.contract_id, date__gte=bill.period.start, date__lt=bill.period.end)
+            found &= ~Q(contract=bill.contract_id, date__gte=bill.start_date, date__lt=bill.end_date)
     return found
 
 
