@@ -135,13 +135,13 @@ def _forms(term: str) -> set[str]:
 
 
 def _keys_of(ids: Collection[int]) -> dict[int, list[str]]:
-    customers = Customer.objects.filter(pk__in=ids).values_list(
-        "pk", "name_spelling", "kana_spelling", "phone_key"
-    )
-    homes = Premises.objects.filter(customer__in=ids).values_list("customer", "city_key", "postal_key")
     found: dict[int, list[str]] = defaultdict(list)
-    for row in (*customers, *homes):
-        found[row[0]] += row[1:]
+    customers = Customer.objects.filter(pk__in=ids)
+    for pk, name, kana, phone in customers.values_list("pk", "name_spelling", "kana_spelling", "phone_key"):
+        found[pk] += [name, kana, phone]
+    homes = Premises.objects.filter(customer__in=ids)
+    for pk, city, postal_code in homes.values_list("customer", "city_key", "postal_key"):
+        found[pk] += [city, postal_code]
     return found
 
 
