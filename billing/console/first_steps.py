@@ -19,7 +19,7 @@ from core.admin.base import link
 from core.admin.pages import page, show
 from core.dates import month_of
 from core.jobs import control
-from core.models import Brand, Job, PolicyPage
+from core.models import Brand, Job, PolicyPage, User
 from core.outbox import relay
 from tariffs.catalog import retiring
 from tariffs.disclosures import completeness
@@ -27,6 +27,7 @@ from tariffs.models import Plan, Retailer
 from tariffs.published import PublishedRates
 
 SEE = "tariffs.view_plan"
+APPROVE = "payments.approve_proposal"
 _COMPANY_DETAILS = ("address", "phone", "hours")
 
 
@@ -52,6 +53,7 @@ def steps(month: date, today: date) -> list[Step]:
     retailers, rates = list(retiring.own_retailers()), PublishedRates()
     plans = list(overview.plans_in_use().filter(retailer__in=retailers))
     return [
+        *_colleague(),
         _company(retailers),
         _brand(),
         _bank(retailers),
@@ -66,6 +68,19 @@ def steps(month: date, today: date) -> list[Step]:
 
 def _unless(is_done: object, missing: str) -> list[str]:
     return [] if is_done else [missing]
+
+
+def _colleague() -> Iterator[Step]:
+    """Nobody approves their own work, so one login alone can register no bank and publish no plan."""
+    if not settings.SECOND_APPROVER:
+        return
+    staff = User.objects.filter(is_staff=True, is_active=True)
+    can_approve = staff.count() > 1 and any(each.has_perm(APPROVE) for each in staff)
+    missing = (
+        "入金口座や料金表は、入力した人とは別の人が承認します。"
+        "ログインアカウントを追加し、続く画面で「管理画面を使える」に印を付けて、グループ「承認者」に入れてください。"
+    )
+    yield Step("承認する担当者", _unless(can_approve, missing), [link("core_user_add", "担当者を追加する")])
 
 
 def _company(retailers: list[Retailer]) -> Step:
