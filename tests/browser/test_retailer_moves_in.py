@@ -206,13 +206,9 @@ def enter_the_plan(clerk, approver):
     clerk.click("料金の入力へ進む")
     clerk.fill(basic_charge=300)
     clerk.fill({f"blocks-{index}-unit_price": price for index, price in enumerate((20, 25, 30))})
-<<<<<<< Updated upstream
     clerk.fill(
         {"adjustments-0-way": "毎月の調整単価をそのまま使う", "adjustments-0-monthly_unit": ADJUSTMENT}
     )
-=======
-    clerk.fill({"adjustments-0-way": "毎月の調整単価をそのまま使う", "adjustments-0-monthly_unit": ADJUSTMENT})
->>>>>>> Stashed changes
     # 900 + 120 × 20 + 140 × 25
     example = {"month": "2026-06", "size": "30A", "usage": 260, "adjustment_unit": 0, "surcharge": 0}
     clerk.fill({f"examples-0-{name}": value for name, value in {**example, "total": 6800}.items()})
