@@ -13,14 +13,13 @@ A kWh is adjusted by −1.50 in June and −2.00 in July, and bears a surcharge 
 """
 
 import pytest
-from django.core import mail
 from django.core.management import call_command
 from playwright.sync_api import expect
 
-from core import outbox
 from core.models import User
 from portal import roles
 from portal.management.commands.setup import load_defaults
+from tests.sign_in.people import code_of, mail_to
 from tests.world import ACTOR, PASSWORD, RETAILER, day
 
 pytestmark = pytest.mark.browser
@@ -78,16 +77,26 @@ def empty_installation(world, visit, settings):
     load_defaults(ACTOR, no_samples=True)
     User.objects.create_superuser(OWNER, PASSWORD)
     settings.DATA_DIR, settings.MAIL_RELAY_SET = world.folder, True
+    settings.STAFF_SECOND_FACTOR = True
     world.today = day("2026-07-13")
 
 
 def test_a_new_retailer_moves_in_and_closes_its_first_month(empty_installation, world, visit, background):
     clerk, approver = visit(), visit()
-    clerk.sign_in(OWNER)
-    assert first_steps(clerk, "完了") == []
+    sign_in_and_enrol(clerk, OWNER)
+    assert steps_left(clerk) == [
+        "承認する担当者",
+        "会社の情報",
+        "入金口座",
+        "料金プラン",
+        "重要事項の書面",
+        "2026年7月分の価格",
+        "契約",
+        "最初の請求",
+    ]
 
     add_a_colleague(clerk)
-    approver.sign_in(COLLEAGUE)
+    sign_in_and_enrol(approver, COLLEAGUE)
     enter_the_company(clerk)
     enter_the_bank(clerk, approver)
     try_the_mail(clerk)
@@ -99,7 +108,7 @@ def test_a_new_retailer_moves_in_and_closes_its_first_month(empty_installation, 
     import_the_readings(clerk)
     run_in_parallel(clerk)
     invite_everyone(clerk)
-    assert first_steps(clerk, "未完了") == ["最初の請求"]
+    assert steps_left(clerk) == ["最初の請求"]
 
     look_at_the_dry_run(clerk)
     confirm_and_issue(clerk)
@@ -110,9 +119,9 @@ def test_a_new_retailer_moves_in_and_closes_its_first_month(empty_installation, 
     world.check_books()
 
 
-def first_steps(clerk, standing):
+def steps_left(clerk):
     clerk.go("/admin/")
-    tagged = clerk.page.locator("#first-steps li", has=clerk.page.get_by_text(standing, exact=True))
+    tagged = clerk.page.locator("#first-steps li", has=clerk.page.get_by_text("未完了", exact=True))
     return tagged.locator("strong").all_inner_texts()
 
 
@@ -160,9 +169,14 @@ def accept_three_rows(clerk):
     assert tiles(clerk)["追加"] == "3 行"
 
 
-def mailed_to(address):
-    outbox.deliver()
-    return [message.body for message in mail.outbox if message.to == [address]]
+def sign_in_and_enrol(newcomer, email):
+    newcomer.sign_in(email)
+    assert "2 段階認証の設定が必要です" in newcomer.text
+    newcomer.fill(password=PASSWORD)
+    newcomer.submit("password")
+    newcomer.fill(code=code_of(newcomer.page.locator("#authenticator_secret").input_value()))
+    newcomer.submit("code")
+    newcomer.click("管理画面", within="header")
 
 
 def add_a_colleague(clerk):
@@ -196,7 +210,7 @@ def enter_the_bank(clerk, approver):
 def try_the_mail(clerk):
     take_step(clerk, "自分にテストメールを送る")
     clerk.click("送る")
-    assert len(mailed_to(OWNER)) == 1
+    assert "テスト" in mail_to(OWNER)[-1].subject
 
 
 def enter_the_plan(clerk, approver):
@@ -281,7 +295,7 @@ def run_in_parallel(clerk):
         ["請求額", "12,593円", "12,272円"],
     ]
     assert "100kWh × 30.00円" in clerk.page.locator("main").text_content()
-    assert mailed_to("hanako@example.com") == []
+    assert mail_to("hanako@example.com") == []
 
 
 def invite_everyone(clerk):
@@ -289,9 +303,9 @@ def invite_everyone(clerk):
     clerk.click("まとめて招待")
     clerk.click("3 人を招待する")
     clerk.wait_for("登録の状況")
-    (invitation,) = mailed_to("hanako@example.com")
-    assert "髙見本" in invitation
-    assert "/join/#" in invitation
+    (invitation,) = mail_to("hanako@example.com")
+    assert "髙見本" in invitation.body
+    assert "/join/#" in invitation.body
     clerk.click("書面の印刷")
     assert "お客さまサイトのご案内（招待）\t1 通" in clerk.text
 
@@ -313,8 +327,9 @@ def confirm_and_issue(clerk):
     assert tiles(clerk) == {"発行する請求": "3 件", "請求額の合計": "25,403円"}
     clerk.click("発行する")
     clerk.wait_for("完了")
-    _invitation, bill = mailed_to("jiro@example.com")
-    assert all(amount in bill for amount in ("4,677円", "3,469円", "8,146円"))  # with what June left unpaid
+    _invitation, bill = mail_to("jiro@example.com")
+    # July's bill, what June left unpaid, and the two together.
+    assert all(amount in bill.body for amount in ("4,677円", "3,469円", "8,146円"))
     clerk.go("/admin/")
     assert "使い始めるまでの手順" not in clerk.text
 
