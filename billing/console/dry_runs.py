@@ -24,6 +24,7 @@ from core.audit import Actor
 from core.dates import month_of
 from core.db.fields import MonthFormField
 from core.errors import RefusalError
+from core.excerpts import NAMED, first_few
 from core.jobs import control
 from core.models import Job
 from core.tables.cells import plain
@@ -182,7 +183,9 @@ def _standing(job: Job) -> dict[str, Any]:
     """Whether it can still be issued from."""
     run, is_old = dry_run.run_of(job), dry_run.is_old(job, clock.today())
     changes = [] if run or is_old else freshness.changes_since(job)
-    return {"job": job, "run": run, "is_old": is_old, "changes": changes}
+    twice = listing.billed_before(job).values_list("contract__number", flat=True).order_by("contract__number")
+    billed_before = "" if run else first_few(twice.distinct()[: NAMED + 1])
+    return {"job": job, "run": run, "is_old": is_old, "changes": changes, "billed_before": billed_before}
 
 
 def _chosen(job: Job, outcome: str, asked: dict[str, Any]) -> QuerySet[DryRunRow]:

@@ -93,6 +93,14 @@ def test_the_list_is_sorted_filtered_downloaded_and_opens_to_its_workings(world,
     assert world.statements() == []
 
 
+def test_a_month_that_the_earlier_system_has_billed_is_warned_of(world, clerk):
+    past_bill("G1", "2024-06", 5000)
+    past_bill("G2", "2024-07", 6635)
+    page = look(clerk)
+    for path in (page, f"{page}issue/"):
+        assert "旧システムで請求済みの月がふくまれています（契約 G2）" in clerk.get(path).text
+
+
 def test_every_skipped_contract_has_its_reason(world, clerk):
     issue(clerk, look(clerk))
     others = {

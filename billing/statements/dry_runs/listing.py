@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from django.db.models import Expression, F, FloatField, QuerySet
+from django.db.models import Exists, Expression, F, FloatField, OuterRef, QuerySet
 from django.db.models.functions import Abs, Cast, NullIf
 from django.db.models.lookups import GreaterThanOrEqual
 
 from billing.statements.dry_runs.skips import Skip
-from billing.statements.models import DryRunRow, Hold
+from billing.statements.models import DryRunRow, Hold, PastBill
 from core.models import Job
 
 Outcome = DryRunRow.Outcome
@@ -52,6 +52,12 @@ def rows_of(job: Job, outcome: str) -> QuerySet[DryRunRow]:
     change = F("total") - F("previous_total")
     percent = Cast(change, FloatField()) * 100 / Cast(NullIf(Abs("previous_total"), 0), FloatField())
     return job.dry_run_rows.filter(outcome=outcome).annotate(change=change, percent=percent)
+
+
+def billed_before(job: Job) -> QuerySet[DryRunRow]:
+    """The bills whose month the earlier system has billed too, as happens when a cut-over is put off."""
+    past = PastBill.objects.filter(contract=OuterRef("contract"), month=OuterRef("month"))
+    return job.dry_run_rows.filter(Exists(past), outcome=Outcome.BILLED)
 
 
 def narrowed(

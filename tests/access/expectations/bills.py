@@ -27,6 +27,7 @@ UPLOADERS = {
 
 
 MAPPING = {"column_0": "contract_number", "column_1": "date", "column_2": "value"}
+PRICE_MAPPING = {"column_1": "month", "column_2": "lng"}
 
 
 def _upload(what, allowed):
@@ -97,6 +98,7 @@ EXPECTED = [
     download("/admin/recalculate/{preview}/?format=csv", BILLING_READERS),
     post("/admin/recalculate/{preview}/", CLERKS, "core_job", WHY),
     form("/admin/uploads/{checked_readings}/columns/", CLERKS, "core_columnmapping", MAPPING),
+    form("/admin/uploads/{checked_prices}/columns/", EDITORS, "core_columnmapping", PRICE_MAPPING),
     form("/admin/upload/readings/mappings/{mapping}/", CLERKS, "core_columnmapping", MAPPING),
     get("/admin/parallel/{parallel_run}/", BILLING_READERS),
     download("/admin/parallel/{parallel_run}/?format=csv", BILLING_READERS),
