@@ -2,6 +2,7 @@ import pytest
 
 from billing.contracts.models import Contract, Customer, Premises
 from core.models import AuditEntry, OutboxMessage
+from tariffs.models import Plan
 from tests.world import CONTRACT, day
 
 
@@ -133,3 +134,12 @@ def test_the_old_mailbox_is_told_when_a_correction_replaces_its_address(world):
     world.contract("1", "--correct", email="b@example.com")
     told = OutboxMessage.objects.filter(key__startswith="address_changed")
     assert [message.recipient for message in told] == ["a@example.com"]
+
+
+def test_no_contract_is_put_on_a_retired_plan_but_one_that_had_it_may_name_it(world):
+    world.contract("1", plan="jal-b", size="30A")
+    world.contract("2", plan="smart-family", size="30A")
+    Plan.objects.filter(code="jal-b").update(retired=True)
+    for number in ("2", "3"):
+        assert "片付け済み" in world.contract(number, "--correct", plan="jal-b", size="30A", fails=True).err
+    assert world.contract("1", plan="jal-b", size="30A", end_date="2024-09-01").end_date == day("2024-09-01")

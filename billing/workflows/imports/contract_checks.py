@@ -39,11 +39,20 @@ def check(row: Row, known: Known, needs: PlanNeeds, two_year_plans: Collection[i
         row.refuse("two_year_since", _("%(plan)s に2年契約割引はありません。") % {"plan": plan.code})
     for cause in overlap_faults(contract, known.others_at_supply_point(row)):
         row.refuse("supply_point", cause)
+    _check_plan(row, known.contract(row))
     _check_record(row, today)
     _check_termination(row, known.contract(row))
     _check_name(row, known)
     _check_customer_number(row, known)
     return Proposal(contract, size, _listed_options(row, known.contract(row), needs))
+
+
+def _check_plan(row: Row, stored: Contract | None) -> None:
+    """A contract that has had a retired plan may still name it."""
+    plan = row["plan"]
+    if plan.retired and not (stored and any(dated.plan == plan for dated in stored.plans.all())):
+        cause = _("%(plan)s は片付け済みのサンプルです。自社のプランを指定してください。")
+        row.refuse("plan", cause % {"plan": plan.code})
 
 
 def _proposed_contract(row: Row, stored: Contract | None) -> Contract:
