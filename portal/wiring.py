@@ -4,6 +4,7 @@ Job, letter and mail kinds are stored in the database, so a released one is neve
 """
 
 from datetime import timedelta
+from functools import partial
 
 from billing.contracts import access, details
 from billing.insights import impact
@@ -22,6 +23,7 @@ from billing.workflows import (
     addressees,
     bill_run,
     daily,
+    former_holders,
     mailing_letters,
     recalculation,
     unaddressed,
@@ -99,38 +101,41 @@ LETTERS = {
     ),
 }
 
+# Mail that goes to whoever holds its contract on the day of sending.
+_to_holder = partial(outbox.Kind, check_repeat=former_holders.check_repeat)
+
 # By template. Mail without a `letter` waits for staff when it cannot go.
 MAIL = {
-    "statement": outbox.Kind(
+    "statement": _to_holder(
         "ご請求のお知らせ", addressees.of_statement, statement_notices.refresh_mail, letter="statement"
     ),
-    "reminder": outbox.Kind("督促", addressees.of_contract, reminders.refresh_mail, letter="reminder"),
-    agreement_notices.KIND: outbox.Kind(
+    "reminder": _to_holder("督促", addressees.of_contract, reminders.refresh_mail, letter="reminder"),
+    agreement_notices.KIND: _to_holder(
         "お支払いの予定のお知らせ",
         addressees.of_contract,
         agreement_notices.refresh_mail,
         letter=agreement_notices.KIND,
     ),
-    "uncollected": outbox.Kind(
+    "uncollected": _to_holder(
         "振替・決済ができなかったお知らせ",
         addressees.of_contract,
         results.refresh_failure_mail,
         letter="debit_notice",
     ),
-    "surplus": outbox.Kind(
+    "surplus": _to_holder(
         "訂正前の額での収納のお知らせ",
         addressees.of_contract,
         surplus_notices.refresh_mail,
         letter=surplus_notices.LETTER,
         letter_subject=surplus_notices.letter_subject,
     ),
-    "mandate": outbox.Kind(
+    "mandate": _to_holder(
         "振替口座のお知らせ",
         addressees.of_contract,
         mandate_notices.refresh_mail,
         letter=mandate_notices.LETTER,
     ),
-    "delivery": outbox.Kind("重要事項・契約のお知らせ", addressees.of_delivery, letter=deliveries.LETTER),
+    "delivery": _to_holder("重要事項・契約のお知らせ", addressees.of_delivery, letter=deliveries.LETTER),
     "application": outbox.Kind(
         "お申込みの受付のお知らせ", acknowledgements.address, letter=acknowledgements.LETTER
     ),
@@ -151,7 +156,7 @@ MAIL = {
     "account": outbox.Kind("ログイン用のリンク・コード", needs_staff=account_mail.is_for_a_login),
     "login_changed": outbox.Kind("ログイン情報の変更のお知らせ"),
     "address_changed": outbox.Kind("送り先の変更のお知らせ"),
-    details.MAILING_CHANGED: outbox.Kind(
+    details.MAILING_CHANGED: _to_holder(
         "郵送先の変更のお知らせ", addressees.of_contract, letter=details.MAILING_CHANGED
     ),
     "test": outbox.Kind("テストメール", needs_staff=lambda _message: False),

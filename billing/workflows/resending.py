@@ -7,10 +7,11 @@ from django.db import transaction
 from billing.contracts.details import MAILING_CHANGED
 from billing.contracts.locks import lock_contract
 from billing.contracts.models import Contract, PostalAddress
-from billing.lifecycle.models import Application, Delivery, Succession
+from billing.lifecycle.models import Application, Delivery
 from billing.payments.collecting.mandate_notices import Event
 from billing.payments.models import Mandate
 from billing.statements.models import Statement
+from billing.workflows import former_holders
 from billing.workflows.correspondence import SLIP, Topic
 from core import audit, paper
 from core.errors import RefusalError
@@ -37,7 +38,8 @@ class Resending:
         """Where it would go, by each way that it can. Refuses what is not to be sent at all."""
         self._require_still_true()
         found = {}
-        if self.message and remedies.may_resend(self.message) and not self._is_of_former_holder():
+        is_inherited = former_holders.is_theirs(self.contract, self.message)
+        if self.message and remedies.may_resend(self.message) and not is_inherited:
             found[MAIL] = kind_of(self.message.template).address(self.message)
         found[POST] = str(self._postal_address())
         return {way: address for way, address in found.items() if address}
@@ -67,9 +69,7 @@ class Resending:
         kind, subject = self.topic
         if hasattr(self.contract.customer, "erasure"):
             raise RefusalError("個人データを消去したお客さまには、送れません。")
-        # A successor takes over the bills and what is owed on them, but nothing else.
-        if kind not in ("statement", SLIP, "reminder") and self._is_of_former_holder():
-            raise RefusalError("前の名義人にあてたものなので、いまの名義人には送れません。")
+        former_holders.refuse_theirs(self.contract, kind, self.message)
         if kind == "statement" and not Statement.objects.filter(pk=subject, bill__statement=subject).exists():
             raise RefusalError("この明細は、あとから訂正または取り消されました。最新の明細を送ってください。")
         if kind == "delivery" and Delivery.objects.filter(key=subject).exclude(held="").exists():
@@ -80,12 +80,6 @@ class Resending:
             if kind == SLIP:
                 raise RefusalError("このご請求は、お支払い済みか、引落しや決済の結果を待っています。")
             raise RefusalError("お支払いや変更が済んでいるため、このお知らせはもう必要ありません。")
-
-    def _is_of_former_holder(self) -> bool:
-        succession = Succession.objects.filter(successor=self.contract.customer).first()
-        return succession is not None and not (
-            self.message and self.message.queued_at >= succession.recorded_at
-        )
 
     def _is_outdated(self) -> bool:
         kind, subject = self.topic

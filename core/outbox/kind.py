@@ -19,6 +19,8 @@ class Kind(NamedTuple):
     letter_subject: Callable[[OutboxMessage], str] = lambda message: message.event
     needs_staff: Callable[[OutboxMessage], bool] = lambda _message: True  # once given up, with no letter
     secret_life: timedelta = timedelta(hours=1)  # unless its context has an "expires_at"
+    # Raises a refusal if staff may not send it again: by mail if the flag is set, or else by post.
+    check_repeat: Callable[[OutboxMessage, bool], None] = lambda _message, _by_mail: None
 
 
 kinds: dict[str, Kind] = {}  # by template; filled by `portal.wiring`

@@ -31,6 +31,7 @@ def resend(key: str, *, actor: audit.Actor) -> None:
     message = _locked(key)
     if message.has_secret:
         raise RefusalError("リンクやコードを含むメールは、再送できません。新しく発行してください。")
+    kind_of(message.template).check_repeat(message, True)
     before = message.recipient
     _require_still_true(message)
     if not message.recipient:
@@ -61,6 +62,7 @@ def post(key: str, *, actor: audit.Actor) -> None:
     kind = kind_of(message.template)
     if not kind.letter:
         raise RefusalError("このメールには、代わりに郵送できる書面がありません。")
+    kind.check_repeat(message, False)
     _require_still_true(message)
     paper.queue_once(kind.letter, [kind.letter_subject(message)], again_if_printed=True)
     OutboxMessage.objects.filter(pk=key).update(state=State.PAPER)

@@ -150,3 +150,15 @@ def test_a_document_goes_again_on_paper_but_never_to_a_successor(world, till, cl
     heir = {"cause": "divorce", "day": "2024-07-11", "checked": "戸籍", "number": "C2", "name": "見本 春子"}
     assert clerk.post(path("succession/"), heir).status_code == 302
     assert "前の名義人" in clerk.post(document, {"way": "post"}).text
+
+
+def test_the_list_of_mail_sends_a_successor_nothing_but_the_bill_on_paper(world, till, clerk):
+    heir = {"cause": "divorce", "day": "2024-07-11", "checked": "戸籍", "number": "C2", "name": "見本 春子"}
+    notice = outbox.Notice("mailing_changed:1:1", "old@example.com", "ja", {"contract": "G1"})
+    outbox.queue("mailing_changed", [notice])
+    assert clerk.post(path("succession/"), heir).status_code == 302
+    bill = "statement:G1-20240710-1"
+    for page in (f"resend/{notice.key}", f"post/{notice.key}", f"resend/{bill}"):
+        assert "前の名義人" in clerk.post(f"/admin/mail/{page}/").text, page
+    assert not OutboxMessage.objects.filter(resends__gt=0).exists()
+    assert clerk.post(f"/admin/mail/post/{bill}/").status_code == 302
