@@ -58,7 +58,8 @@ def test_every_kind_of_letter_waits_for_a_leavers_address_and_then_goes_there(ti
     paper.queue("reminder", [f"{contract.pk}:5"])
     Contract.objects.update(end_date="2024-08-31")
     till.on("2024-09-20")
-    for kind in wiring.LETTERS.keys() - {"application"}:
+    kinds = wiring.LETTERS.keys() - {"invitation"}  # a leaver is not invited
+    for kind in kinds - {"application"}:
         with pytest.raises(RefusalError, match="宛先の確認"):
             paper.take_batch(kind, today=world.today, actor=ACTOR)
     assert Delivery.objects.get(key="notice").delivered_date is None
@@ -75,9 +76,7 @@ def test_every_kind_of_letter_waits_for_a_leavers_address_and_then_goes_there(ti
     )
     paper.queue("application", ["consent"])
     there = {("〒060-0001", "札幌市中央区北一条2-2", "見本 花子 様")}
-    assert {kind: recipients(kind, world.today) for kind in wiring.LETTERS} == dict.fromkeys(
-        wiring.LETTERS, there
-    )
+    assert {kind: recipients(kind, world.today) for kind in kinds} == dict.fromkeys(kinds, there)
     assert not paper.set_aside()
 
 

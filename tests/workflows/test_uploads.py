@@ -80,8 +80,9 @@ def test_every_template_is_accepted_by_its_own_import(world, client, form):
     client.force_login(world.staff("admin"))
     for what in UPLOADS.keys() - {"debit-results"}:  # the bank's format has no columns
         template = client.get(reverse("admin:upload", args=[what]), {"format": form}).getvalue()
-        page = client.get(check(client, what, template))
-        assert "確認が済みました" in page.text, (what, page.context["result"])
+        page = client.get(check(client, what, template), {"preview": ""})
+        accepted = "照合の結果を見る" if UPLOADS[what].report_page else "確認が済みました"
+        assert accepted in page.text, (what, page.context["result"])
 
 
 @pytest.mark.parametrize("role", [roles.SUPPORT, roles.EDITOR])
