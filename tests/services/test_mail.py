@@ -25,7 +25,8 @@ def test_a_run_does_not_wait_for_a_mail_server_that_is_down_and_its_mail_goes_la
 
         assert server.recipients == sorted(site.column("SELECT recipient FROM core_outboxmessage"))
         bodies = "".join(message.get_content() for message in server.received)
-        assert [bodies.count(f"/{row['statement_number']}/") for row in site.statements()] == [1] * PERIODS
+        links = [f"/statements/{row['statement_number']}/" for row in site.statements()]
+        assert [bodies.count(link) - bodies.count(f"?from={link}") for link in links] == [1] * PERIODS
     site.assert_each_period_billed_once()
 
 
