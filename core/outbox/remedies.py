@@ -46,7 +46,10 @@ def resend(key: str, *, actor: audit.Actor) -> None:
 @transaction.atomic
 def resend_undeliverable(*, since: date | None, actor: audit.Actor) -> int:
     failed = undeliverable().exclude(context__has_key=SECRET)
-    count = _queue_again(failed.filter(queued_at__date__gte=since) if since else failed)
+    if since:
+        failed = failed.filter(queued_at__date__gte=since)
+    barred = [message.pk for message in failed.iterator() if not _may_repeat(message)]
+    count = _queue_again(failed.exclude(pk__in=barred))
     if not count:
         raise RefusalError("再送できる不達のメールはありません。")
     audit.record(
@@ -87,6 +90,14 @@ def try_relay(*, actor: audit.Actor) -> int:
 
 def _locked(key: str) -> OutboxMessage:
     return OutboxMessage.objects.select_for_update().get(pk=key)
+
+
+def _may_repeat(message: OutboxMessage) -> bool:
+    try:
+        kind_of(message.template).check_repeat(message, True)
+    except RefusalError:
+        return False
+    return True
 
 
 def _require_still_true(message: OutboxMessage) -> None:

@@ -13,7 +13,9 @@ from billing.ledger.models import PendingItem
 from billing.lifecycle.models import Delivery
 from billing.payments.models import ReminderStep
 from core import outbox
+from core.errors import RefusalError
 from core.models import AuditEntry, Letter, OutboxMessage
+from core.outbox import remedies
 from tests.lifecycle.people import Clerk, daily
 from tests.mail.box import printed
 from tests.world import ACTOR
@@ -160,5 +162,8 @@ def test_the_list_of_mail_sends_a_successor_nothing_but_the_bill_on_paper(world,
     bill = "statement:G1-20240710-1"
     for page in (f"resend/{notice.key}", f"post/{notice.key}", f"resend/{bill}"):
         assert "前の名義人" in clerk.post(f"/admin/mail/{page}/").text, page
+    OutboxMessage.objects.filter(pk__in=[notice.key, bill]).update(state="rejected")
+    with pytest.raises(RefusalError, match="再送できる不達のメールはありません"):
+        remedies.resend_undeliverable(since=None, actor=ACTOR)
     assert not OutboxMessage.objects.filter(resends__gt=0).exists()
     assert clerk.post(f"/admin/mail/post/{bill}/").status_code == 302
