@@ -91,3 +91,14 @@ def test_one_that_no_bill_shows_within_sixty_days_is_listed(till, world):
     till.on("2024-09-10")  # day 61
     world.run("daily")
     assert (Unrequested.objects.still_waiting().get().amount, Arrear.objects.count()) == (1000, 0)
+
+
+def test_a_transfer_of_what_was_shown_is_not_taken_by_a_rise_that_no_bill_has_shown(till, world):
+    ReminderStep.objects.create(days=1)
+    till.july("G1", opening_balance=1000)
+    correct_balance(world, 1300)
+    till.pay("G1", "2024-08-09", 6475)  # 5,475 + 1,000
+    till.on("2024-08-10")
+    assert (world.run("daily").counts["reminders"], Arrear.objects.count()) == (0, 0)
+    till.august("G1")
+    assert brought_forward() == [1000, 300]

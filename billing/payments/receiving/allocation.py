@@ -81,6 +81,10 @@ def _bill_of_that_amount(payment: Payment, position: Position) -> str:
     if payment.amount == sum(debt.owed for debt in first_due):
         return ""
     for debt in position.unpaid:
+        if debt.shown_with and not debt.is_agreed:
+            asked_for = sum(each.owed for each in position.collected_with(debt.shown_with))
+            if payment.amount == asked_for:
+                return debt.shown_with
         if payment.amount not in (debt.owed, debt.amount, position.owed_on(debt.bill_number)):
             continue
         if debt is position.unpaid[0] or debt.is_agreed:  # agreed parts are paid in the order of their dates
